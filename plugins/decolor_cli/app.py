@@ -5,8 +5,9 @@ from typing import Any
 import click
 
 from decolor_core import METHODS, __version__
+from decolor_files import formats
 
-from . import formats, options
+from . import options
 from .limits import Limits
 from .options import MethodCommand
 from .terminal import Reporter
@@ -89,8 +90,9 @@ def convert(
         )
     choice = options.choose(method, parameters, needs_map="--shared" if shared else "")
 
+    from decolor_files.writing import Encoding
+
     from . import batch, maps
-    from .files.writing import Encoding
     from .plan import plan
     from .saving import Saver
 

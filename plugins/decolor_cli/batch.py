@@ -10,15 +10,15 @@ import numpy as np
 
 from decolor_core import GrayMap, decolorize, fit
 from decolor_core.intake import white_level
+from decolor_files.picture import to_depth
+from decolor_files.problem import Cancelled, Problem, about
+from decolor_files.reading import Loaded, read
+from decolor_files.writing import Encoding, encode
 
 from . import maps
-from .files.picture import to_depth
-from .files.reading import Loaded, read
-from .files.writing import Encoding, encode
 from .limits import Limits, MemoryGate, cores
 from .options import Choice
 from .plan import Job, Plan
-from .problem import Cancelled, Problem, about
 from .saving import Saver
 from .terminal import Reporter, count
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from .problem import Problem
+from decolor_files.problem import Problem
 
 MAX_PIXELS = 1_000_000_000
 MAX_FRAMES = 10_000

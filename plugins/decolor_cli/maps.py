@@ -6,15 +6,15 @@ import click
 import numpy as np
 
 from decolor_core import GrayMap, fit
+from decolor_files import sources
+from decolor_files.picture import Pixels
+from decolor_files.problem import Problem, about
+from decolor_files.reading import read
+from decolor_files.sources import STANDARD, Source
 
-from . import sources
-from .files.picture import Pixels
-from .files.reading import read
 from .limits import Limits
 from .options import Choice
-from .problem import Problem, about
 from .saving import Saver
-from .sources import STANDARD, Source
 from .terminal import Reporter, count
 
 _LARGEST_MAP = 1 << 28

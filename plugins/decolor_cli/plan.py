@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
-from . import formats, sources
-from .formats import Format
-from .problem import Problem, about
-from .sources import STANDARD, Source
+from decolor_files import formats, sources
+from decolor_files.formats import Format
+from decolor_files.problem import Problem, about
+from decolor_files.sources import STANDARD, Source
 
 MARK = "-gray"
 

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import click
 
-from .problem import Problem, cause_of
+from decolor_files.problem import Problem, cause_of
+
 from .terminal import Reporter
 
 

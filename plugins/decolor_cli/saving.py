@@ -7,8 +7,8 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from .problem import Cancelled, Problem, about
-from .sources import file_id
+from decolor_files.problem import Cancelled, Problem, about
+from decolor_files.sources import file_id
 
 
 class Saver:

@@ -7,16 +7,16 @@ import click
 import numpy as np
 
 from decolor_core.metrics import Scores, mark_lost_contrast, score
+from decolor_files import formats, sources
+from decolor_files.picture import Pixels, strips, to_depth
+from decolor_files.problem import Problem, about
+from decolor_files.reading import read
+from decolor_files.sources import Source
+from decolor_files.writing import encode_colour, flatten
 
-from . import formats, sources
-from .files.picture import Pixels, strips, to_depth
-from .files.reading import read
-from .files.writing import encode_colour, flatten
 from .limits import Limits
 from .plan import format_for
-from .problem import Problem, about
 from .saving import Saver
-from .sources import Source
 from .terminal import Reporter, table_console
 
 _ROWS = (

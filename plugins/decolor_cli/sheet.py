@@ -11,18 +11,18 @@ from PIL import Image, ImageDraw, ImageFont
 
 from decolor_core import DEFAULT_METHOD, decolorize
 from decolor_core.metrics import score
+from decolor_files import formats, sources
+from decolor_files.formats._pillow import image_of
+from decolor_files.picture import Pixels, to_depth, with_channels
+from decolor_files.problem import about
+from decolor_files.reading import read
+from decolor_files.sources import STANDARD, Source
+from decolor_files.writing import encode_colour, flatten
 
-from . import formats, sources
-from .files.picture import Pixels, to_depth, with_channels
-from .files.reading import read
-from .files.writing import encode_colour, flatten
-from .formats._pillow import image_of
 from .limits import Limits, cores
 from .options import Choice, flag, show
 from .plan import format_for
-from .problem import about
 from .saving import Saver
-from .sources import STANDARD, Source
 from .terminal import Reporter
 
 _LARGEST_WHOLE, _REDUCED_PIXELS = 2_100_000, 1_000_000

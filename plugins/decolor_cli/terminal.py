@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from .problem import Problem
+from decolor_files.problem import Problem
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -35,7 +35,7 @@ def program(folder: Path) -> Files:
     """A copy of the project, installer included, so that the checkout can be deleted."""
     files = {folder / name: File(_read(name)) for name in ("install.py", "pyproject.toml", "LICENSE")}
     files |= _package("decolor_core", folder)
-    for name in ("bridge", "cli", "gimp", "install", "krita"):
+    for name in ("bridge", "cli", "files", "gimp", "install", "krita"):
         files |= _package(f"plugins/decolor_{name}", folder / "plugins")
     return files
 

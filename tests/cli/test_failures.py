@@ -15,8 +15,8 @@ import tifffile
 from PIL import Image
 
 from cli.helper import ENVIRONMENT, TIMEOUT, after, as_bytes, decolor, files, load, save, scene
-from decolor_cli.problem import Problem
 from decolor_cli.saving import Saver
+from decolor_files.problem import Problem
 
 SUFFIXES = ["png", "jpg", "tif", "webp", "gif", "bmp", "avif", "ppm"]
 

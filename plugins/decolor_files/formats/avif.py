@@ -7,9 +7,9 @@ import imagecodecs
 import numpy as np
 from PIL import ImageSequence
 
-from ..files.colour import from_cicp, from_profile
-from ..files.metadata import exif_bytes, parse_exif
-from ..files.picture import Admit, Frame, Metadata, Picture, to_depth, with_channels
+from ..colour import from_cicp, from_profile
+from ..metadata import exif_bytes, parse_exif
+from ..picture import Admit, Frame, Metadata, Picture, to_depth, with_channels
 from . import _boxes
 from ._pillow import image_of, open_image, pixels_of, save
 

@@ -11,8 +11,8 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from PIL import Image
 
-from ..files.colour import from_profile
-from ..files.picture import Admit, Frame, Metadata, Picture, Pixels
+from ..colour import from_profile
+from ..picture import Admit, Frame, Metadata, Picture, Pixels
 from ._pillow import open_image, save
 from ._stream import ENDS_EARLY, take
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from decolor_core.intake import white_level
 
-from ..formats import Format
-from ..problem import Problem
+from .formats import Format
 from .picture import Frame, Metadata, Picture, Pixels, strips, to_depth
+from .problem import Problem
 
 _METADATA_NAMES = {
     "resolution": "the resolution",
@@ -45,7 +45,7 @@ def encode(picture: Picture, kind: Format, encoding: Encoding) -> bytes:
         _fit_alpha(frame, kind, encoding.background, picture.notes)
         _fit_depth(frame, kind, picture.notes)
         _fit_metadata(frame, kind, encoding.strip, picture.notes)
-    return import_module(f"decolor_cli.formats.{kind.module}").write(picture, encoding.quality)
+    return import_module(f"decolor_files.formats.{kind.module}").write(picture, encoding.quality)
 
 
 def flatten(pixels: Pixels, background: float = 1.0) -> Pixels:
@@ -107,7 +107,7 @@ def _fit_metadata(frame: Frame, kind: Format, strip: bool, notes: list[str]) -> 
 
 def encode_colour(pixels: Pixels, kind: Format) -> bytes:
     """An 8-bit RGB picture to look at, such as the comparison sheet."""
-    from ..formats._pillow import image_of, save
+    from .formats._pillow import image_of, save
 
     if kind.name not in _VIEWING_OPTIONS:
         raise Problem(

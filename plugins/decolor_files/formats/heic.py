@@ -10,10 +10,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..files.colour import from_cicp, from_profile
-from ..files.exif import JPEG_PREFIX
-from ..files.metadata import exif_bytes, parse_exif
-from ..files.picture import Admit, Frame, Metadata, Picture, to_depth, unpremultiply, with_channels
+from ..colour import from_cicp, from_profile
+from ..exif import JPEG_PREFIX
+from ..metadata import exif_bytes, parse_exif
+from ..picture import Admit, Frame, Metadata, Picture, to_depth, unpremultiply, with_channels
 from ..problem import Problem
 from . import _boxes
 

@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..files.picture import Admit, Frame, Picture
+from ..picture import Admit, Frame, Picture
 from ._stream import take
 from .pnm import tokens
 

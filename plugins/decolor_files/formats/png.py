@@ -13,9 +13,9 @@ import numpy as np
 
 from decolor_core.intake import white_level
 
-from ..files import colour
-from ..files.metadata import exif_bytes, parse_exif
-from ..files.picture import (
+from .. import colour
+from ..metadata import exif_bytes, parse_exif
+from ..picture import (
     Admit,
     Frame,
     Metadata,

@@ -5,8 +5,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..files.colour import from_profile
-from ..files.picture import Admit, Frame, Metadata, Picture, Pixels, Resolution
+from ..colour import from_profile
+from ..picture import Admit, Frame, Metadata, Picture, Pixels, Resolution
 from ._pillow import image_of, open_image, pixels_of, save
 from ._stream import take
 

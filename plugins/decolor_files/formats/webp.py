@@ -8,9 +8,9 @@ from typing import BinaryIO
 import numpy as np
 from PIL import ImageSequence
 
-from ..files.colour import from_profile
-from ..files.metadata import exif_bytes, parse_exif
-from ..files.picture import Admit, Frame, Metadata, Picture
+from ..colour import from_profile
+from ..metadata import exif_bytes, parse_exif
+from ..picture import Admit, Frame, Metadata, Picture
 from ._pillow import image_of, open_image, pixels_of, save
 from ._stream import take
 

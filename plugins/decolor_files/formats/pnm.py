@@ -9,7 +9,7 @@ import numpy as np
 
 from decolor_core.intake import white_level
 
-from ..files.picture import Admit, Frame, Metadata, Picture, Pixels, to_depth
+from ..picture import Admit, Frame, Metadata, Picture, Pixels, to_depth
 from ._stream import ENDS_EARLY, remaining, take
 
 

@@ -5,11 +5,11 @@ from importlib import import_module
 
 import numpy as np
 
-from ..formats import Format
-from ..problem import Problem, about, cause_of
-from ..sources import Source
 from . import colour, icc, metadata
+from .formats import Format
 from .picture import Admit, Frame, Picture
+from .problem import Problem, about, cause_of
+from .sources import Source
 
 
 @dataclass
@@ -24,7 +24,7 @@ def read(source: Source, admit: Admit) -> Loaded:
         kind = source.format()
         with source.open() as stream:
             try:
-                picture: Picture = import_module(f"decolor_cli.formats.{kind.module}").read(stream, admit)
+                picture: Picture = import_module(f"decolor_files.formats.{kind.module}").read(stream, admit)
             except (Problem, MemoryError):
                 raise
             except Exception as error:  # each decoder has its own errors for bad data

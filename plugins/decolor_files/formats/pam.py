@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 from decolor_core.intake import white_level
 
-from ..files.picture import Admit, Picture
+from ..picture import Admit, Picture
 from ..problem import Problem
 from . import pnm
 

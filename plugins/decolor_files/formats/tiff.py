@@ -11,8 +11,8 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
 from decolor_core.intake import white_level
 
-from ..files.colour import Space, from_profile
-from ..files.exif import (
+from ..colour import Space, from_profile
+from ..exif import (
     ASCII,
     BYTE,
     LONG,
@@ -24,8 +24,8 @@ from ..files.exif import (
     Order,
     Value,
 )
-from ..files.metadata import IPTC, iptc_block, iptc_records, parse_photoshop
-from ..files.picture import Admit, Frame, Metadata, Picture, Pixels, to_depth, unpremultiply
+from ..metadata import IPTC, iptc_block, iptc_records, parse_photoshop
+from ..picture import Admit, Frame, Metadata, Picture, Pixels, to_depth, unpremultiply
 from ..problem import Problem
 from ._pillow import open_image, pixels_of
 from ._stream import ENDS_EARLY, remaining, take

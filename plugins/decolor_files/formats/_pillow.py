@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import Image, ImageFile, UnidentifiedImageError
 
-from ..files.picture import Pixels, strips, with_channels
+from ..picture import Pixels, strips, with_channels
 
 _STRIP_PIXELS = 1 << 20
 

@@ -7,10 +7,10 @@ from typing import BinaryIO, cast
 
 from PIL.JpegImagePlugin import JpegImageFile
 
-from ..files.colour import Space, from_profile
-from ..files.exif import JPEG_PREFIX
-from ..files.metadata import exif_bytes, parse_exif, parse_photoshop
-from ..files.picture import Admit, Frame, Metadata, Picture, Resolution
+from ..colour import Space, from_profile
+from ..exif import JPEG_PREFIX
+from ..metadata import exif_bytes, parse_exif, parse_photoshop
+from ..picture import Admit, Frame, Metadata, Picture, Resolution
 from ..problem import Problem
 from ._pillow import image_of, open_image, pixels_of, save
 
