@@ -1,0 +1,59 @@
+"""What PDF and SVG files have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from ..picture import Pixels
+from ..problem import Problem
+from .tones import FIT_SIDE, Recipe
+
+Progress = Callable[[float], None]  # takes the fraction done, and may raise to cancel
+
+
+@dataclass(frozen=True)
+class Limits:
+    pages: int = 10_000
+    pixels: int = 1_000_000_000  # of one embedded picture
+    nesting: int = 100  # levels of objects within objects
+    decoded: int = 1 << 28  # bytes of one compressed stream that is no picture
+
+    def admit_pages(self, pages: int) -> None:
+        if pages > self.pages:
+            raise Problem(f"{pages:,} pages exceed the limit of {self.pages:,}; --max-frames raises it")
+
+    def admit_pixels(self, pixels: int) -> None:
+        if pixels > self.pixels:
+            raise Problem(
+                f"a picture's {pixels:,} pixels exceed the limit of {self.pixels:,}; --max-pixels raises it"
+            )
+
+    def admit_nesting(self, depth: int) -> None:
+        if depth > self.nesting:
+            raise Problem(f"objects are nested deeper than the limit of {self.nesting:,} levels")
+
+    def admit_decoded(self, size: int) -> None:
+        if size > self.decoded:
+            raise Problem(f"compressed data unpacks to more than the limit of {self.decoded:,} bytes")
+
+
+class Document(ABC):
+    """An open file, to be closed after use. Whatever the user can mend raises `Problem`."""
+
+    page_count: int
+
+    @abstractmethod
+    def render(self, page: int, side: int = FIT_SIDE) -> Pixels:
+        """A page, counted from 0, on white paper: `(H, W, 3)` uint8, `side` pixels at its longest."""
+
+    @abstractmethod
+    def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
+        """Write the gray document to the seekable `out`, and return notes for the user. Call it once."""
+
+    def close(self) -> None:  # noqa: B027 (not every kind holds anything)
+        """Let go of the file."""
+
+    def pages(self) -> Iterator[Pixels]:
+        """Every page as a fit should see it, one at a time."""
+        return map(self.render, range(self.page_count))
