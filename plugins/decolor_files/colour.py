@@ -1,8 +1,6 @@
 """From a file's colour space to the sRGB that the core takes, at full depth."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -10,12 +8,10 @@ from decolor_core.color import REC_709, linear_to_srgb, srgb_to_linear
 from decolor_core.intake import white_level
 
 from . import icc
-from .picture import STRIP_PIXELS, Frame, Pixels, strips, to_depth
+from .picture import SRGB, STRIP_PIXELS, Chromaticities, Frame, Pixels, Space, strips, to_depth
 
-Chromaticities = tuple[float, ...]  # x and y of white, red, green and blue
 Curve = Callable[[Pixels], Pixels]
 
-SRGB: Chromaticities = (0.3127, 0.3290, 0.64, 0.33, 0.30, 0.60, 0.15, 0.06)
 _CICP_PRIMARIES: dict[int, Chromaticities] = {  # ITU-T H.273
     5: (0.3127, 0.3290, 0.64, 0.33, 0.29, 0.60, 0.15, 0.06),
     6: (0.3127, 0.3290, 0.63, 0.34, 0.31, 0.595, 0.155, 0.07),
@@ -29,16 +25,6 @@ _BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0
 _LUMINANCE = np.array(REC_709, np.float32)
 _LONG_STRIP = 1 << 21  # Little CMS builds its tables anew for each call
 _SAME_AS_SRGB = 0.002  # in linear light; the many published sRGB profiles differ by less
-
-
-@dataclass(frozen=True)
-class Space:
-    """What a file says its numbers mean. Lab comes as L*/100, (a* + 128)/255 and (b* + 128)/255."""
-
-    model: Literal["rgb", "cmyk", "lab"] = "rgb"  # "rgb" covers gray
-    profile: bytes = b""
-    gamma: float | None = None  # None is the sRGB curve
-    chromaticities: Chromaticities = SRGB
 
 
 ADOBE_RGB = Space(gamma=563 / 256, chromaticities=(0.3127, 0.3290, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06))

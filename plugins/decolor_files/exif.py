@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import BinaryIO, Literal, NamedTuple
 
-from .picture import Resolution
+from .resolution import Resolution
 
 ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296
 CAMERA, GPS, INTEROPERABILITY, MAKER_NOTE = 34665, 34853, 40965, 37500

@@ -1,42 +1,35 @@
 """A picture in memory, whatever file it came from."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from decolor_core.intake import white_level
 
-if TYPE_CHECKING:
-    from .colour import Space
-    from .exif import Exif
+from .exif import Exif
+from .resolution import Resolution
 
 Pixels = NDArray[Any]
+Chromaticities = tuple[float, ...]  # x and y of white, red, green and blue
 
 Admit = Callable[[int, int], None]
 """Readers call it once with the header's pixel and frame counts, before they decode anything."""
 
 STRIP_PIXELS = 1 << 16
+SRGB: Chromaticities = (0.3127, 0.3290, 0.64, 0.33, 0.30, 0.60, 0.15, 0.06)
 
 
-class Resolution(NamedTuple):
-    x: float
-    y: float
-    per_inch: bool = True  # otherwise x and y give only the pixels' shape
+@dataclass(frozen=True)
+class Space:
+    """What a file says its numbers mean. Lab comes as L*/100, (a* + 128)/255 and (b* + 128)/255."""
 
-    @classmethod
-    def stated(cls, x: float, y: float, units_per_inch: float | None) -> Resolution | None:
-        """None where a file's numbers say nothing: zero, or square pixels of no size."""
-        if x <= 0 or y <= 0 or (units_per_inch is None and x == y):
-            return None
-        return cls(x * (units_per_inch or 1), y * (units_per_inch or 1), units_per_inch is not None)
-
-    def per_metre(self) -> tuple[int, int]:
-        return round(self.x / 0.0254), round(self.y / 0.0254)
+    model: Literal["rgb", "cmyk", "lab"] = "rgb"  # "rgb" covers gray
+    profile: bytes = b""
+    gamma: float | None = None  # None is the sRGB curve
+    chromaticities: Chromaticities = SRGB
 
 
 @dataclass

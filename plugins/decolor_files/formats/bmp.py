@@ -6,7 +6,8 @@ from typing import BinaryIO
 import numpy as np
 
 from ..colour import from_profile
-from ..picture import Admit, Frame, Metadata, Picture, Pixels, Resolution
+from ..picture import Admit, Frame, Metadata, Picture, Pixels
+from ..resolution import Resolution
 from ._pillow import image_of, open_image, pixels_of, save
 from ._stream import take
 

@@ -7,11 +7,12 @@ from typing import BinaryIO, cast
 
 from PIL.JpegImagePlugin import JpegImageFile
 
-from ..colour import Space, from_profile
+from ..colour import from_profile
 from ..exif import JPEG_PREFIX
 from ..metadata import exif_bytes, parse_exif, parse_photoshop
-from ..picture import Admit, Frame, Metadata, Picture, Resolution
+from ..picture import Admit, Frame, Metadata, Picture, Space
 from ..problem import Problem
+from ..resolution import Resolution
 from ._pillow import image_of, open_image, pixels_of, save
 
 DEFAULT_QUALITY = 95

@@ -16,16 +16,18 @@ from decolor_core.intake import white_level
 from .. import colour
 from ..metadata import exif_bytes, parse_exif
 from ..picture import (
+    SRGB,
     Admit,
     Frame,
     Metadata,
     Picture,
     Pixels,
-    Resolution,
+    Space,
     to_depth,
     with_channels,
 )
 from ..problem import Problem
+from ..resolution import Resolution
 from . import PNG
 from ._stream import take
 
@@ -157,7 +159,7 @@ def _over(top: Pixels, below: Pixels) -> Pixels:
     return to_depth(np.dstack([mixed, alpha]), top.dtype)
 
 
-def _space(header: dict[bytes, bytes], notes: list[str]) -> colour.Space | None:
+def _space(header: dict[bytes, bytes], notes: list[str]) -> Space | None:
     """The colour chunks, in the standard's order of precedence."""
     if len(cicp := header.get(b"cICP", b"")) == 4:
         return colour.from_cicp(cicp[0], cicp[1], notes)
@@ -168,11 +170,11 @@ def _space(header: dict[bytes, bytes], notes: list[str]) -> colour.Space | None:
         return None
     stored = int.from_bytes(header.get(b"gAMA", b""), "big")
     gamma = 100_000 / stored if stored and stored not in _SRGB_GAMMAS else None
-    points = colour.SRGB
+    points = SRGB
     if len(header.get(b"cHRM", b"")) == 32 and all((numbers := struct.unpack(">8I", header[b"cHRM"]))[:6]):
         points = tuple(number / 100_000 for number in numbers)
-    space = colour.Space(gamma=gamma, chromaticities=points)
-    return None if space == colour.Space() else space
+    space = Space(gamma=gamma, chromaticities=points)
+    return None if space == Space() else space
 
 
 def _inflate(data: bytes) -> bytes:

@@ -11,7 +11,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
 from decolor_core.intake import white_level
 
-from ..colour import Space, from_profile
+from ..colour import from_profile
 from ..exif import (
     ASCII,
     BYTE,
@@ -25,7 +25,7 @@ from ..exif import (
     Value,
 )
 from ..metadata import IPTC, iptc_block, iptc_records, parse_photoshop
-from ..picture import Admit, Frame, Metadata, Picture, Pixels, to_depth, unpremultiply
+from ..picture import Admit, Frame, Metadata, Picture, Pixels, Space, to_depth, unpremultiply
 from ..problem import Problem
 from ._pillow import open_image, pixels_of
 from ._stream import ENDS_EARLY, remaining, take
