@@ -26,6 +26,8 @@ class Parameter:
     unit: str = ""
     choices: tuple[tuple[str, str], ...] = ()  # (value, label)
     only_when: tuple[str, Any] | None = None  # no effect unless that other parameter has that value
+    _swatch: str = field(default="", repr=False)  # "#rrggbb": the colour that a slider acts on
+    _parse: Callable[[str], object] | None = field(default=None, repr=False)  # checks free text
 
     def check(self, value: Any) -> Any:
         """Return `value` as this parameter's type, or raise TypeError or ValueError."""
@@ -37,6 +39,8 @@ class Parameter:
             raise ValueError(self._complaint(value))
         if self.limits and not self.limits[0] <= value <= self.limits[1]:
             raise ValueError(self._complaint(value))
+        if self._parse:
+            self._parse(value)
         return self.type(value)
 
     def _has_type(self, value: Any) -> bool:
@@ -52,7 +56,7 @@ class Parameter:
         elif self.choices:
             allowed = "one of " + ", ".join(repr(choice) for choice, _ in self.choices)
         else:
-            allowed = "True or False"
+            allowed = "text" if self.type is str else "True or False"
         return f"{self.name} must be {allowed}; got {value!r}"
 
 

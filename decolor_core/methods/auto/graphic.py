@@ -22,7 +22,7 @@ def fit_graphic(
     """Offsets that space the palette. Other colours keep those of `scene`, less the share `purity`."""
     free = ~is_neutral(palette.colours)
     if not 0 < np.count_nonzero(free) <= MOST_COLOURS:
-        return limits.enforce(scene)
+        return limits.enforce(limits.ease(scene))
     colours = palette.colours.T.astype(float) / 255
     lab = rgb_to_lab(colours.T)
 
@@ -36,7 +36,9 @@ def fit_graphic(
         start = lightness_under(guide)
     elif by_hue:
         start = np.empty(len(free))  # ranked before the limits, which press the extremes together
-        start[np.argsort(lightness_under(scene))] = np.sort(lightness_under(limits.enforce(scene)))
+        start[np.argsort(lightness_under(scene))] = np.sort(
+            lightness_under(limits.enforce(limits.ease(scene)))
+        )
     else:
         start = lab[:, 0] + lab[:, 1:] @ TIE_BREAK
         start = _mirrored(start, free) if opposite else start

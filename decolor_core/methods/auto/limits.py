@@ -20,12 +20,17 @@ REPAIRS = 8
 REPAIR_SHRINK = 0.85
 
 
-def enforce(offsets: Array) -> Array:
-    """Offsets in levels, one a node, eased where they near a limit."""
+def ease(offsets: Array) -> Array:
+    """Offsets in levels, one a node, slowed where they near a bound: a hard clip would leave creases."""
     lowest, highest = _bounds()
     free = 1.1 * np.where(offsets < 0, lowest, highest)
     used = np.square(offsets / np.where(free == 0, 1, free))
-    offsets = offsets / np.sqrt(np.sqrt(1 + used * used)) * (free != 0)  # a hard clip would leave creases
+    return offsets / np.sqrt(np.sqrt(1 + used * used)) * (free != 0)
+
+
+def enforce(offsets: Array) -> Array:
+    """The offsets, changed only where they break a guarantee."""
+    lowest, highest = _bounds()
     attempts = []
     for _ in range(REPAIRS):
         offsets = _keep_shading(np.clip(_limit_slope(offsets), lowest, highest))

@@ -36,11 +36,11 @@ def spread(palette: Palette, grays: Array, base: Array) -> Array:
     kernel = _kernel(_node_features(), _features(points))
     solver = np.linalg.inv(at_points(kernel) + np.diag(slack**2))
     missing = wanted - 255 * luminance_gray(*points) - at_points(base)
-    eased = at_points(base - limits.enforce(base)) if base.any() else np.zeros(len(missing))
+    eased = at_points(base - limits.enforce(limits.ease(base))) if base.any() else np.zeros(len(missing))
     most_eased = np.abs(eased) + MOST_EASED
     for _ in range(CORRECTIONS):
         raw = base + np.einsum("np,p->n", kernel, (solver @ (missing + eased)).astype(np.float32))
-        offsets = limits.enforce(raw)
+        offsets = limits.enforce(limits.ease(raw))
         # The limits ease every large offset a little; aim past the target by what they took.
         eased = np.clip(at_points(raw - offsets), -most_eased, most_eased)
     return offsets
