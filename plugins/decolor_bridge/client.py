@@ -4,13 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any, Protocol
 
-from decolor_bridge import runtime, wire, wording
+from decolor_bridge import runtime, wire
 from decolor_bridge.errors import BridgeError, explain
+from decolor_bridge.hand import Swatch, to_hex
 from decolor_bridge.pixels import Buffer, Frame, Pixels
 from decolor_bridge.process import WorkerProcess
 from decolor_bridge.progress import Progress
+from decolor_bridge.settings import checked_choice
 from decolor_bridge.viewport import Scene
-from decolor_core import METHODS
+
+MAIN, SIDE = "main", "side"  # the slots for the picture that is previewed and fitted, and for one more
 
 
 class Backend(Protocol):
@@ -32,13 +35,13 @@ class Engine:
     """Converts and previews pixels: in this process if numpy can be imported, else in a worker.
 
     Use it from one thread at a time. Callbacks run on that thread, and cancel by raising. The engine keeps
-    the last `Pixels` object with what it worked out for it, so converting what was previewed repeats nothing.
+    the `Pixels` object last previewed with what it worked out for it, so converting that repeats nothing.
     Naming a `python` forces a worker.
     """
 
     def __init__(self, python: str | None = None) -> None:
         self.in_process = python is None and runtime.load_numpy()
-        self._loaded: Pixels | None = None
+        self._loaded: dict[str, Pixels] = {}
         self._backend: Backend | None
         if self.in_process:
             from decolor_bridge.engine.service import Service
@@ -56,7 +59,7 @@ class Engine:
     def close(self) -> None:
         if self._backend is not None:
             self._backend.close()
-        self._backend = self._loaded = None
+        self._backend, self._loaded = None, {}
 
     def convert(
         self,
@@ -65,12 +68,17 @@ class Engine:
         parameters: Mapping[str, Any],
         write: Callable[[int, int, bytes], object],
         progress: Progress | None = None,
+        fit_on: Pixels | None = None,
     ) -> None:
-        """Call `write(top, rows, data)` with each strip of the result, in the layout of `pixels`."""
+        """Call `write(top, rows, data)` with each strip of the result, in the layout of `pixels`.
+
+        A global method takes its map from `fit_on`, if given, so that several layers can share one.
+        """
+        slot = MAIN if fit_on in (None, pixels) else SIDE
         self._run(
             "convert",
-            pixels,
-            _choice(method, parameters),
+            {MAIN: fit_on or pixels, slot: pixels},
+            {**_choice(method, parameters), "slot": slot, "fit_on": MAIN},
             lambda strip, data: write(strip["top"], strip["rows"], data),
             progress,
         )
@@ -84,20 +92,56 @@ class Engine:
         progress: Progress | None = None,
     ) -> Frame:
         """Draw a preview."""
-        frames: list[Frame] = []
+        shape, data = self._ask(
+            "render", pixels, progress, scene=asdict(scene), **_choice(method, parameters)
+        )
+        return Frame(rgb=data, **shape)
+
+    def colours(self, pixels: Pixels, scene: Scene, progress: Progress | None = None) -> Frame:
+        """The selected colours that a preview of `scene` is made from."""
+        shape, data = self._ask("colours", pixels, progress, scene=asdict(scene))
+        return Frame(rgb=data, **shape)
+
+    def palette(
+        self,
+        pixels: Pixels,
+        method: str,
+        parameters: Mapping[str, Any],
+        live: dict[str, Any] | None = None,
+        progress: Progress | None = None,
+    ) -> list[Swatch]:
+        """For `auto`: the colours of a graphic, and none for a photograph."""
+        answer, _ = self._ask("palette", pixels, progress, live=live, **_choice(method, parameters))
+        return [Swatch(to_hex(colour), lightness) for colour, lightness in answer["palette"]]
+
+    def live(
+        self,
+        pixels: Pixels,
+        method: str,
+        parameters: Mapping[str, Any],
+        options: dict[str, Any],
+        progress: Progress | None = None,
+    ) -> dict[str, Any]:
+        """The description of what `engine.live` makes of a global method."""
+        return self._ask("live", pixels, progress, live=options, **_choice(method, parameters))[0]
+
+    def _ask(
+        self, operation: str, pixels: Pixels, progress: Progress | None, **arguments: Any
+    ) -> tuple[wire.Header, bytes]:
+        answers: list[tuple[wire.Header, bytes]] = []
         self._run(
-            "render",
-            pixels,
-            {**_choice(method, parameters), "scene": asdict(scene)},
-            lambda shape, data: frames.append(Frame(rgb=data, **shape)),
+            operation,
+            {MAIN: pixels},
+            {**arguments, "slot": MAIN},
+            lambda *part: answers.append(part),
             progress,
         )
-        return frames[0]
+        return answers[0]
 
     def _run(
         self,
         operation: str,
-        pixels: Pixels,
+        pictures: dict[str, Pixels],
         arguments: wire.Header,
         deliver: wire.Deliver,
         progress: Progress | None,
@@ -106,10 +150,12 @@ class Engine:
             raise BridgeError("The engine is closed.")
         progress = progress or (lambda fraction: None)
         try:
-            if pixels is not self._loaded:
-                self._loaded = None
-                self._backend.run("load", *pixels.pack(), deliver, progress)
-                self._loaded = pixels
+            for slot, pixels in pictures.items():
+                if pixels is not self._loaded.get(slot):
+                    self._loaded.pop(slot, None)
+                    layout, buffers = pixels.pack()
+                    self._backend.run("load", {"slot": slot, "layout": layout}, buffers, deliver, progress)
+                    self._loaded[slot] = pixels
             self._backend.run(operation, arguments, [], deliver, progress)
         except MemoryError as error:
             raise BridgeError(explain(error)) from None
@@ -117,6 +163,4 @@ class Engine:
 
 def _choice(method: str, parameters: Mapping[str, Any]) -> wire.Header:
     """Validated here, so that only plain values cross the pipe."""
-    if not isinstance(method, str) or method not in METHODS:
-        raise ValueError(wording.no_such_method(method))
-    return {"method": method, "parameters": METHODS[method].resolve(parameters)}
+    return {"method": method, "parameters": checked_choice(method, parameters)[1]}

@@ -1,58 +1,33 @@
 """The dialog without a toolkit. GIMP's and Krita's dialogs are thin views of it."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from decolor_bridge import wording
+from decolor_bridge import hand, wording
 from decolor_bridge.client import Engine
+from decolor_bridge.controls import GROUPS, Control, Group
 from decolor_bridge.pixels import Frame, Pixels
+from decolor_bridge.pointer import Pointer, Steer
+from decolor_bridge.presets import Preset, Presets
 from decolor_bridge.scheduler import Prepare, Scheduler, Wish
 from decolor_bridge.settings import Settings, all_parameters
 from decolor_bridge.viewport import Scene, Viewport, fitted_size
-from decolor_core import DEFAULT_METHOD, METHODS, Method, Parameter
+from decolor_core import DEFAULT_METHOD, METHODS, Method
+
+__all__ = ["GROUPS", "HELP_PAGE", "THUMBNAIL_SIZE", "Control", "DialogModel"]
 
 THUMBNAIL_SIZE = (88, 60)
-
-
-@dataclass(frozen=True)
-class Control:
-    """One parameter as a widget shows it. `slider`, `step` and `digits` matter to numbers only."""
-
-    parameter: Parameter
-    value: Any
-    enabled: bool
-
-    @property
-    def slider(self) -> tuple[float, float]:
-        return self.parameter.slider or self.parameter.limits or (0, 1)
-
-    @property
-    def step(self) -> float:
-        """A power of ten that crosses the slider in 100 to 1000 steps, and at least 1 for integers."""
-        low, high = self.slider
-        step = 10.0 ** (math.floor(math.log10(high - low)) - 2)
-        return max(1, round(step)) if self.parameter.type is int else step
-
-    @property
-    def digits(self) -> int:
-        """Enough decimals for the step, and for the default if it has a short decimal form."""
-        if self.parameter.type is not float:
-            return 0
-        return max(_decimals(self.step), _decimals(self.parameter.default))
-
-
-def _decimals(number: float) -> int:
-    return next((count for count in range(7) if math.isclose(round(number, count), number)), 0)
+HELP_PAGE = Path(__file__).absolute().with_name("help.html")
 
 
 class DialogModel:
-    """Call it from the UI thread; only `close` ever waits.
+    """Call it from the UI thread; only `close` ever waits. Positions and sizes are in device pixels.
 
-    `notify` is called from a background thread when `frame`, `thumbnails` or `status` has changed.
+    `notify` is called from a background thread when `frame`, `thumbnails`, `palette` or `status` has changed.
     `prepare(method, parameters, progress)` runs there when the preview is at rest, to do ahead what OK will
-    need; `progress` raises Cancelled once that is outdated.
+    need; `progress` raises Cancelled once that is outdated. Drags and presets change values too, so a view
+    copies `controls()` to its widgets after every call.
     """
 
     def __init__(
@@ -62,11 +37,25 @@ class DialogModel:
         settings: Settings,
         notify: Callable[[], object],
         prepare: Prepare | None = None,
+        presets: Presets | None = None,
     ) -> None:
         self.settings = settings
+        self._pixels = pixels
+        self._presets = presets or Presets(None)
+        self._last_preset = self._drag_report = ""
+        self._last_of_group: dict[str, str] = {}
+        self._live: dict[str, Any] | None = None
         self._viewport = Viewport((pixels.width, pixels.height))
+        self._viewport.zoom = 1 if settings.actual_size else None
+        self._pointer = Pointer(self._viewport, self._take_colour)
         self._has_room = False
-        self._scheduler = Scheduler(engine, pixels, notify, prepare)
+        self._scheduler = Scheduler(engine, notify, prepare)
+
+    def close(self) -> None:
+        """Stop previewing, which frees the engine for the conversion."""
+        self._scheduler.close()
+
+    # What to draw
 
     @property
     def frame(self) -> Frame | None:
@@ -78,17 +67,20 @@ class DialogModel:
         return self._scheduler.thumbnails
 
     @property
+    def palette(self) -> list[hand.Swatch]:
+        """For `auto`, a graphic's colours, and any others that are pinned."""
+        if self.method is not hand.METHOD:
+            return []
+        return hand.with_pins_shown(self._scheduler.palette, self.settings.parameters()[hand.PINS])
+
+    @property
     def status(self) -> str:
         return self._scheduler.status
 
     @property
     def failed(self) -> bool:
-        """Whether `status` is an error."""
+        """Whether `status` is an error. `frame` is then the last one that could be drawn."""
         return self._scheduler.failed
-
-    @property
-    def method(self) -> Method:
-        return METHODS[self.settings.method]
 
     @property
     def captions(self) -> tuple[str, str]:
@@ -96,29 +88,99 @@ class DialogModel:
         compare = self.settings.compare
         return "" if compare == "off" else dict(wording.COMPARE_CHOICES)[compare], self.method.label
 
+    @property
+    def hint(self) -> str:
+        """What a drag would do, or is doing."""
+        return self._drag_report or wording.hint(self.method is hand.METHOD, self._viewport.can_pan)
+
+    # The method and its values
+
+    @property
+    def method(self) -> Method:
+        return METHODS[self.settings.method]
+
+    @property
+    def group(self) -> Group:
+        return next(group for group in GROUPS if self.method in group.methods)
+
     def controls(self) -> list[Control]:
         values = self.settings.parameters()
         return [
             Control(p, values[p.name], p.only_when is None or values[p.only_when[0]] == p.only_when[1])
             for p in self.method.parameters
+            if p.name != hand.PINS
         ]
 
+    def set_group(self, name: str) -> None:
+        """Go to the method last used in that group."""
+        if name != self.group.name:
+            first = next(group for group in GROUPS if group.name == name).methods[0]
+            self.set_method(self._last_of_group.get(name, first.name))
+
     def set_method(self, name: str) -> None:
+        self._last_of_group[self.group.name] = self.settings.method
         self.settings.method = METHODS[name].name
         self._refresh()
 
     def set_value(self, name: str, value: Any) -> None:
-        """Take a widget's value, which may be a float for an integer, or rounded to just beyond a limit."""
-        parameter = all_parameters()[name]
-        if parameter.limits is not None:
-            value = min(max(value, parameter.limits[0]), parameter.limits[1])
-        self.settings.values[name] = round(value) if parameter.type is int else parameter.type(value)
+        self.settings.take(name, value)
         self._refresh()
+
+    def reset_value(self, name: str) -> None:
+        self.set_value(name, all_parameters()[name].default)
+
+    def pin(self, colour: str, lightness: float | None) -> None:
+        """Give a swatch's colour this L*, or with None leave it to the fit again."""
+        present = self.settings.values.get(hand.PINS, "")
+        self.set_value(hand.PINS, hand.with_pin(present, hand.to_rgb(colour), lightness))
 
     def reset(self) -> None:
         """Back to the default method, and every method's default values."""
         self.settings.values.clear()
         self.set_method(DEFAULT_METHOD)
+
+    # Presets. Saving and deleting raise BridgeError.
+
+    def preset_names(self) -> list[str]:
+        return list(self._presets.all)
+
+    @property
+    def preset(self) -> str:
+        """The name of a preset that has the present values, or nothing."""
+        present, presets = Preset(self.settings.method, self.settings.parameters()), self._presets.all
+        return next((name for name in (self._last_preset, *presets) if presets.get(name) == present), "")
+
+    @property
+    def can_delete_preset(self) -> bool:
+        return self.preset in self._presets.saved
+
+    def apply_preset(self, name: str) -> None:
+        self._last_preset, preset = name, self._presets.all[name]
+        self.settings.values.update(preset.parameters)
+        self.set_method(preset.method)
+
+    def save_preset(self, name: str) -> None:
+        self._last_preset = self._presets.save(name, Preset(self.settings.method, self.settings.parameters()))
+
+    def delete_preset(self, name: str) -> None:
+        self._presets.delete(name)
+
+    # The view
+
+    @property
+    def zoom(self) -> float | None:
+        """None while the picture is fitted."""
+        return self._viewport.zoom
+
+    def show(self, pixels: Pixels) -> None:
+        """Preview another picture."""
+        self._pixels, self._viewport.picture = pixels, (pixels.width, pixels.height)
+        self._refresh()
+
+    def set_live(self, options: dict[str, Any] | None) -> None:
+        """Show what `engine.live` makes of a global method, or with None the method itself."""
+        self._live = options
+        self._refresh()
 
     def set_view(
         self,
@@ -127,41 +189,70 @@ class DialogModel:
         actual_size: bool | None = None,
         lost_contrast: bool | None = None,
     ) -> None:
-        for name, value in (
-            ("compare", compare),
-            ("actual_size", actual_size),
-            ("lost_contrast", lost_contrast),
-        ):
-            if value is not None:
-                setattr(self.settings, name, value)
+        if compare is not None:
+            self.settings.compare = compare
+        if actual_size is not None:
+            self._viewport.zoom = 1 if actual_size else None
+        if lost_contrast is not None:
+            self.settings.lost_contrast = lost_contrast
         self._refresh()
 
-    def resize(self, width: int, height: int) -> None:
-        self._viewport.room = (max(1, width), max(1, height))
+    def resize(self, width: int, height: int, scale: float = 1.0) -> None:
+        self._viewport.room, self._viewport.scale = (max(1, width), max(1, height)), scale
         self._has_room = True
         self._refresh()
 
     def cursor(self, x: float, y: float) -> str:
-        return self._viewport.cursor(x, y)
+        return self._pointer.cursor(x, y)
 
-    def press(self, x: float, y: float) -> None:
-        self._viewport.press(x, y)
+    def press(self, x: float, y: float, pan: bool = False) -> None:
+        self._pointer.press(x, y, pan)
         self._refresh()
 
     def drag(self, x: float, y: float) -> None:
-        self._viewport.drag(x, y)
+        self._pointer.drag(x, y)
         self._refresh()
 
-    def close(self) -> None:
-        """Stop previewing, which frees the engine for the conversion."""
-        self._scheduler.close()
+    def release(self) -> None:
+        self._pointer.release()
+        self._drag_report = ""
+
+    def wheel(self, x: float, y: float, steps: int) -> None:
+        self._viewport.zoom_at(x, y, steps)
+        self._refresh()
+
+    def _take_colour(self, x: float, y: float) -> Steer:
+        near = self._scheduler.colours_near(self._pixels, *self._viewport.in_picture(x, y))
+        if not near:
+            return lambda amount: None
+        drag = hand.Drag(near, self.palette, self.settings.parameters())
+
+        def steer(amount: float) -> None:
+            if abs(amount) >= 1 or self._drag_report:  # a mere click changes nothing
+                changes = drag.values(amount)
+                self._drag_report = drag.report(
+                    {name: self.settings.take(name, changes[name]) for name in changes}
+                )
+
+        return steer
 
     def _refresh(self) -> None:
         settings, viewport = self.settings, self._viewport
-        viewport.actual_size, viewport.has_split = settings.actual_size, settings.compare != "off"
+        settings.actual_size = viewport.zoom == 1
+        self._pointer.has_split = settings.compare != "off"
+        self._pointer.can_steer = self.method is hand.METHOD
         if not self._has_room:
             return
-        scene = Scene(viewport.area, viewport.size, settings.compare, viewport.split, settings.lost_contrast)
-        thumbnail = Scene((0, 0, *viewport.picture), fitted_size(viewport.picture, THUMBNAIL_SIZE))
+        scene = Scene(
+            viewport.area,
+            viewport.size,
+            settings.compare,
+            viewport.split,
+            settings.lost_contrast,
+            scale=viewport.scale,
+            live=self._live,
+        )
+        cell = (round(THUMBNAIL_SIZE[0] * viewport.scale), round(THUMBNAIL_SIZE[1] * viewport.scale))
+        thumbnail = Scene((0, 0, *viewport.picture), fitted_size(viewport.picture, cell))
         parameters = {name: settings.parameters(name) for name in METHODS}
-        self._scheduler.request(Wish(settings.method, parameters, scene, thumbnail))
+        self._scheduler.request(Wish(self._pixels, settings.method, parameters, scene, thumbnail))

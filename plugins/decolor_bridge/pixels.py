@@ -16,10 +16,11 @@ class Pixels:
 
     `channels` has one letter a channel. The samples are sRGB with straight alpha, unless `native` describes
     another colour space for `engine.native`. `mask` is the selection, one byte a pixel: it weights the fit
-    and shows in the preview. With `blend` it also mixes the result with the original, for an editor that
-    does not do so itself. `linear` is for spaces that only the editor can convert: the same pixels as float32
-    RGBA in linear sRGB, which `engine.native` then decodes in place of `data`. `straight_toe` says that
-    below zero the sRGB curve goes on as a straight line, as in GIMP, where the core mirrors it.
+    and shows in the preview. With `blend` it also mixes the result with the original, where the editor does
+    not do so itself; with `blend_light` too, in linear light. `linear` is for spaces that only the editor can
+    convert: the same pixels as float32 RGBA in linear sRGB, which `engine.native` then decodes in place of
+    `data`. `straight_toe` says that below zero the sRGB curve goes on as a straight line, as in GIMP, where
+    the core mirrors it.
     """
 
     data: Buffer = field(repr=False)
@@ -32,6 +33,7 @@ class Pixels:
     native: dict[str, Any] | None = field(default=None, repr=False)
     linear: Buffer | None = field(default=None, repr=False)
     straight_toe: bool = False
+    blend_light: bool = False
 
     def __post_init__(self) -> None:
         if self.sample not in SAMPLE_BYTES:

@@ -2,18 +2,26 @@
 
 import contextlib
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from decolor_bridge.wording import COMPARE_CHOICES
+from decolor_bridge import wording
 from decolor_core import DEFAULT_METHOD, METHODS, Parameter
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # fields may be added: a reader gives a missing one its default
 
 
 def all_parameters() -> dict[str, Parameter]:
     """The parameters of every method. Methods that share a name share its declaration."""
     return {parameter.name: parameter for method in METHODS.values() for parameter in method.parameters}
+
+
+def checked_choice(method: str, parameters: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    """The method and all its parameters. Raises TypeError or ValueError."""
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(wording.no_such_method(method))
+    return method, METHODS[method].resolve({**parameters})
 
 
 @dataclass
@@ -26,11 +34,21 @@ class Settings:
     compare: str = "original"
     actual_size: bool = False
     lost_contrast: bool = False
+    scope: str = ""  # until the user has chosen one
+    live: bool = False
 
     def parameters(self, method: str | None = None) -> dict[str, Any]:
         """The value of each parameter of `method`, by default the chosen one."""
         declared = METHODS[method or self.method].parameters
         return {parameter.name: self.values.get(parameter.name, parameter.default) for parameter in declared}
+
+    def take(self, name: str, value: Any) -> Any:
+        """Set a value from a widget or a drag, which may be a float for an integer, or beyond a limit."""
+        parameter = all_parameters()[name]
+        if parameter.limits is not None:
+            value = min(max(value, parameter.limits[0]), parameter.limits[1])
+        self.values[name] = round(value) if parameter.type is int else parameter.type(value)
+        return self.values[name]
 
     def to_json(self) -> str:
         return json.dumps({"version": FORMAT_VERSION, **asdict(self)})
@@ -45,10 +63,15 @@ class Settings:
             return settings
         if not isinstance(stored, dict) or stored.get("version") != FORMAT_VERSION:
             return settings
-        for name, allowed in (("method", list(METHODS)), ("compare", list(dict(COMPARE_CHOICES)))):
-            if stored.get(name) in allowed:
+        choices: dict[str, Any] = {
+            "method": METHODS,
+            "compare": wording.COMPARE_CHOICES,
+            "scope": wording.SCOPE_CHOICES,
+        }
+        for name, allowed in choices.items():
+            if stored.get(name) in list(dict(allowed)):
                 setattr(settings, name, stored[name])
-        for name in ("new_layer", "actual_size", "lost_contrast"):
+        for name in ("new_layer", "actual_size", "lost_contrast", "live"):
             setattr(settings, name, stored.get(name) is True)
         for name, parameter in all_parameters().items():
             with contextlib.suppress(KeyError, TypeError, ValueError, OverflowError):

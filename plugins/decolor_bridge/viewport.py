@@ -1,8 +1,11 @@
-"""The preview's geometry: fit or 100%, panning and the split."""
+"""The preview's geometry: zoom, panning and the split. Screen lengths are in device pixels."""
 
 from dataclasses import dataclass
+from typing import Any
 
-GRIP = 12  # how near to the split a press takes hold of it, in screen pixels
+GRIP = 12  # how near to the split a press takes hold of it, at a screen scale of 1
+# Whole factors from 100% up, to keep the pixels even.
+ZOOMS = (1 / 32, 1 / 24, 1 / 16, 1 / 12, 1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 1, 2, 3, 4, 6, 8, 12, 16)
 
 
 @dataclass(frozen=True)
@@ -14,68 +17,87 @@ class Scene:
     compare: str = "off"
     split: int = 0  # the first column of the result; the comparison lies left of it
     lost_contrast: bool = False
-    draft: bool = True  # lets a slow method work on these pixels alone
+    draft: bool = True  # lets a quick approximation stand in for slow work
+    scale: float = 1.0  # of the screen
+    live: dict[str, Any] | None = None  # options of `engine.live`, to show its gray in place of the map's
 
 
 def fitted_size(picture: tuple[int, int], room: tuple[int, int]) -> tuple[int, int]:
     """The largest size that fits. Small pictures grow by whole factors, to keep their pixels even."""
-    scale = min(room[0] / picture[0], room[1] / picture[1])
-    if scale > 1:
-        scale = int(scale)
-    return max(1, round(picture[0] * scale)), max(1, round(picture[1] * scale))
+    zoom = _fitting_zoom(picture, room)
+    return max(1, round(picture[0] * zoom)), max(1, round(picture[1] * zoom))
+
+
+def _fitting_zoom(picture: tuple[int, int], room: tuple[int, int]) -> float:
+    zoom = min(room[0] / picture[0], room[1] / picture[1])
+    return int(zoom) if zoom > 1 else zoom
 
 
 class Viewport:
-    """Maps between a picture and the widget that shows it, centred."""
+    """Maps between a picture and the widget that shows it, centred. A `zoom` of None fits the picture."""
 
     def __init__(self, picture: tuple[int, int]) -> None:
         self.picture = picture
         self.room = (1, 1)
-        self.actual_size = False
-        self.has_split = True
+        self.scale = 1.0
+        self.zoom: float | None = None
         self._split = 0.5
-        self._corner: tuple[float, float] | None = None  # centred until the first pan
-        self._held = ""
-        self._pointer = (0.0, 0.0)
+        self._middle = (0.5, 0.5)  # of the view, as fractions of the picture
 
     @property
     def size(self) -> tuple[int, int]:
-        if self.actual_size:
-            return min(self.picture[0], self.room[0]), min(self.picture[1], self.room[1])
-        return fitted_size(self.picture, self.room)
+        if self.zoom is None:
+            return fitted_size(self.picture, self.room)
+        width, height = (max(1, round(side * self.zoom)) for side in self.area[2:])
+        return width, height
 
     @property
     def area(self) -> tuple[int, int, int, int]:
-        if not self.actual_size:
+        if self.zoom is None:
             return 0, 0, *self.picture
-        width, height = self.size
-        spare_x, spare_y = self.picture[0] - width, self.picture[1] - height
-        left, top = self._corner or (spare_x // 2, spare_y // 2)
-        return round(min(max(left, 0), spare_x)), round(min(max(top, 0), spare_y)), width, height
+        (left, width), (top, height) = (self._span(axis, self.zoom) for axis in (0, 1))
+        return left, top, width, height
 
     @property
     def split(self) -> int:
         return round(self._split * self.size[0])
 
-    def cursor(self, x: float, y: float) -> str:
-        """What a press here would take hold of: "split", "pan" or nothing."""
-        can_pan = self.actual_size and self.size != self.picture
-        if self.has_split and (not can_pan or abs(self._column(x) - self.split) <= GRIP):
-            return "split"
-        return "pan" if can_pan else ""
+    @property
+    def can_pan(self) -> bool:
+        return self.area[2:] != self.picture
 
-    def press(self, x: float, y: float) -> None:
-        self._held = self.cursor(x, y)
-        self._pointer = (x, y)
-        self._corner = self.area[:2] if self._held == "pan" else self._corner
-        self.drag(x, y)
+    def is_at_split(self, x: float) -> bool:
+        return abs(self.in_frame(x, 0)[0] - self.split) <= GRIP * self.scale
 
-    def drag(self, x: float, y: float) -> None:
-        if self._held == "split":
-            self._split = min(max(self._column(x) / self.size[0], 0.0), 1.0)
-        elif self._held == "pan" and self._corner is not None:
-            self._corner = (self._corner[0] + self._pointer[0] - x, self._corner[1] + self._pointer[1] - y)
-        self._pointer = (x, y)
+    def in_frame(self, x: float, y: float) -> tuple[float, float]:
+        width, height = self.size
+        return x - (self.room[0] - width) // 2, y - (self.room[1] - height) // 2
 
-    def _column(self, x: float) -> float:
-        return x - (self.room[0] - self.size[0]) // 2
+    def in_picture(self, x: float, y: float) -> tuple[float, float]:
+        (x, y), (left, top, width, height) = self.in_frame(x, y), self.area
+        return left + x * width / self.size[0], top + y * height / self.size[1]
+
+    def move_split(self, x: float) -> None:
+        self._split = min(max(self.in_frame(x, 0)[0] / self.size[0], 0.0), 1.0)
+
+    def move(self, point: tuple[float, float], x: float, y: float) -> None:
+        """Pan so that `point` of the picture lies at (x, y), as far as the picture's edges allow."""
+        if self.zoom is not None:
+            self._middle = (
+                (point[0] + (self.room[0] / 2 - x) / self.zoom) / self.picture[0],
+                (point[1] + (self.room[1] / 2 - y) / self.zoom) / self.picture[1],
+            )
+
+    def zoom_at(self, x: float, y: float, steps: int) -> None:
+        """Zoom in or out about (x, y). Zooming out ends at the fit."""
+        point, fitting = self.in_picture(x, y), _fitting_zoom(self.picture, self.room)
+        ladder = [fitting, *(zoom for zoom in ZOOMS if zoom > fitting)]
+        rung = sum(zoom <= (self.zoom or fitting) for zoom in ladder[1:])
+        rung = min(max(rung + steps, 0), len(ladder) - 1)
+        self.zoom = ladder[rung] if rung else None
+        self.move(point, x, y)
+
+    def _span(self, axis: int, zoom: float) -> tuple[int, int]:
+        whole = self.picture[axis]
+        length = min(whole, max(1, int(self.room[axis] / zoom)))
+        return min(max(round(self._middle[axis] * whole - length / 2), 0), whole - length), length

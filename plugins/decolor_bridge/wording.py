@@ -6,6 +6,24 @@ TITLE = "Decolor"
 SUMMARY = "Convert to gray, keeping the differences that desaturation erases"
 METHOD = "Method"
 RESET = "Reset"
+HELP = "Help"
+PRESET = "Preset"
+CUSTOM = "Custom"
+SAVE_PRESET = "Save these settings as a preset"
+DELETE_PRESET = "Delete this preset"
+PRESET_NAME = "Name of the preset"
+RESET_HELP = "Double-click to reset."
+SCOPE = "Convert"
+SCOPE_CHOICES = (("layers", "Selected layers"), ("whole", "Whole picture"))
+WHOLE_NAME = "Whole picture (gray)"
+WHOLE_NOTE = "The visible layers together, on a new top layer."
+NOTHING_VISIBLE = "No layer of this picture is visible."
+EACH_ALONE = "This method looks at neighbouring pixels, so it converts each layer alone."
+PALETTE = "Colours and their grays"
+PALETTE_HELP = "The lightness of this colour's gray, from 0 to 100. Change it to pin it."
+UNPIN = "Pinned. Click to let Decolor choose again."
+NO_PIN = "This colour cannot be pinned beside the others."
+GRAYS_STAY = "Grays stay as they are."
 NEW_LAYER = "Put the result on a new layer"
 NEW_LAYER_ONLY = "Groups and text layers always go to a new layer"
 LOST_CONTRAST = "Show lost contrast"
@@ -23,6 +41,34 @@ NO_LAYER = "Select a layer to convert."
 
 def control_label(parameter: Parameter) -> str:
     return f"{parameter.label} ({parameter.unit})" if parameter.unit else parameter.label
+
+
+def hint(can_steer: bool, can_pan: bool) -> str:
+    if can_steer:
+        return "Drag a colour up or down" + (". Shift-drag to pan" if can_pan else " to lighten or darken it")
+    return "Drag to pan" if can_pan else "Scroll to zoom"
+
+
+def pinned(colour: str, lightness: float) -> str:
+    return f"{colour} is pinned at {lightness:.0f}"
+
+
+def one_map(count: int) -> str:
+    return f"The {count} layers get the same gray for the same colour."
+
+
+def remakes(source_name: str) -> str:
+    """No name stands for the whole picture."""
+    source = f"“{source_name}”" if source_name else "the layers below it"
+    return f"Makes this result again from {source}, and replaces anything painted on it."
+
+
+def source_gone(result_name: str, source_name: str) -> str:
+    if not source_name:
+        return f"“{result_name}” was made from the layers below it, and none of them is left or visible."
+    return (
+        f"“{result_name}” was made from the layer “{source_name}”, which is gone, so it cannot be made again."
+    )
 
 
 def no_such_method(name: object) -> str:

@@ -11,7 +11,6 @@ from bridge.helpers import as_pixels, shown
 from decolor_bridge import Engine, wording
 from decolor_bridge.dialog import Control, DialogModel
 from decolor_bridge.settings import Settings, all_parameters
-from decolor_bridge.viewport import Viewport
 from decolor_core import DEFAULT_METHOD, METHODS, decolorize
 from gimp.pictures import colours, stored
 from support.editors import wait_for
@@ -94,7 +93,9 @@ def test_controls_follow_the_method_and_reset(engine):
     with open_model(engine) as model:
         for name, method in METHODS.items():
             model.set_method(name)
-            assert [control.parameter for control in model.controls()] == list(method.parameters)
+            assert [control.parameter for control in model.controls()] == [
+                p for p in method.parameters if p.name != "pins"
+            ]
         model.set_method("mixer")
         assert all(control.enabled for control in model.controls())
         model.set_value("preset", "red")
@@ -137,30 +138,3 @@ def test_damaged_parts_do_not_spoil_the_rest(values):
         {"version": 1, "method": ["gone"], "compare": 3, "values": values, "new_layer": True}
     )
     assert Settings.from_json(stored_text) == Settings(new_layer=True)
-
-
-@pytest.mark.parametrize(
-    ("picture", "size"), [((6000, 4000), (600, 400)), ((16, 9), (592, 333)), ((9000, 1), (600, 1))]
-)
-def test_fit(picture, size):
-    viewport = Viewport(picture)
-    viewport.room = (600, 500)
-    assert (viewport.area, viewport.size) == ((0, 0, *picture), size)
-
-
-def test_dragging_moves_the_split_or_pans():
-    viewport = Viewport((1000, 2000))
-    viewport.room = (600, 400)
-    viewport.press(250, 10)  # the fitted picture spans columns 200 to 400
-    assert viewport.split == 50
-    viewport.drag(999, 10)
-    assert viewport.split == 200
-
-    viewport.actual_size = True
-    assert viewport.area == (200, 800, 600, 400)
-    assert (viewport.cursor(595, 0), viewport.cursor(300, 0)) == ("split", "pan")
-    viewport.press(300, 200)
-    viewport.drag(270, 240)
-    assert viewport.area == (230, 760, 600, 400)
-    viewport.drag(-900, 5000)
-    assert viewport.area == (400, 0, 600, 400)

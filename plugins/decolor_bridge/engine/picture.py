@@ -75,7 +75,7 @@ class Picture:
 
             result = native.encode(gray, raw, self._pixels.native)
         if self._pixels.blend and self.mask is not None:
-            result = _blend(raw, result, self.mask[rows])
+            result = _blend(raw, result, self.mask[rows], self._pixels.blend_light)
         return result.tobytes()
 
     def _decode(self, space: dict[str, Any], progress: Progress) -> Array:
@@ -123,12 +123,18 @@ def _fill(raw: Array, gray: Array) -> Array:
     return result.view(raw.dtype).reshape(raw.shape)
 
 
-def _blend(before: Array, after: Array, mask: Array) -> Array:
+def _blend(before: Array, after: Array, mask: Array, in_light: bool) -> Array:
     """Unselected and fully selected pixels are copied, so that they keep every bit."""
     result = np.where(mask[..., None] == 0, before, after)
     feathered = (mask > 0) & (mask < 255)
-    start = before[feathered].astype(np.float64)
-    result[feathered] = _rounded(start + (after[feathered] - start) * (mask[feathered, None] / 255), result)
+    start, end = before[feathered].astype(np.float64), after[feathered].astype(np.float64)
+    weight = mask[feathered, None] / 255
+    mixed = start + (end - start) * weight
+    if in_light:
+        white = white_level(before.dtype)
+        start, end = (srgb_to_linear(samples[:, :3] / white) for samples in (start, end))
+        mixed[:, :3] = linear_to_srgb(start + (end - start) * weight) * white
+    result[feathered] = _rounded(mixed, result)
     return result
 
 

@@ -51,13 +51,20 @@ class View:
         colour = self._shrink_colour(self._selected) / np.maximum(self._coverage, 1e-6)[..., None]
         return np.dstack([colour, self._coverage])
 
-    def enlarge(self, gray: Array) -> Array:
-        """A gray of the miniature, in the shape of the samples."""
-        return gray.repeat(self._oversampling, axis=0).repeat(self._oversampling, axis=1)
+    @cached_property
+    def averaged(self) -> Array:
+        """The selected colour at each pixel of the screen, in bytes; black where there is none."""
+        return _to_bytes(self.miniature[..., :3])
 
     def show(self, gray: Array, lost_contrast: bool) -> Array:
-        """The layer with `gray`, one value a sample, in its selected part: (height, width, 3) uint8."""
-        shade = self._shrink(_unit(gray) * self._selected)[..., None]
+        """The layer with `gray` in its selected part: (height, width, 3) uint8.
+
+        `gray` has one value a sample, or for a draft one for each pixel of the screen.
+        """
+        if gray.shape == self._coverage.shape:
+            shade = (_unit(gray) * self._coverage)[..., None]
+        else:
+            shade = self._shrink(_unit(gray) * self._selected)[..., None]
         if lost_contrast:
             straight = shade[..., 0] / np.maximum(self._coverage, 1e-6)
             marked = mark_lost_contrast(_to_bytes(self.miniature), _to_bytes(straight))
@@ -71,7 +78,7 @@ class View:
             return result
         other = self._original if scene.compare == "original" else self._plain(scene.lost_contrast)
         frame = np.concatenate([other[:, : scene.split], result[:, scene.split :]], axis=1)
-        _draw_divider(frame, scene.split)
+        _draw_divider(frame, scene.split, max(1, round(scene.scale)))
         return frame
 
     @cached_property
@@ -109,12 +116,16 @@ def _to_bytes(unit: Array) -> Array:
     return (unit * 255 + 0.5).astype(np.uint8)
 
 
-def _draw_divider(frame: Array, column: int) -> None:
+def _draw_divider(frame: Array, column: int, unit: int) -> None:
     """A white line with a dark edge, to show on any picture, and a grip at its middle."""
     height, width = frame.shape[:2]
     column = min(column, width - 1)
-    top, bottom = max(0, height // 2 - GRIP_HALF_HEIGHT), height // 2 + GRIP_HALF_HEIGHT
-    frame[:, max(0, column - 1) : column + 2] //= 2
-    frame[top:bottom, max(0, column - 3) : column + 4] = 48
-    frame[top + 1 : bottom - 1, max(0, column - 2) : column + 3] = 255
-    frame[:, column] = 255
+
+    def columns(reach: int) -> slice:
+        return slice(max(0, column - reach * unit), column + (reach + 1) * unit)
+
+    top, bottom = max(0, height // 2 - GRIP_HALF_HEIGHT * unit), height // 2 + GRIP_HALF_HEIGHT * unit
+    frame[:, columns(1)] //= 2
+    frame[top:bottom, columns(3)] = 48
+    frame[top + unit : bottom - unit, columns(2)] = 255
+    frame[:, columns(0)] = 255

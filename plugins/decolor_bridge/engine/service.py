@@ -1,81 +1,92 @@
-"""The operations that the editors ask for, on the one picture that is loaded."""
+"""The operations that the editors ask for, on the pictures that are loaded."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 from itertools import zip_longest
-from typing import Any
 
+from decolor_bridge.engine.maps import Choice, Maps
 from decolor_bridge.engine.picture import Array, Picture
 from decolor_bridge.engine.preview import View
 from decolor_bridge.pixels import Buffer, Pixels
 from decolor_bridge.progress import Progress, portion
 from decolor_bridge.viewport import Scene
 from decolor_bridge.wire import Deliver, Header
-from decolor_core import METHODS, GrayMap, decolorize, fit
-
-Choice = tuple[str, tuple[tuple[str, Any], ...]]  # a method and its parameters, hashable
+from decolor_core import METHODS, decolorize
 
 QUICK_PIXELS = 100_000  # up to here a local method needs no draft
+QUICK_SAMPLES = 400_000  # and up to here a view of a global one
 DECODING_SHARE = 0.3  # of the progress bar
 LOCAL_SHARE = 0.7
 TABLE_SHARE = 0.2
 
 
 class Service:
-    """Dispatches requests, whether they come by a call or down a pipe."""
+    """Dispatches requests, whether they come by a call or down a pipe. Each names the slot of its picture."""
 
     def __init__(self) -> None:
-        self._pixels: Pixels | None = None
-        self._job: Job | None = None
+        self._loaded: dict[str, Pixels] = {}
+        self._jobs: dict[str, Job] = {}
 
     def run(
         self, operation: str, arguments: Header, buffers: list[Buffer], deliver: Deliver, progress: Progress
     ) -> None:
+        slot = arguments["slot"]
         if operation == "load":
-            self._pixels, self._job = Pixels.unpack(arguments, buffers), None
+            self._loaded[slot] = Pixels.unpack(arguments["layout"], buffers)
+            self._jobs.pop(slot, None)
             return
-        assert self._pixels is not None
         progress(0.0)
-        if self._job is None:
-            share = 0.0 if self._pixels.native is None else DECODING_SHARE
-            self._job = Job(Picture(self._pixels, portion(progress, 0.0, share)))
-            progress = portion(progress, share, 1.0)
-        choice = (arguments["method"], tuple(arguments["parameters"].items()))
+        job, progress = self._job(slot, progress)
+        if operation == "colours":
+            job.colours(Scene(**arguments["scene"]), deliver)
+            return
+        choice = Choice(arguments["method"], arguments["parameters"], arguments.get("live"))
         if operation == "convert":
-            self._job.convert(choice, deliver, progress)
+            fitted, progress = self._job(arguments["fit_on"], progress)
+            job.convert(choice, fitted.maps, deliver, progress)
+        elif operation == "render":
+            job.render(choice, Scene(**arguments["scene"]), deliver, progress)
+        elif operation == "palette":
+            deliver({"palette": job.maps.palette(choice)}, b"")
         else:
-            self._job.render(choice, Scene(**arguments["scene"]), deliver, progress)
+            deliver(job.maps.of(choice).describe(), b"")
 
     def close(self) -> None:
-        self._pixels = self._job = None
+        self._loaded, self._jobs = {}, {}
+
+    def _job(self, slot: str, progress: Progress) -> tuple["Job", Progress]:
+        """The slot's job, and what is left of the progress once its picture is decoded."""
+        if slot in self._jobs:
+            return self._jobs[slot], progress
+        share = 0.0 if self._loaded[slot].native is None else DECODING_SHARE
+        self._jobs[slot] = Job(Picture(self._loaded[slot], portion(progress, 0.0, share)))
+        return self._jobs[slot], portion(progress, share, 1.0)
 
 
 class Job:
     """One picture, and the latest results for it, which the preview and the conversion share."""
 
     def __init__(self, picture: Picture) -> None:
+        self.maps = Maps(picture)
         self._picture = picture
         # Two of each: one for the preview and one for a thumbnail.
-        self._view = lru_cache(maxsize=2)(partial(View, picture))
-        self._map: Callable[[Choice], GrayMap] = lru_cache(maxsize=2)(partial(_fit, picture))
+        self._view: Callable[..., View] = lru_cache(maxsize=2)(partial(View, picture))
+        self._shown: dict[View, tuple[object, bool, Array]] = {}
         self._whole: tuple[Choice, Array] | None = None
-        self._shown: dict[View, tuple[object, Array]] = {}
 
-    def convert(self, choice: Choice, deliver: Deliver, progress: Progress) -> None:
+    def convert(self, choice: Choice, maps: Maps, deliver: Deliver, progress: Progress) -> None:
         picture, whole, share = self._picture, None, 0.0
-        if not METHODS[choice[0]].is_global:
+        if not choice.is_global:
             share = LOCAL_SHARE
             whole = self._run_local(choice, portion(progress, 0.0, share))
-        elif (
-            picture.colour.itemsize == 1
-        ):  # only with all pixels in sight does the core go straight to its table
-            share = TABLE_SHARE
-            whole = self._map(choice).apply(picture.colour, progress=portion(progress, 0.0, share))
+        elif picture.colour.itemsize == 1:
+            share = TABLE_SHARE  # only with all pixels in sight does the core go straight to its table
+            whole = maps.of(choice).apply(picture.colour, progress=portion(progress, 0.0, share))
         progress = portion(progress, share, 1.0)
 
         def encode(rows: slice) -> bytes:
-            gray = self._map(choice).apply(picture.colour[rows]) if whole is None else whole[rows]
+            gray = maps.of(choice).apply(picture.colour[rows]) if whole is None else whole[rows]
             return picture.encode(gray, rows)
 
         strips = list(picture.strips())
@@ -88,46 +99,53 @@ class Job:
                 deliver({"top": rows.start, "rows": rows.stop - rows.start}, data)
                 progress(rows.stop / picture.shape[0])
 
+    def colours(self, scene: Scene, deliver: Deliver) -> None:
+        view = self._view(tuple(scene.area), tuple(scene.size))
+        deliver({"width": scene.size[0], "height": scene.size[1]}, view.averaged.tobytes())
+
     def render(self, choice: Choice, scene: Scene, deliver: Deliver, progress: Progress) -> None:
         view = self._view(tuple(scene.area), tuple(scene.size))
-        exact = not scene.draft or self._is_quick(choice)
-        key = (choice, exact, scene.lost_contrast)
+        choice = choice._replace(live=scene.live if choice.is_global else None)
+        key, exact = (choice, scene.lost_contrast), not scene.draft or self._is_quick(choice, view)
         shown = self._shown.pop(view, None)
-        if shown is None or shown[0] != key:  # else only the split has moved
-            shown = key, view.show(self._sample(choice, view, exact, progress), scene.lost_contrast)
+        if shown is None or shown[0] != key or shown[1] < exact:  # else only the split has moved
+            gray = (self._sample if exact else self._draft)(choice, view, progress)
+            shown = key, exact, view.show(gray, scene.lost_contrast)
         self._shown = dict([*self._shown.items(), (view, shown)][-2:])
-        shape = {"width": scene.size[0], "height": scene.size[1], "exact": exact}
-        deliver(shape, view.compare(shown[1], scene).tobytes())
+        shape = {"width": scene.size[0], "height": scene.size[1], "exact": shown[1]}
+        deliver(shape, view.compare(shown[2], scene).tobytes())
 
-    def _is_quick(self, choice: Choice) -> bool:
+    def _is_quick(self, choice: Choice, view: View) -> bool:
+        if choice.is_global:
+            return view.colour[..., 0].size <= QUICK_SAMPLES
         height, width = self._picture.shape
-        is_done = self._whole is not None and self._whole[0] == choice
-        return METHODS[choice[0]].is_global or is_done or height * width <= QUICK_PIXELS
+        return (self._whole is not None and self._whole[0] == choice) or height * width <= QUICK_PIXELS
 
-    def _sample(self, choice: Choice, view: View, exact: bool, progress: Progress) -> Array:
-        method = METHODS[choice[0]]
-        if method.is_global:
-            return self._map(choice).apply(view.colour)
-        if exact:
-            return view.pick(self._run_local(choice, progress))
-        values = dict(choice[1])
-        for parameter in method.parameters:
+    def _sample(self, choice: Choice, view: View, progress: Progress) -> Array:
+        if choice.is_global:
+            return self.maps.of(choice).apply(view.colour)
+        return view.pick(self._run_local(choice, progress))
+
+    def _draft(self, choice: Choice, view: View, progress: Progress) -> Array:
+        """A gray at the size of the screen, from the view's averaged colours."""
+        if choice.is_global:
+            height, width = view.averaged.shape[:2]
+            if height * width <= 2 * QUICK_SAMPLES:
+                return self.maps.of(choice).apply(view.averaged)
+            coarse = self.maps.of(choice).apply(view.averaged[::2, ::2])  # a dense screen
+            return coarse.repeat(2, axis=0).repeat(2, axis=1)[:height, :width]
+        values = dict(choice.parameters)
+        for parameter in METHODS[choice.method].parameters:
             if parameter.unit == "px" and parameter.limits:
                 low, high = parameter.limits
                 values[parameter.name] = parameter.type(
                     min(max(values[parameter.name] * view.scale, low), high)
                 )
-        return view.enlarge(decolorize(view.miniature, method.name, progress=progress, **values))
+        return decolorize(view.miniature, choice.method, progress=progress, **values)
 
     def _run_local(self, choice: Choice, progress: Progress) -> Array:
         if self._whole is None or self._whole[0] != choice:
             self._whole = None  # free it before making the next
-            self._whole = (
-                choice,
-                decolorize(self._picture.weighted, choice[0], progress=progress, **dict(choice[1])),
-            )
+            gray = decolorize(self._picture.weighted, choice.method, progress=progress, **choice.parameters)
+            self._whole = choice, gray
         return self._whole[1]
-
-
-def _fit(picture: Picture, choice: Choice) -> GrayMap:
-    return fit(picture.weighted, choice[0], **dict(choice[1]))

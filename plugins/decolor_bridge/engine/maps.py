@@ -1,0 +1,62 @@
+"""The gray maps of one picture. The latest are kept, so that the preview and the conversion share them."""
+
+import importlib
+import json
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from decolor_bridge.engine.picture import Picture
+from decolor_core import METHODS, GrayMap, fit
+from decolor_core.color import gray_to_lightness
+from decolor_core.pins import Colour
+from decolor_core.steering import Steering
+
+KEPT = 2  # each may hold a table of 16 MB
+
+
+class Choice(NamedTuple):
+    method: str
+    parameters: dict[str, Any]
+    live: dict[str, Any] | None = None
+
+    @property
+    def is_global(self) -> bool:
+        return METHODS[self.method].is_global
+
+
+class Maps:
+    def __init__(self, picture: Picture) -> None:
+        self._picture = picture
+        self._kept: dict[str, Any] = {}
+
+    def of(self, choice: Choice) -> Any:
+        """A `GrayMap`, or for a live choice what stands in for one."""
+        key = json.dumps(choice)
+        found = self._kept.pop(key, None) or self._make(choice)
+        self._kept = dict([*self._kept.items(), (key, found)][-KEPT:])
+        return found
+
+    def palette(self, choice: Choice) -> list[tuple[Colour, float]]:
+        """A graphic's colours, each with the L* of its gray."""
+        colours = self._steering.palette
+        if not colours:
+            return []
+        grays = self.of(choice).apply(np.array([colours], np.float32) / np.float32(255))[0]
+        return list(zip(colours, gray_to_lightness(np.clip(grays, 0, 1)).tolist(), strict=True))
+
+    @cached_property
+    def _steering(self) -> Steering:
+        return Steering([self._picture.weighted])
+
+    def _make(self, choice: Choice) -> Any:
+        if choice.live is None:
+            return self._fit(choice)
+        live = importlib.import_module("decolor_bridge.engine.live")
+        return live.fit(self.of(choice._replace(live=None)), self._picture.weighted, choice.live)
+
+    def _fit(self, choice: Choice) -> GrayMap:
+        if choice.method == "auto":
+            return self._steering.gray_map(**choice.parameters)
+        return fit(self._picture.weighted, choice.method, **choice.parameters)
