@@ -11,7 +11,7 @@ from decolor_install.targets import Target
 from decolor_install.transaction import File
 
 SOURCE = Path(__file__).resolve().parents[2]
-SUFFIXES = {".py", ".typed", ".html", ".desktop", ".action", ".json", ".txt", ".icc", ".png", ".svg", ".ttf"}
+LITTER = re.compile(r"\..*|.*(\.pyc|\.orig|~|\.decolor-(new|old))|Thumbs\.db|desktop\.ini")
 FORWARDER = """# kritarunner does not look among Krita's plug-ins, so this stands in for Decolor's.
 import sys
 
@@ -70,7 +70,7 @@ def _package(relative: str, parent: Path) -> Files:
     return {
         parent / path.relative_to(folder.parent): File(path.read_bytes())
         for path in sorted(folder.rglob("*"))
-        if path.suffix in SUFFIXES and not path.name.startswith(".")
+        if path.is_file() and not any(map(LITTER.fullmatch, path.relative_to(folder).parts))
     }
 
 

@@ -13,6 +13,7 @@ Either way the checkout, ../shared and the temporary folder keep their paths.
 import atexit
 import contextlib
 import functools
+import json
 import os
 import shutil
 import signal
@@ -25,6 +26,7 @@ from pathlib import Path
 
 from PIL import Image
 
+from support.installer import write
 from support.needs import CHECKOUT, SHARED, missing
 from support.wheels import CACHE, offline_pip, wheelhouse
 
@@ -112,11 +114,11 @@ class Home:
     def gimp_plugins(self):
         return max(self.path.glob(".config/GIMP/3.*/plug-ins"))
 
-    def install(self, *arguments, check=True):
+    def install(self, *arguments, check=True, **variables):
         """Run install.py with the editors' Python. Its pip reads wheels that this machine's pip fetched."""
         pip = offline_pip(wheelhouse(self.python_version))
         command = ["python3", CHECKOUT / "install.py", *arguments]
-        return self.run(command, env=pip, hide_numpy=False, check=check, timeout=900)
+        return self.run(command, env=pip | variables, hide_numpy=False, check=check, timeout=900)
 
     def start(self, command, *, env=None, cwd=None, hide_numpy=None, **streams):
         """A Popen of the command itself. Unless redirected, its output is in the file `process.log`."""
@@ -136,7 +138,7 @@ class Home:
         cwd = cwd or self.path
         if self.in_root:
             folders = [Path("/dev"), Path("/proc"), Path("/sys"), Path("/tmp"), Path(tempfile.gettempdir())]
-            folders += [CHECKOUT, SHARED, CACHE / "wheels"]
+            folders += [CHECKOUT, SHARED, CACHE / "wheels", CACHE / "homes"]
             visible = [folder for folder in dict.fromkeys(folders) if folder.exists()]
             enter = ["unshare", "--mount", "--ipc", "sh", "-ec", ENTER_ROOT, "sh", ROOT, cwd, *visible, "--"]
             command = [*enter, *command]
@@ -267,6 +269,29 @@ class Desktop:
         return picture
 
 
+def _give_a_head_start(home):
+    """Lend it a private environment and a GIMP profile from the cache, so that install.py need not make them."""
+    import fcntl
+
+    wheels = wheelhouse(home.python_version)
+    editors = Path(ROOT / "packages" if home.in_root else shutil.which("python3"))
+    kept = CACHE / "homes" / f"{wheels.name}-{editors.stat().st_mtime:.0f}"
+    kept.mkdir(parents=True, exist_ok=True)
+    own = ".local/share/decolor"
+    with (kept / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (kept / own / "installed.json").exists():
+            home.install(HOME=kept)
+    record = json.loads((kept / own / "installed.json").read_bytes())
+    record |= {"targets": [], "files": {}, "folders": [], "kritarcs": {}}
+    write(home.path / own / "installed.json", json.dumps(record))
+    (home.path / own / record["environment"]).symlink_to(kept / own / record["environment"])
+    if (kept / ".config/GIMP").exists():
+        shutil.copytree(
+            kept / ".config/GIMP", home.path / ".config/GIMP", ignore=shutil.ignore_patterns("decolor")
+        )
+
+
 _originals = {}
 
 
@@ -281,6 +306,7 @@ def installed_home(editor, *, hide_numpy=False):
         if home.in_root not in _originals:
             original = Home(editor)
             atexit.register(original.close)
+            _give_a_head_start(original)
             original.install()
             _originals[home.in_root] = original.path
         source = _originals[home.in_root]

@@ -18,7 +18,11 @@ else:
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "decolor-tests"
 THIS_PYTHON = "{}.{}".format(*sys.version_info)
 PYPROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))
-REQUIREMENTS = PYPROJECT["project"]["dependencies"] + PYPROJECT["build-system"]["requires"]
+REQUIREMENTS = [
+    *PYPROJECT["project"]["dependencies"],
+    *PYPROJECT["project"]["optional-dependencies"]["heic"],
+    *PYPROJECT["build-system"]["requires"],
+]
 
 
 def wheelhouse(python=THIS_PYTHON, requirements=REQUIREMENTS):
