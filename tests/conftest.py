@@ -14,7 +14,7 @@ settings.load_profile("seeded")
 
 
 def pytest_terminal_summary(terminalreporter):
-    """One line for each reason to skip, so that a run without ../shared or an editor says what it left out."""
+    """One line for each reason to skip, so that a run without ../shared says what it left out."""
     skipped = terminalreporter.stats.get("skipped", [])
     reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
     if reasons:

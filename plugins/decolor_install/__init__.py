@@ -1,1 +1,1 @@
-"""What install.py does. Standard library only, but for `pictures`, which the private environment runs."""
+"""What install.py and `decolor install-plugins` do. Standard library only, but for `demo.before_after`."""

@@ -6,17 +6,17 @@ import signal
 import sys
 from pathlib import Path
 
-from decolor_install import advice
-from decolor_install.demo import show_demo
-from decolor_install.diagnosis import diagnose
-from decolor_install.discovery import discover
-from decolor_install.environment import Environment
-from decolor_install.installation import install, refuse_foreign_plugin
-from decolor_install.krita_zip import build_krita_zip
-from decolor_install.machine import Machine
-from decolor_install.messages import InstallError, say
-from decolor_install.record import DamagedRecord, Record, read_record
-from decolor_install.removal import describe_uninstall, uninstall
+from decolor_install.bundles.build import build_krita_zip
+from decolor_install.demo.show import show_demo
+from decolor_install.finding.discovery import discover
+from decolor_install.parts.environment import Environment
+from decolor_install.placing import advice
+from decolor_install.placing.diagnosis import diagnose
+from decolor_install.placing.installation import install, refuse_foreign_plugin
+from decolor_install.placing.record import DamagedRecord, Record, read_record
+from decolor_install.placing.removal import describe_uninstall, uninstall
+from decolor_install.system.machine import Machine
+from decolor_install.system.messages import InstallError, say
 
 INTERRUPTED = 130
 

@@ -5,8 +5,8 @@ from PIL import Image
 
 from decolor_core import decolorize
 from decolor_core.color import rgb_to_lab
-from decolor_install.pictures.before_after import CAPTION, GAP
-from decolor_install.pictures.samples import SAMPLES
+from decolor_install.demo.before_after import CAPTION, GAP
+from docs.samples import SAMPLES
 from support.installer import write
 
 

@@ -4,9 +4,9 @@ import plistlib
 
 import pytest
 
-from decolor_install.discovery import discover
-from decolor_install.find_krita import krita_is_running
-from decolor_install.machine import Machine
+from decolor_install.finding.discovery import discover
+from decolor_install.finding.krita import krita_is_running
+from decolor_install.system.machine import Machine
 from support.installer import add_flatpak, write
 
 MAC_SUPPORT = "Library/Application Support"

@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 
 from decolor_core import __version__, decolorize
-from decolor_install import payload
-from decolor_install.pip import explain
+from decolor_install.parts import payload
+from decolor_install.parts.pip import explain
 from support.installer import KRITARC, add_flatpak, contents, write
 from support.wheels import PYPROJECT, THIS_PYTHON
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from decolor_install import kritarc
+from decolor_install.finding import kritarc
 
 ON = b"enable_decolor_krita=true"
 

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from decolor_install.find_krita import USUAL_PYTHONS
+from decolor_install.finding.krita import USUAL_PYTHONS
 from support.editors import Home, wait_for
 from support.installer import add_flatpak, write
 from support.wheels import offline_pip, wheelhouse

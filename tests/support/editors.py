@@ -270,7 +270,7 @@ class Desktop:
 
 
 def _give_a_head_start(home):
-    """Lend it a private environment and a GIMP profile from the cache, so that install.py need not make them."""
+    """Lend it a cached private environment and GIMP profile, so that install.py need not make them."""
     import fcntl
 
     wheels = wheelhouse(home.python_version)

@@ -7,13 +7,13 @@ import zipfile
 from io import BytesIO
 from pathlib import Path
 
-from decolor_install import payload
-from decolor_install.environment import Environment
-from decolor_install.find_krita import USUAL_PYTHONS
-from decolor_install.messages import say
-from decolor_install.pip import download_numpy, unpacked_numpy
-from decolor_install.targets import Target
-from decolor_install.transaction import File, Transaction
+from decolor_install.finding.krita import USUAL_PYTHONS
+from decolor_install.finding.targets import Target
+from decolor_install.parts import payload
+from decolor_install.parts.environment import Environment
+from decolor_install.parts.pip import download_numpy, unpacked_numpy
+from decolor_install.system.messages import say
+from decolor_install.system.transaction import File, Transaction
 
 
 def build_krita_zip(path: Path) -> None:

@@ -12,11 +12,11 @@ import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from decolor_install.machine import matches
-from decolor_install.messages import InstallError, last_lines
-from decolor_install.pip import pip
-from decolor_install.processes import run
-from decolor_install.transaction import File
+from decolor_install.parts.pip import pip
+from decolor_install.system.machine import matches
+from decolor_install.system.messages import InstallError, last_lines
+from decolor_install.system.processes import run
+from decolor_install.system.transaction import File
 
 NAME_PATTERN = r"environment-[0-9a-f]{8}"
 PROGRAM = "program"  # the copy of the project, beside the environment

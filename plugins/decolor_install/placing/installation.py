@@ -3,16 +3,18 @@
 import os
 from pathlib import Path
 
-from decolor_install import kritarc, payload, record
-from decolor_install.environment import PROGRAM, Environment, environments, is_launcher
-from decolor_install.machine import Machine
-from decolor_install.messages import InstallError, say
-from decolor_install.pip import download_numpy, unpacked_numpy
-from decolor_install.processes import run
-from decolor_install.record import Record, digest
-from decolor_install.selfcheck import check_command, check_plugin
-from decolor_install.targets import Target
-from decolor_install.transaction import File, Transaction, remove_empty, remove_leftovers
+from decolor_install.finding import kritarc
+from decolor_install.finding.targets import Target
+from decolor_install.parts import payload
+from decolor_install.parts.environment import PROGRAM, Environment, environments, is_launcher
+from decolor_install.parts.pip import download_numpy, unpacked_numpy
+from decolor_install.placing import record
+from decolor_install.placing.record import Record, digest
+from decolor_install.placing.selfcheck import check_command, check_plugin
+from decolor_install.system.machine import Machine
+from decolor_install.system.messages import InstallError, say
+from decolor_install.system.processes import run
+from decolor_install.system.transaction import File, Transaction, remove_empty, remove_leftovers
 
 
 def install(machine: Machine, old: Record, targets: list[Target]) -> Record:

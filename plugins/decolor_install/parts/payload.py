@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from decolor_install.messages import InstallError
-from decolor_install.targets import Target
-from decolor_install.transaction import File
+from decolor_install.finding.targets import Target
+from decolor_install.system.messages import InstallError
+from decolor_install.system.transaction import File
 
-SOURCE = Path(__file__).resolve().parents[2]
+SOURCE = Path(__file__).resolve().parents[3]
 LITTER = re.compile(r"\..*|.*(\.pyc|\.orig|~|\.decolor-(new|old))|Thumbs\.db|desktop\.ini")
 FORWARDER = """# kritarunner does not look among Krita's plug-ins, so this stands in for Decolor's.
 import sys

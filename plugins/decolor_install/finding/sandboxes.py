@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from decolor_install.machine import Machine, matches
+from decolor_install.system.machine import Machine, matches
 
 
 @dataclass(frozen=True)

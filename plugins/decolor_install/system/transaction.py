@@ -9,7 +9,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import NamedTuple
 
-from decolor_install.machine import matches
+from decolor_install.system.machine import matches
 
 NEW, OLD = ".decolor-new", ".decolor-old"
 

@@ -6,25 +6,30 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from decolor_install.environment import Environment
-from decolor_install.messages import InstallError, last_lines, say
-from decolor_install.processes import Command, run
+from decolor_install.parts.environment import Environment
+from decolor_install.system.messages import InstallError, last_lines, say
+from decolor_install.system.processes import Command, run
 
-SAMPLE = "sunset"
+SAMPLE = Path(__file__).with_name("sunset.jpg")
 
 
 def show_demo(environment: Environment, image: Path | None) -> None:
-    def module(name: str) -> Command:
-        return [environment.python, "-I", "-m", f"decolor_install.pictures.{name}"]
-
+    colour = image or SAMPLE
     with tempfile.TemporaryDirectory() as scratch:
         plain, decolor, sheet = (Path(scratch, f"{name}.png") for name in ("plain", "decolor", "sheet"))
-        colour = image or Path(scratch, f"{SAMPLE}.png")
-        steps: list[Command] = [] if image else [[*module("samples"), scratch, SAMPLE]]
-        steps += [
+        steps: list[Command] = [
             [*environment.command, "convert", colour, "-o", plain, "-m", "luminance"],
             [*environment.command, "convert", colour, "-o", decolor],
-            [*module("before_after"), colour, plain, decolor, sheet],
+            [
+                environment.python,
+                "-I",
+                "-m",
+                "decolor_install.demo.before_after",
+                colour,
+                plain,
+                decolor,
+                sheet,
+            ],
         ]
         if not all(run(step, timeout=None).succeeded for step in steps):
             # The command reads more kinds of file than Pillow can show, and explains those that it cannot.

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from decolor_install import kritarc, sandboxes
-from decolor_install.machine import Machine, matches
-from decolor_install.processes import run
-from decolor_install.targets import Findings, Target
+from decolor_install.finding import kritarc, sandboxes
+from decolor_install.finding.targets import Findings, Target
+from decolor_install.system.machine import Machine, matches
+from decolor_install.system.processes import run
 
 USUAL_PYTHONS = ("3.10", "3.13")  # Krita 5.2; Krita 5.3 and 6
 PROGRAMS = {

@@ -5,8 +5,8 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from decolor_install.messages import InstallError
-from decolor_install.targets import MENUS, Target
+from decolor_install.finding.targets import MENUS, Target
+from decolor_install.system.messages import InstallError
 
 FORMAT_VERSION = 1
 NAME = "installed.json"

@@ -5,14 +5,14 @@ import shlex
 import sys
 from pathlib import Path
 
-from decolor_install import payload
-from decolor_install.environment import PROGRAM, Environment
-from decolor_install.find_krita import krita_is_running
-from decolor_install.installation import command_is_free
-from decolor_install.machine import Machine
-from decolor_install.messages import InstallError, say
-from decolor_install.record import Record
-from decolor_install.targets import MENUS, Findings, Target
+from decolor_install.finding.krita import krita_is_running
+from decolor_install.finding.targets import MENUS, Findings, Target
+from decolor_install.parts import payload
+from decolor_install.parts.environment import PROGRAM, Environment
+from decolor_install.placing.installation import command_is_free
+from decolor_install.placing.record import Record
+from decolor_install.system.machine import Machine
+from decolor_install.system.messages import InstallError, say
 
 
 def check_this_python(machine: Machine) -> None:

@@ -1,6 +1,6 @@
 """Sets a colour picture, its plain gray and Decolor's side by side.
 
-`python -m decolor_install.pictures.before_after COLOUR PLAIN DECOLOR OUTPUT` does so with files.
+`python -m decolor_install.demo.before_after COLOUR PLAIN DECOLOR OUTPUT` does so with files.
 """
 
 import contextlib

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from decolor_install.find_gimp import find_gimp
-from decolor_install.find_krita import find_krita, usual_krita
-from decolor_install.machine import Machine
-from decolor_install.targets import Findings, Target
+from decolor_install.finding.gimp import find_gimp
+from decolor_install.finding.krita import find_krita, usual_krita
+from decolor_install.finding.targets import Findings, Target
+from decolor_install.system.machine import Machine
 
 GIVEN = "(in the folder given)"
 

@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image, ImageFilter
 
 from decolor_core.color import rgb_to_lab
-from decolor_install.pictures.canvas import HEIGHT, WIDTH, Array, mix, to_bytes
+from docs.samples.canvas import HEIGHT, WIDTH, Array, mix, to_bytes
 
 LIGHTNESS = 45
 BUNCHES = ((285, 255, 21), (655, 385, 25), (775, 130, 8), (175, 520, 7))  # x, y, berries

@@ -2,12 +2,19 @@
 
 from pathlib import Path
 
-from decolor_install import kritarc, record
-from decolor_install.environment import environments
-from decolor_install.machine import Machine
-from decolor_install.messages import say
-from decolor_install.record import Record
-from decolor_install.transaction import File, Transaction, forget_bytecode, remove_empty, remove_leftovers
+from decolor_install.finding import kritarc
+from decolor_install.parts.environment import environments
+from decolor_install.placing import record
+from decolor_install.placing.record import Record
+from decolor_install.system.machine import Machine
+from decolor_install.system.messages import say
+from decolor_install.system.transaction import (
+    File,
+    Transaction,
+    forget_bytecode,
+    remove_empty,
+    remove_leftovers,
+)
 
 
 def uninstall(machine: Machine, installed: Record) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from decolor_install.pictures.canvas import HEIGHT, WIDTH, paint
+from docs.samples.canvas import HEIGHT, WIDTH, paint
 
 ZOOM = 3  # drawn larger and reduced, for smooth edges
 LEFT, RIGHT, TOP, BOTTOM = 90, 915, 150, 570

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.parsers.expat import ExpatError
 
-from decolor_install import sandboxes
-from decolor_install.machine import Machine, matches
-from decolor_install.processes import run
-from decolor_install.targets import Findings, Target
+from decolor_install.finding import sandboxes
+from decolor_install.finding.targets import Findings, Target
+from decolor_install.system.machine import Machine, matches
+from decolor_install.system.processes import run
 
 Version = tuple[int, int]
 FLATPAK = "org.gimp.GIMP"

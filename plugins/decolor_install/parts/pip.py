@@ -8,9 +8,9 @@ import zipfile
 from io import BytesIO
 from pathlib import Path
 
-from decolor_install.messages import InstallError, last_lines
-from decolor_install.processes import Command, run
-from decolor_install.transaction import File
+from decolor_install.system.messages import InstallError, last_lines
+from decolor_install.system.processes import Command, run
+from decolor_install.system.transaction import File
 
 CAUSES = (
     ("No space left|Disk quota|not enough space", "The disk is full."),

@@ -5,10 +5,10 @@ import tempfile
 import zlib
 from pathlib import Path
 
-from decolor_install.environment import Environment
-from decolor_install.messages import last_lines
-from decolor_install.processes import Command, run
-from decolor_install.targets import Target
+from decolor_install.finding.targets import Target
+from decolor_install.parts.environment import Environment
+from decolor_install.system.messages import last_lines
+from decolor_install.system.processes import Command, run
 
 SIDE = 32
 RED, GREEN = bytes((220, 70, 70)), bytes((40, 146, 40))  # one gray after plain desaturation

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
-from decolor_install.pictures.canvas import HEIGHT, WIDTH, Array, clouds, mix, to_bytes
+from docs.samples.canvas import HEIGHT, WIDTH, Array, clouds, mix, to_bytes
 
 ZOOM = 2  # painted larger and reduced, for smooth edges
 HORIZON = 372

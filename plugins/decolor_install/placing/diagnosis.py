@@ -4,15 +4,16 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from decolor_install import kritarc, payload
-from decolor_install.advice import command_advice
-from decolor_install.discovery import GIVEN, discover
-from decolor_install.environment import Environment
-from decolor_install.machine import Machine
-from decolor_install.messages import say
-from decolor_install.record import Record
-from decolor_install.selfcheck import check_command, check_plugin
-from decolor_install.targets import Target
+from decolor_install.finding import kritarc
+from decolor_install.finding.discovery import GIVEN, discover
+from decolor_install.finding.targets import Target
+from decolor_install.parts import payload
+from decolor_install.parts.environment import Environment
+from decolor_install.placing.advice import command_advice
+from decolor_install.placing.record import Record
+from decolor_install.placing.selfcheck import check_command, check_plugin
+from decolor_install.system.machine import Machine
+from decolor_install.system.messages import say
 
 
 def diagnose(machine: Machine, installed: Record) -> bool:

@@ -1,0 +1,1 @@
+"""Builds the zips that need no install.py."""

@@ -1,0 +1,1 @@
+"""--demo. docs/build.py draws sunset.jpg."""

@@ -1,0 +1,1 @@
+"""Finds the editors, and where each takes its plug-ins."""

@@ -1,1 +1,0 @@
-"""Draws the samples and the demo. Needs numpy and Pillow, so install.py itself never imports it."""

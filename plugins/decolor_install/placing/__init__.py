@@ -1,0 +1,1 @@
+"""Installs, checks and uninstalls."""

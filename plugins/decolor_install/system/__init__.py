@@ -1,0 +1,1 @@
+"""The operating system: its folders, terminal, programs and files."""
