@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 from typing import Any
 
 from . import tiling
@@ -10,7 +11,7 @@ from .formulas import Formula
 from .intake import Picture
 from .lazy import Array, Progress, np
 
-LOOKUP_PIXELS = 1 << 17
+TILE_PIXELS = 1 << 17  # with fewer, threads mostly wait for the interpreter lock
 
 
 class Applier:
@@ -43,7 +44,7 @@ class Applier:
         if rgb.strides[2] == 0 and formula.keeps_grays:
             tiling.run(copy, tiling.tiles(picture.shape, pixels=1 << 20), progress)
         elif rgb.dtype != np.uint8:
-            tiling.run(convert, tiling.tiles(picture.shape), progress)
+            tiling.run(convert, tiling.tiles(picture.shape, pixels=TILE_PIXELS), progress)
         elif self._table_pays(picture.size):
             self._look_up(rgb, out, progress)
         else:
@@ -63,24 +64,33 @@ class Applier:
 
     def _look_up(self, rgb: Array, out: Array, progress: Progress | None) -> None:
         red_first = rgb.strides[2] >= 0
-        in_memory_order = rgb if red_first else rgb[..., ::-1]
         table = self._table(red_first)
-        scratch = threading.local()
 
-        def look_up(tile: tiling.Tile) -> None:
-            if not hasattr(scratch, "codes"):
-                scratch.codes = np.empty(LOOKUP_PIXELS, np.intp)
-            target = out[tile]
-            codes = scratch.codes[: target.size]
-            _pack(in_memory_order[tile], codes)
+        def look_up(tile: tiling.Tile, codes: Array) -> None:
             # Codes are always in range; "wrap" is the mode that checks least and does not buffer.
-            table.take(codes.reshape(target.shape), out=target, mode="wrap")
+            table.take(codes, out=out[tile], mode="wrap")
 
-        tiling.run(look_up, tiling.tiles(out.shape, pixels=LOOKUP_PIXELS), progress)
+        run_on_codes(look_up, rgb if red_first else rgb[..., ::-1], progress)
+
+
+def run_on_codes(
+    work: Callable[[tiling.Tile, Array], None], pixels: Array, progress: Progress | None = None
+) -> None:
+    """Call `work` on each tile of `(H, W, 3)` bytes, with its pixels as little-endian 24-bit numbers."""
+    scratch = threading.local()
+
+    def pack(tile: tiling.Tile) -> None:
+        if not hasattr(scratch, "codes"):
+            scratch.codes = np.empty(TILE_PIXELS, np.intp)
+        part = pixels[tile]
+        codes = scratch.codes[: part.size // 3]
+        _pack(part, codes)
+        work(tile, codes.reshape(part.shape[:2]))
+
+    tiling.run(pack, tiling.tiles(pixels.shape, pixels=TILE_PIXELS), progress)
 
 
 def _pack(pixels: Array, codes: Array) -> None:
-    """Write each pixel's three bytes as one little-endian number."""
     height, width, _ = pixels.shape
     row_step, step, channel_step = pixels.strides
     if channel_step != 1 or step not in (3, 4) or (height > 1 and row_step != width * step):

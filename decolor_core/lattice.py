@@ -12,7 +12,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from . import tiling
-from .color import luminance_gray
+from .color import luminance_gray, weigh
 from .formulas import Formula
 from .lazy import Array, np
 
@@ -54,18 +54,34 @@ def interpolate(values: Array, colours: Array) -> Array:
     return (values[nodes] * weights).sum(axis=0)
 
 
-def _tetrahedron(cell: Any, fraction: Any, side: int) -> tuple[Array, ...]:
-    """The four nodes around each colour, then its fractions from largest to smallest."""
+def _ranked(fraction: Any, out: Array) -> Array:
+    """Each colour's three fractions, from largest to smallest."""
     red, green, blue = fraction
-    upper, lower = np.maximum(red, green), np.minimum(red, green)
-    high, low = np.maximum(upper, blue), np.minimum(lower, blue)
-    middle = np.maximum(lower, np.minimum(upper, blue))
-    first = ((cell[0] * np.int32(side) + cell[1]) * side + cell[2]).astype(np.intp, copy=False)
+    high, middle, low = (out[rank, ...] for rank in range(3))  # views even of a single colour
+    np.maximum(red, green, out=high)
+    np.minimum(red, green, out=low)
+    np.maximum(np.minimum(high, blue, out=middle), low, out=middle)
+    np.maximum(high, blue, out=high)
+    np.minimum(low, blue, out=low)
+    return out
+
+
+def _order(fraction: Array, high: Array, low: Array) -> Array:
+    """Four bits that decide the tetrahedron: whether red and green are largest, and whether smallest."""
+    red, green = (fraction[:2] == high).view(np.uint8) + (fraction[:2] == low) * np.uint8(4)
+    return red + green + green
+
+
+def _tetrahedron(cell: Any, fraction: Array, side: int) -> tuple[Array, ...]:
+    """The four nodes around each colour, in the type of `cell`; then its ranked fractions."""
+    red, green, _ = fraction
+    high, middle, low = _ranked(fraction, np.empty_like(fraction))
+    first = (cell[0] * side + cell[1]) * side + cell[2]
     last = first + (side * side + side + 1)
 
     def step_along(extreme: Array) -> Array:
         # On a tie the step is wrong, but its weight is zero.
-        return (red == extreme) * np.int16(side * side - 1) + (green == extreme) * np.int16(side - 1) + 1
+        return (red == extreme) * np.uint16(side * side - 1) + (green == extreme) * np.uint16(side - 1) + 1
 
     return first, first + step_along(high), last - step_along(low), last, high, middle, low
 
@@ -92,31 +108,50 @@ class Lattice(Formula):
         return fine.reshape(-1)
 
     @cached_property
-    def _unit_nodes(self) -> Array:
-        return (self._nodes / (_FINE_UNITS * 255)).astype(np.float32)
+    def _paths(self) -> Array:
+        """For each `_order` and cell, a tetrahedron's first node and its three steps, with white at 1.
+
+        One look-up here is far quicker than one for each of the four nodes.
+        """
+        nodes = (self._nodes / (_FINE_UNITS * 255)).astype(np.float32)
+        fraction = np.indices((3, 3, 3)).reshape(3, -1)  # every order, ties included
+        *path, high, _, low = _tetrahedron(np.zeros_like(fraction), fraction, _FINE_SIDE)
+        count = len(nodes) - path[-1][0]
+        paths = np.zeros((16, len(nodes), 4), np.float32)
+        for order, starts in dict(zip(_order(fraction, high, low), np.transpose(path), strict=True)).items():
+            before = np.float32(0)
+            for column, start in enumerate(starts):
+                after = nodes[start : start + count]
+                paths[order, :count, column], before = after - before, after
+        return paths.reshape(-1, 4)
 
     def evaluate(self, red: Array, green: Array, blue: Array) -> Array:
-        channels = red, green, blue
-        if all(plane.min() >= 0 and plane.max() <= 1 for plane in channels):
-            return self._within_cube(*channels)
+        channels = np.array(np.broadcast_arrays(red, green, blue))
+        if channels.min() >= 0 and channels.max() <= 1:
+            return self._within_cube(channels)
         # A colour beyond the cube borrows the offset of one at its surface, scaled to its brightness.
-        scale = np.maximum(np.maximum(red, green), np.maximum(blue, 1))
-        nearest = [np.maximum(plane, 0) / scale for plane in channels]
+        scale = np.maximum(channels.max(axis=0), 1)
+        nearest = np.maximum(channels, 0) / scale
         excess = luminance_gray(*channels) - luminance_gray(*nearest) * scale
-        return self._within_cube(*nearest) * scale + excess
+        return self._within_cube(nearest) * scale + excess
 
-    def _within_cube(self, *channels: Array) -> Array:
-        position = [plane * (255 / _FINE_STEP) for plane in channels]
-        floor = [np.floor(plane) for plane in position]
-        fraction = [plane - whole for plane, whole in zip(position, floor, strict=True)]
-        *nodes, high, middle, low = _tetrahedron(floor, fraction, _FINE_SIDE)
-        a, b, c, d = (self._unit_nodes.take(node, mode="wrap") for node in nodes)
-        return a + high * (b - a) + middle * (c - b) + low * (d - c)
+    def _within_cube(self, colours: Array) -> Array:
+        """Consumes `(3, ...)` colours. Stored maps fix the order of these float operations."""
+        colours *= 255 / _FINE_STEP
+        cell = np.floor(colours)
+        fraction = np.subtract(colours, cell, out=colours)
+        row = weigh((_FINE_SIDE**2, _FINE_SIDE, 1), *cell)
+        high, middle, low = ranked = _ranked(fraction, out=cell)
+        row += _order(fraction, high, low) * np.float32(_FINE_SIDE**3)
+        path = np.moveaxis(self._paths.take(row.astype(np.intp), axis=0, mode="wrap"), -1, 0)
+        ranked *= path[1:]
+        high += path[0]
+        high += middle
+        return high + low
 
     def evaluate_bytes(self, red: Array, green: Array, blue: Array, out: Array) -> None:
-        channels = [np.ascontiguousarray(plane) for plane in (red, green, blue)]
-        cell = [(plane // _FINE_STEP).astype(np.int32) for plane in channels]
-        fraction = [plane & (_FINE_STEP - 1) for plane in channels]
+        channels = np.array(np.broadcast_arrays(red, green, blue))
+        cell, fraction = (channels // _FINE_STEP).astype(np.uint16), channels & (_FINE_STEP - 1)
         *nodes, high, middle, low = _tetrahedron(cell, fraction, _FINE_SIDE)
         a, b, c, d = (self._nodes.take(node, mode="wrap") for node in nodes)
         total = a * (_FINE_STEP - high) + b * (high - middle) + c * (middle - low) + d * low

@@ -6,6 +6,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import TypeVar, overload
 
 from .lazy import Progress
@@ -54,8 +55,16 @@ def portion(progress: Progress | None, start: float, end: float) -> Progress | N
     return lambda done: progress(end if done >= 1 else start + (end - start) * done)
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """glibc hands every tile's temporaries back to the system, which halves the speed, until it has seen
+    one larger block freed. This one is never touched, so it costs nothing."""
+    bytes(1 << 24)
+
+
 def run(work: Callable[[Piece], None], pieces: Sequence[Piece], progress: Progress | None = None) -> None:
     """Call `work` on every piece. Progress is reported on the calling thread; any exception stops all."""
+    _keep_freed_memory()
     queue = iter(range(len(pieces)))
     lock = threading.Lock()
     errors: list[BaseException] = []

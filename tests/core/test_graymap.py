@@ -1,5 +1,6 @@
 """Applying, storing and shipping gray maps."""
 
+import hashlib
 import json
 import pickle
 from pathlib import Path
@@ -82,6 +83,23 @@ def test_maps_stored_in_version_1_give_the_grays_they_gave():
         kinds.add(json.loads(text)["formula"]["kind"])
         assert grays_of(GrayMap.from_json(text), expected["colours"]).tolist() == grays
     assert kinds == {"luminance", "mix", "extremes", "grundland", "lattice"}
+
+
+@pytest.mark.parametrize(
+    ("dtype", "digest"),
+    [
+        ("u1", "6ce7a91256a13b74"),
+        ("<u2", "3bb968cdfa4f4031"),
+        ("<f2", "f506cca852e59435"),
+        ("<f4", "47e06a79636deab9"),
+        ("<f8", "e580056330e63ee8"),
+    ],
+)
+def test_a_stored_lattice_gives_the_bytes_of_release_0_1_at_every_depth(dtype, digest):
+    levels = np.r_[0:65536:2056, 1000:65536:4099, 65535]  # on the nodes and between them, with every tie
+    image = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(len(levels), -1, 3) / 65535
+    gray = GrayMap.from_json((STORED / "version-1/auto.json").read_text()).apply(as_dtype(image, dtype))
+    assert hashlib.sha256(gray.tobytes()).hexdigest()[:16] == digest
 
 
 @pytest.mark.parametrize(
