@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -15,6 +17,12 @@ LARGEST_VALUE = 3.5e38  # all of float32; powers of anything larger overflow eve
 LARGEST_SINGLE_PRECISION_VALUE = 1e4
 # Slightly over a half, so that exact ties round up whichever way float32 erred.
 _ROUNDING = 0.5002
+_BRIGHTEST_LIKELY = 8  # as an sRGB code, 7 stops above white
+_GLANCE_SIDE = 64
+
+
+class RangeWarning(UserWarning):
+    """A float image seems to hold 8- or 16-bit levels, and not values with white at 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +33,7 @@ class Picture:
     alpha: Array | None
     precision: Any  # the float type to compute in
     in_range: bool  # no colour sample is outside 0..1
+    likely_white: int = 1  # 255 or 65535 where floats seem to hold such levels
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -91,7 +100,10 @@ def store_clipped(gray: Array, out: Array) -> None:
 
 
 def take_in(image: Any, *, bgr: bool = False) -> Picture:
-    """Check `image` against the input contract. A `Picture` has passed already."""
+    """Check `image` against the input contract. A `Picture` has passed already.
+
+    `bgr` is the order of an array; a Pillow image is always RGB. A masked array's mask becomes alpha.
+    """
     if isinstance(image, Picture):
         return image
     if not hasattr(image, "__array__") and not hasattr(image, "__array_interface__"):
@@ -105,20 +117,61 @@ def take_in(image: Any, *, bgr: bool = False) -> Picture:
         raise ValueError(f"image shape must be {SHAPES}; got {array.shape}")
     if array.size == 0:
         raise ValueError(f"image must have at least one pixel; got the empty shape {array.shape}")
-    if array.ndim == 2:
-        array = array[..., None]
+    array = np.atleast_3d(array)
+    mask = np.atleast_3d(np.ma.getmaskarray(image)) if _is_masked(image) else None
+    if mask is not None and array.dtype.kind == "f":
+        with np.errstate(invalid="ignore"):  # masks hide NaN, and marks such as -9999
+            array = np.where(mask & ~((array >= 0) & (array <= 1)), 0, array).astype(array.dtype, copy=False)
 
-    low, high = _float_range(array) if array.dtype.kind == "f" else (0.0, 1.0)
-    needs_double = array.dtype.itemsize == 8 or max(-low, high) > LARGEST_SINGLE_PRECISION_VALUE
     if array.shape[2] < 3:
         rgb = np.broadcast_to(array[..., :1], (*array.shape[:2], 3))
     else:
-        rgb = array[..., 2::-1] if bgr else array[..., :3]
+        rgb = array[..., 2::-1] if bgr and not is_pillow(image) else array[..., :3]
     alpha = array[..., -1] if array.shape[2] in (2, 4) else None
-    return Picture(rgb, alpha, np.float64 if needs_double else np.float32, low >= 0 and high <= 1)
+    if mask is not None:
+        alpha = (np.uint8(255) if alpha is None else alpha) * ~mask.any(axis=2)
+
+    low, high = float_range(array) if array.dtype.kind == "f" else (0.0, 1.0)
+    needs_double = array.dtype.itemsize == 8 or max(-low, high) > LARGEST_SINGLE_PRECISION_VALUE
+    white = _likely_white(rgb, high)
+    if white != 1:
+        _warn_of_range(high, white)
+    return Picture(rgb, alpha, np.float64 if needs_double else np.float32, low >= 0 and high <= 1, white)
 
 
-def _float_range(array: Array) -> tuple[float, float]:
+def is_pillow(image: Any) -> bool:
+    return hasattr(image, "getbands")
+
+
+def _is_masked(image: Any) -> bool:
+    return "numpy.ma" in sys.modules and isinstance(image, np.ma.MaskedArray) and np.ma.is_masked(image)
+
+
+def _likely_white(rgb: Array, peak: float) -> int:
+    """Levels are whole numbers or, once filtered, mostly far above 1. In HDR only the highlights are."""
+    if peak <= _BRIGHTEST_LIKELY:
+        return 1
+    down, across = (max(side // _GLANCE_SIDE, 1) for side in rgb.shape[:2])
+    seen = rgb[::down, ::across]
+    whole = peak.is_integer() and peak <= 65535 and not (seen % 1).any()
+    if whole or 2 * np.count_nonzero(seen > 2) > np.count_nonzero(seen > 0):
+        return 255 if peak < 2 * 255 else 65535  # filters overshoot
+    return 1
+
+
+def _warn_of_range(peak: float, white: int) -> None:
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("decolor_core", "decolor_cv")):
+        frame, level = frame.f_back, level + 1  # so that the warning names the caller's line
+    warnings.warn(
+        f"a float image has white at 1, but this one reaches {peak:g}, so its gray will be wrong; "
+        f"if it holds levels from 0 to {white}, divide it by {white}",
+        RangeWarning,
+        stacklevel=level,
+    )
+
+
+def float_range(array: Array) -> tuple[float, float]:
     forward = array[..., ::-1] if array.strides[2] < 0 else array  # reductions are slow backwards
     ends: list[Any] = []
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from . import sampling, tiling
@@ -92,7 +92,8 @@ def lost_contrast(colour: Any, gray: Any) -> Array:
 
 def mark_lost_contrast(colour: Any, gray: Any) -> Array:
     """The gray as an `(H, W, 3)` uint8 picture, with `lost_contrast` painted over it in magenta."""
-    lost, result = lost_contrast(colour, gray), take_in(gray)
+    source, result = _take_in_both(colour, gray)
+    lost = lost_contrast(source, result)
     marked = np.empty((*lost.shape, 3), np.uint8)
     for band in tiling.bands(lost.shape):
         plain = _gray_at(result, band)
@@ -105,7 +106,16 @@ def _take_in_both(colour: Any, gray: Any) -> tuple[Picture, Picture]:
     source, result = take_in(colour), take_in(gray)
     if source.shape != result.shape:
         raise ValueError(f"colour and gray must have one size; got {source.shape} and {result.shape}")
-    return source, result
+    return _with_white_at_one(source), _with_white_at_one(result)
+
+
+def _with_white_at_one(picture: Picture) -> Picture:
+    """Levels held as floats would all clip to white, and leave no contrast to lose."""
+    if picture.likely_white == 1:
+        return picture
+    stored = picture.rgb[..., :1] if picture.rgb.strides[2] == 0 else picture.rgb
+    rgb = np.divide(stored, picture.likely_white, dtype=picture.precision)
+    return replace(picture, rgb=np.broadcast_to(rgb, picture.rgb.shape), likely_white=1)
 
 
 def _gray_at(result: Picture, where: Any) -> Array:

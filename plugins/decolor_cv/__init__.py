@@ -1,15 +1,15 @@
-"""Decolor for OpenCV programs: BGR or BGRA images, as numpy arrays or `cv2.UMat`."""
+"""Decolor for OpenCV programs: BGR or BGRA images, as numpy arrays or `cv2.UMat`. Pillow images are RGB."""
 
 from __future__ import annotations
 
 import sys
 from typing import Any
 
-from decolor_core import DEFAULT_METHOD, decolorize
+from decolor_core import DEFAULT_METHOD, decolorize, fit
 from decolor_core.intake import take_in
 from decolor_core.video import ShotTracker
 
-from ._boost import with_lightness
+from ._boost import gray_and_boost
 
 __all__ = ["VideoFilter", "decolor", "to_gray"]
 
@@ -26,8 +26,7 @@ def decolor(src: Any, grayscale: Any = None, color_boost: Any = None) -> tuple[A
     """
     source = _download(src)
     picture = take_in(source, bgr=True)
-    gray = decolorize(picture)
-    boost = with_lightness(source, picture, gray)
+    gray, boost = gray_and_boost(source, picture, fit(picture))
     as_umat = any(map(_is_umat, (src, grayscale, color_boost)))
     return _deliver(gray, grayscale, as_umat), _deliver(boost, color_boost, as_umat)
 

@@ -1,6 +1,7 @@
 import cv2
 import numpy as np
 import pytest
+from PIL import Image
 from skimage.color import rgb2lab
 
 import decolor_cv
@@ -93,3 +94,28 @@ def test_to_gray_reaches_every_method_and_parameter(method):
 def test_a_failed_imread_is_named():
     with pytest.raises(TypeError, match="file that it cannot read"):
         decolor_cv.decolor(None)
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+@pytest.mark.parametrize("wrap", [np.asarray, np.asfortranarray, Image.fromarray])
+def test_the_table_of_a_large_pictures_colours_gives_the_same_bytes(monkeypatch, channels, wrap):
+    source = wrap(as_dtype(np.dstack([scenery(), scenery(seed=1)])[..., :channels], "u1"))
+    direct = decolor_cv.decolor(source)
+    monkeypatch.setattr("decolor_cv._boost.TABLE_PIXELS", 0)
+    for result, expected in zip(decolor_cv.decolor(source), direct, strict=True):
+        np.testing.assert_array_equal(result, expected)
+
+
+def test_a_pillow_image_is_rgb():
+    image = Image.fromarray(RGB)
+    gray, boost = decolor_cv.decolor(BGR)
+    for result in decolor_cv.to_gray(image), decolor_cv.VideoFilter()(image), decolor_cv.decolor(image)[0]:
+        np.testing.assert_array_equal(result, gray)
+    np.testing.assert_array_equal(decolor_cv.decolor(image)[1], boost[..., ::-1])
+
+
+def test_levels_held_as_floats_are_warned_of_once_at_the_callers_line():
+    for entry in decolor_cv.decolor, decolor_cv.to_gray, decolor_cv.VideoFilter():
+        with pytest.warns(UserWarning, match="divide it by 255") as caught:
+            entry(BGR.astype(np.float32))
+        assert [warning.filename for warning in caught] == [__file__]
