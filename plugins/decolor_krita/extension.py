@@ -19,7 +19,7 @@ SETTING = ("decolor", "settings")
 
 class DecolorExtension(Extension):
     def setup(self) -> None:
-        Krita.instance().notifier().windowCreated.connect(history.watch_window)
+        Krita.instance().notifier().viewCreated.connect(lambda _view: history.watch_window())
 
     def createActions(self, window: Any) -> None:
         window.createAction(ACTION, f"{wording.TITLE}...", MENU).triggered.connect(self._run)

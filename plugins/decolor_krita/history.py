@@ -1,71 +1,171 @@
-"""Makes Edit > Undo and Redo treat a replaced layer as one step.
+"""Makes Edit > Undo and Redo treat a conversion as one step.
 
-Krita gives Python no undoable way to write pixels and no way to group commands, so replacing is two commands:
-add the converted copy, remove the original. Only between those two are both layers in the document. When
-Undo or Redo stops there, it is run once more.
+Krita gives Python no undoable way to write pixels or to hide a layer, and no way to group commands. So a
+conversion is a run of commands that add and remove layers. When Undo or Redo stops inside that run, it is
+run again; and layers that were hidden under a result show while that result is undone.
+
+Waiting for a document commits an unfinished Transform or Move. So nothing here waits unless Krita has just
+undone or redone one of those commands, which it does only when no stroke is open.
 """
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from krita import Krita
 
-from decolor_krita import tree
+from decolor_krita import dockers, tree
+from decolor_krita.qt import QtCore
 
-ACTIONS = ("edit_undo", "edit_redo")
+DOCKER = "History"
 WATCHED = "decolor_watched"
-
-Pair = set[str]  # the identities of two layers; nodes would keep their pixels alive
-
-_pairs: dict[str, list[Pair]] = {}  # by the identity of the document's root
-_stepping = False
+RETRY_MS = 100
 
 
-def join_steps(document: Any, original: Any, replacement: Any) -> None:
-    _pairs.setdefault(tree.identity(document.rootNode()), []).append(
-        {tree.identity(original), tree.identity(replacement)}
-    )
-    watch_window()
+class Command(NamedTuple):
+    name: str | None  # as the Undo History lists it; unknown in a document that is not the active one
+    layers: frozenset[str]  # the identities that it leaves in the document; nodes would keep pixels alive
+
+
+class Step:
+    """Changes a document. Add before removing: the user's own work can never lead to that halfway state."""
+
+    def __init__(self, document: Any) -> None:
+        self._document = document
+        self.commands: list[Command] = []
+        self.results: set[str] = set()
+        self.hidden: set[str] = set()
+        self.is_done = True
+
+    def __enter__(self) -> "Step":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        document = self._document
+        del self._document
+        if self.hidden:
+            _set_visible(document, self.hidden, False)
+        if hasattr(document, "setModified"):  # else Krita sets it when its event loop next runs
+            document.setModified(True)
+        _steps.setdefault(tree.key(document), []).append(self)
+        watch_window()
+
+    def add(self, node: Any, parent: Any, above: Any) -> None:
+        parent.addChildNode(node, above)
+        self.results.add(tree.identity(node))
+        self._note_command()
+
+    def remove(self, node: Any) -> None:
+        node.remove()
+        self._note_command()
+
+    def hide(self, node: Any) -> None:
+        if node.visible():
+            self.hidden.add(tree.identity(node))
+
+    def _note_command(self) -> None:
+        self._document.waitForDone()
+        view = dockers.list_in(DOCKER, self._document)
+        name = view and _name(view, view.model().rowCount() - 1)
+        self.commands.append(Command(name, _layers(self._document)))
+
+
+_steps: dict[str, list[Step]] = {}  # by document
+
+
+class _Watcher(QtCore.QObject):
+    """Follows the Undo History of one window."""
+
+    def __init__(self, view: Any, undo: Any, redo: Any) -> None:
+        super().__init__(view)
+        self._view = view
+        self._has_moved = False
+        self.is_stepping = False
+        self._timer = QtCore.QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._follow_when_idle)
+        view.model().modelReset.connect(self._note_move)
+        undo.triggered.connect(partial(self._finish_step, undo, 1))
+        redo.triggered.connect(partial(self._finish_step, redo, 0))
+
+    def _note_move(self) -> None:
+        self._has_moved = True
+        self._timer.start(0)
+
+    def _finish_step(self, action: Any, passed: int, _checked: bool = False) -> None:
+        """`passed` leads from the history's current row to that of the command just undone or redone."""
+        if self.is_stepping:
+            return
+        document, steps = _active_steps()
+        ours = {command.name for step in steps for command in step.commands}
+        self.is_stepping = True
+        try:
+            while self._has_moved and ours & {None, _name(self._view, self._row() + passed)}:
+                self._has_moved = False
+                document.waitForDone()
+                if self._is_halfway(document, steps):
+                    action.trigger()
+                else:
+                    self._follow(document, steps)
+        finally:
+            self.is_stepping = False
+
+    def _is_halfway(self, document: Any, steps: list[Step]) -> bool:
+        """The names tell it from later work that began at a halfway state of the Undo History docker."""
+        layers, names = _layers(document), tuple(_name(self._view, self._row() + more) for more in (0, 1))
+        return any(
+            done.layers == layers and (done.name, following.name) in (names, (None, None))
+            for step in steps
+            for done, following in zip(step.commands, step.commands[1:], strict=False)
+        )
+
+    def _follow_when_idle(self) -> None:
+        """For jumps in the Undo History docker."""
+        self._has_moved = False
+        document, steps = _active_steps()
+        if not any(step.hidden for step in steps) or dockers.list_in(DOCKER) is not self._view:
+            return
+        if document.tryBarrierLock():
+            document.unlock()
+            self._follow(document, steps)
+        else:
+            self._timer.start(RETRY_MS)
+
+    def _follow(self, document: Any, steps: list[Step]) -> None:
+        layers, can_redo = _layers(document), self._row() + 1 < self._view.model().rowCount()
+        for step in steps:
+            # A result that was deleted or merged is gone too, but leaves nothing to redo.
+            is_done = not layers.isdisjoint(step.results) or (step.is_done and not can_redo)
+            if step.hidden and is_done != step.is_done:
+                step.is_done = is_done
+                _set_visible(document, step.hidden, not is_done)
+
+    def _row(self) -> int:
+        return self._view.currentIndex().row()
 
 
 def watch_window() -> None:
     """Each window has its own Undo and Redo. Without a window there are none."""
-    undo, redo = (Krita.instance().action(name) for name in ACTIONS)
-    if undo is None or redo is None or undo.property(WATCHED):
-        return
-    undo.setProperty(WATCHED, True)
-    undo.triggered.connect(partial(_finish_step, *ACTIONS))
-    redo.triggered.connect(partial(_finish_step, *ACTIONS[::-1]))
+    view, undo = dockers.list_in(DOCKER), Krita.instance().action("edit_undo")
+    if view is not None and undo is not None and not undo.property(WATCHED):
+        undo.setProperty(WATCHED, True)
+        _Watcher(view, undo, Krita.instance().action("edit_redo"))
 
 
-def _finish_step(action: str, opposite: str, _checked: bool = False) -> None:
-    global _stepping
+def _active_steps() -> tuple[Any, list[Step]]:
     document = Krita.instance().activeDocument()
-    if _stepping or document is None:
-        return
-    pairs = _pairs.get(tree.identity(document.rootNode()))
-    if not pairs:
-        return
-    document.waitForDone()
-    nodes = tree.by_id(document)
-    pair = next((pair for pair in pairs if nodes.keys() >= pair), None)
-    if pair is None:
-        return
-    _stepping = True
-    try:
-        _trigger(document, action)
-        if _is_halfway(document, pair):
-            # The user chose that state in the Undo History docker, and worked on from there.
-            _trigger(document, opposite)
-            pairs.remove(pair)
-    finally:
-        _stepping = False
+    return document, [] if document is None else _steps.get(tree.key(document), [])
 
 
-def _trigger(document: Any, action: str) -> None:
-    Krita.instance().action(action).trigger()
-    document.waitForDone()
+def _name(view: Any, row: int) -> str:
+    return view.model().index(row, 0).data() or ""
 
 
-def _is_halfway(document: Any, pair: Pair) -> bool:
-    return tree.by_id(document).keys() >= pair
+def _layers(document: Any) -> frozenset[str]:
+    return frozenset(name for name, node in tree.by_id(document).items() if tree.is_layer(node))
+
+
+def _set_visible(document: Any, names: set[str], visible: bool) -> None:
+    for name, node in tree.by_id(document).items():
+        if name in names:
+            node.setVisible(visible)
+    document.refreshProjection()

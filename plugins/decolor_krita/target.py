@@ -57,16 +57,10 @@ class Target:
         replace = not (new_layer or self.why_new_layer)
         notice = frames.report(document, node, copy, self._area) if copy.animated() else ""
         copy.setName(self.name if replace else wording.new_layer_name(self.name))
-        if parent is None:  # the root: the whole picture
-            node.addChildNode(copy, None)
-        else:
-            parent.addChildNode(copy, node)
-        if replace:
-            node.remove()
-            history.join_steps(document, node, copy)
-        document.waitForDone()
-        if hasattr(document, "setModified"):  # else Krita sets it when its event loop next runs
-            document.setModified(True)
+        with history.Step(document) as step:
+            step.add(copy, *((node, None) if parent is None else (parent, node)))
+            if replace:
+                step.remove(node)
         return copy, notice
 
     def _copy(self) -> Any:

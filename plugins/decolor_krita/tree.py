@@ -1,10 +1,13 @@
 """Walks Krita's layer tree."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
+
+Area = tuple[int, int, int, int]  # left, top, width and height
 
 
 def descendants(node: Any) -> Iterator[Any]:
+    """From the bottom of the stack to its top."""
     for child in node.childNodes():
         yield child
         yield from descendants(child)
@@ -24,3 +27,25 @@ def by_id(document: Any) -> dict[str, Any]:
 def identity(node: Any) -> str:
     """Krita makes a new Python object for a node each time it is asked; this stays the same."""
     return node.uniqueId().toString()
+
+
+def key(document: Any) -> str:
+    return identity(document.rootNode())
+
+
+def is_layer(node: Any) -> bool:
+    return node.type().endswith("layer") and node.type() != "referenceimageslayer"
+
+
+def is_shown(node: Any) -> bool:
+    return all(member.visible() for member in lineage(node))
+
+
+def outermost(document: Any, nodes: Iterable[Any]) -> list[Any]:
+    """These nodes from the bottom up, without those that lie within another."""
+    chosen = {identity(node) for node in nodes}
+    return [
+        node
+        for name, node in by_id(document).items()
+        if name in chosen and chosen.isdisjoint(map(identity, lineage(node.parentNode())))
+    ]

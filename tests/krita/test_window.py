@@ -166,14 +166,28 @@ def test_work_done_from_the_halfway_state_is_undone_step_by_step(window):
     document, node = window.photo()
     window.show(document)
     window.convert_layer(document, node)
-    # One command back, as in the Undo History docker, which can crash Krita when a script drives it.
-    window.remote.execute("from decolor_krita import history; history._stepping = True")
-    window.step(document, "edit_undo")
-    window.remote.execute("history._stepping = False")
+    window.undo_one_command(document)
     window.layer(document, name="First")
     window.layer(document, name="Second")
     window.step(document, "edit_undo")
     assert names(document.rootNode()) == ["Photo", "Photo", "First"]
+
+
+@pytest.mark.parametrize("tool", ["KisToolTransform", "KritaTransform/KisToolMove"])
+def test_undo_within_an_unfinished_stroke_leaves_it_open(window, tool):
+    document, node = window.photo()
+    window.show(document)
+    window.until_active(document, window.convert_layer(document, node))
+    gray, history = read(document.topLevelNodes()[0]), window.history_length()
+    window.action(tool).trigger()
+    for _ in range(2):
+        window.drag_on_canvas(document)
+    window.press("ctrl+z")
+    # Transform takes one Escape to reset, and one to end.
+    wait_for(lambda: window.press("Escape") or window.is_idle(document), "the stroke to be dropped")
+    window.action("KritaShape/KisToolBrush").trigger()
+    assert window.history_length() == history
+    assert np.array_equal(read(document.topLevelNodes()[0]), gray)
 
 
 def test_cancel_leaves_no_trace(window):

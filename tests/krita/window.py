@@ -22,6 +22,15 @@ if found:
     point = menu.mapToGlobal(menu.actionGeometry(found[0]).center())
     result = point.x(), point.y()
 """
+CANVAS_CENTRE = """
+(canvas,) = (
+    widget
+    for widget in main.findChildren(QtWidgets.QWidget)
+    if widget.metaObject().className() == "KisQPainterCanvas" and widget.isVisible()
+)
+point = canvas.mapToGlobal(canvas.rect().center())
+result = point.x() + 20, point.y() + 20
+"""
 HISTORY = """
 (docker,) = (docker for docker in Krita.instance().dockers() if docker.objectName() == "History")
 result = docker.findChild(QtWidgets.QListView)
@@ -66,6 +75,27 @@ class Window(Studio):
 
     def history_position(self):
         return self.remote.execute(HISTORY).currentIndex().row()
+
+    def history_length(self):
+        return self.remote.execute(HISTORY).model().rowCount()
+
+    def undo_one_command(self, document):
+        """As in the Undo History docker, which can crash Krita when a script drives it."""
+        source = "(watcher,) = (child for child in view.children() if hasattr(child, 'is_stepping'))"
+        self.remote.execute(f"{source}; watcher.is_stepping = True", view=self.remote.execute(HISTORY))
+        self.step(document, "edit_undo")
+        self.remote.execute("watcher.is_stepping = False")
+
+    def is_idle(self, document):
+        """Unlike waitForDone, this ends no stroke."""
+        return self.remote.execute("result = it.tryBarrierLock(); result and it.unlock()", it=document)
+
+    def drag_on_canvas(self, document):
+        """With a tool whose stroke stays open. Its start is heard through the event loop, hence the pauses."""
+        x, y = self.remote.execute(CANVAS_CENTRE, main=self._main)
+        moves = [word for shift in (9, 20, 40) for word in ("sleep", 0.2, "mousemove", x + shift, y + shift)]
+        self.desktop.xdotool("mousemove", x, y, "sleep", 0.5, "mousedown", 1, *moves, "mouseup", 1)
+        wait_for(lambda: not self.is_idle(document), "the stroke")
 
     def press(self, keys):
         self.desktop.xdotool("windowactivate", "--sync", self._handle)

@@ -5,6 +5,7 @@ It needs no numpy. Plain values are copied; for any other object the test gets a
 
 import importlib
 import os
+import sys
 import traceback
 import warnings
 from multiprocessing.connection import Connection
@@ -70,6 +71,7 @@ def serve_from_event_loop():
     """For Krita's window. Modal dialogs answer too."""
     from PyQt5.QtCore import QCoreApplication, QSocketNotifier
 
+    sys.excepthook = lambda *error: traceback.print_exception(*error)  # to the log, which the tests read
     requests, replies = _connect()
     notifier = QSocketNotifier(requests.fileno(), QSocketNotifier.Read, QCoreApplication.instance())
     notifier.activated.connect(lambda _: requests.poll() and _answer(requests, replies))
