@@ -1,6 +1,7 @@
 """From a file's colour space to the sRGB that the core takes, at full depth."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,25 +44,31 @@ def from_cicp(primaries: int, transfer: int, notes: list[str]) -> Space | None:
 
 def to_srgb(frame: Frame, notes: list[str]) -> Pixels:
     """The frame as sRGB or gray, with its alpha: the same array if it already is, and otherwise float."""
-    pixels, space = frame.pixels, frame.space
-    if space is None:
-        return pixels
-    channels = 4 if space.model == "cmyk" else 1 if pixels.shape[2] < 3 else 3
-    decode = _decoder(space, channels, pixels.dtype, notes)
-    if decode is None:
+    decode = frame.space and decoder(frame.space, frame.colours, frame.pixels.dtype, notes)
+    return decoded(replace(frame, decode=decode))
+
+
+def decoded(frame: Frame) -> Pixels:
+    """As `to_srgb`, for a frame that has its decoder."""
+    pixels, channels = frame.pixels, frame.colours
+    if frame.decode is None:
         return pixels
     kept = min(channels, 3)
     dtype = np.promote_types(pixels.dtype, np.float32)
-    result = np.empty((*pixels.shape[:2], kept + pixels.shape[2] - channels), dtype)
-    for rows in strips(
-        pixels, _LONG_STRIP if space.profile and icc.has_tables(space.profile) else STRIP_PIXELS
-    ):
-        result[rows, :, :kept] = decode(pixels[rows, :, :channels])
+    result = np.empty((*pixels.shape[:2], kept + frame.has_alpha), dtype)
+    for rows in strips(pixels, strip_pixels(frame)):
+        result[rows, :, :kept] = frame.decode(pixels[rows, :, :channels])
         result[rows, :, kept:] = pixels[rows, :, channels:] / white_level(pixels.dtype)
     return result
 
 
-def _decoder(space: Space, channels: int, dtype: np.dtype[np.generic], notes: list[str]) -> Curve | None:
+def strip_pixels(frame: Frame) -> int:
+    """How many pixels to give the frame's decoder at a time."""
+    return _LONG_STRIP if frame.space and icc.has_tables(frame.space.profile) else STRIP_PIXELS
+
+
+def decoder(space: Space, channels: int, dtype: np.dtype[np.generic], notes: list[str]) -> Curve | None:
+    """From (H, W, `channels`) samples to sRGB or gray floats. None if they need no converting."""
     if space.model == "lab":
         return lambda lab: _encode(_lab_to_xyz(lab) @ _XYZ_TO_SRGB.T)
     if space.profile:

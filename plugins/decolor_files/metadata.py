@@ -4,9 +4,10 @@ import re
 import struct
 
 from .exif import CAMERA, INTEROPERABILITY, JPEG_PREFIX, LONG, ORIENTATION, UNDEFINED, Directory, Exif, Value
-from .picture import Frame, Metadata
+from .picture import Metadata, Pixels
 
 IPTC = 1028
+SIDEWAYS = (5, 6, 7, 8)  # the orientations that swap width and height
 _KEPT_RESOURCES = {IPTC, 1034, 1035, 1061, *range(2000, 3000)}  # copyright flag, URL, IPTC digest, paths
 
 _STORAGE_TAGS = {
@@ -64,20 +65,20 @@ def iptc_records(block: bytes) -> bytes:
     return block[body : body + int.from_bytes(block[body - 4 : body], "big")]
 
 
-def turn_upright(frame: Frame) -> None:
-    metadata, pixels = frame.metadata, frame.pixels
-    orientation = frame.orientation or (metadata.exif and metadata.exif.number(ORIENTATION))
+def stated_orientation(metadata: Metadata) -> int:
+    orientation = int(metadata.exif.number(ORIENTATION)) if metadata.exif else 0
     if not orientation and (found := _XMP_ORIENTATION.search(metadata.xmp)):
-        orientation = int(found[1])
-    if orientation in (5, 6, 7, 8):
+        return int(found[1])
+    return orientation
+
+
+def upright(pixels: Pixels, orientation: int | None) -> Pixels:
+    """A view."""
+    if orientation in SIDEWAYS:
         pixels = pixels.swapaxes(0, 1)
-        if resolution := metadata.resolution:
-            metadata.resolution = resolution._replace(x=resolution.y, y=resolution.x)
     if orientation in (2, 3, 6, 7):
         pixels = pixels[:, ::-1]
-    if orientation in (3, 4, 7, 8):
-        pixels = pixels[::-1]
-    frame.pixels = pixels
+    return pixels[::-1] if orientation in (3, 4, 7, 8) else pixels
 
 
 def drop_stale(metadata: Metadata, height: int, width: int) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -48,13 +48,26 @@ class Frame:
     pixels: Pixels  # (H, W, C): the colour channels, then straight alpha if there is any
     metadata: Metadata = field(default_factory=Metadata)
     space: Space | None = None  # None is sRGB, or gray with the sRGB curve
-    orientation: int | None = None  # the container's, which overrules EXIF
+    orientation: int | None = None  # still to apply, numbered as in EXIF; a container's overrules EXIF's own
     duration: float = 0.0  # milliseconds
     bits: int = 16  # of samples held as uint16, how many the file had
+    no_data: float | None = None  # the value that marks a hole, beside NaN
+    holes: bool = False  # the alpha is not the file's: it marks the holes
+    decode: Callable[[Pixels], Pixels] | None = None  # from `space` to sRGB, while that is still to do
+
+    @property
+    def colours(self) -> int:
+        """How many channels come before alpha."""
+        return 4 if self.space and self.space.model == "cmyk" else 1 if self.pixels.shape[2] < 3 else 3
 
     @property
     def has_alpha(self) -> bool:
-        return self.pixels.shape[2] in (2, 4)
+        return self.pixels.shape[2] > self.colours
+
+
+class JpegCoding(NamedTuple):
+    steps: list[int]  # the quantisation table of the luma
+    progressive: bool
 
 
 @dataclass
@@ -63,6 +76,8 @@ class Picture:
     animated: bool = False  # otherwise several frames are pages
     plays: int = 0  # 0 is for ever
     lossy: bool = False
+    jpeg_coding: JpegCoding | None = None  # the input's, for the output to follow
+    levels: int = 0  # if set, the gray is 8-bit and has only this many evenly spaced values
     notes: list[str] = field(default_factory=list)  # what was lost on the way, for the user
 
 

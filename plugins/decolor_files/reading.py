@@ -5,7 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
-from . import colour, icc, metadata
+from . import colour, icc, metadata, ranges
 from .formats import Format
 from .picture import Admit, Frame, Picture
 from .problem import Problem, about, cause_of
@@ -19,7 +19,10 @@ class Loaded:
     depths: list[np.dtype[np.generic]]  # of each frame in the file; colour management turns frames to float
 
 
-def read(source: Source, admit: Admit) -> Loaded:
+def read(
+    source: Source, admit: Admit, white_level: float | None = None, defer_colour: bool = False
+) -> Loaded:
+    """`white_level` is for float and 32-bit samples. `defer_colour` leaves `finish` to `graying`."""
     with about(source):
         kind = source.format()
         with source.open() as stream:
@@ -31,23 +34,34 @@ def read(source: Source, admit: Admit) -> Loaded:
                 raise Problem(f"damaged or truncated {kind.name} file ({cause_of(error)})") from error
         if not picture.frames or any(frame.pixels.size == 0 for frame in picture.frames):
             raise Problem(f"this {kind.name} file holds no pixels")
+        ranges.settle(picture, white_level)
         depths = [frame.pixels.dtype for frame in picture.frames]
         for frame in picture.frames:
-            _normalise(frame, picture.notes)
+            _interpret(frame, picture.notes)
+        for frame in picture.frames:  # only now, since the frames of an animation share their EXIF
+            metadata.drop_stale(frame.metadata, *metadata.upright(frame.pixels, frame.orientation).shape[:2])
+            if not defer_colour:
+                finish(frame)
         return Loaded(picture, kind, depths)
 
 
-def _normalise(frame: Frame, notes: list[str]) -> None:
-    if frame.pixels.dtype.kind == "f" and not np.isfinite([frame.pixels.min(), frame.pixels.max()]).all():
-        raise Problem("some pixels are NaN or infinite")
+def finish(frame: Frame) -> None:
+    """Make the pixels upright sRGB."""
+    frame.pixels = np.ascontiguousarray(metadata.upright(colour.decoded(frame), frame.orientation))
+    frame.space = frame.decode = frame.orientation = None
+
+
+def _interpret(frame: Frame, notes: list[str]) -> None:
+    """Find out what `finish` has to do, and make the metadata that of its result."""
     frame.metadata = tags = replace(frame.metadata)
     if tags.exif:
         tags.resolution = tags.resolution or tags.exif.resolution()
         if frame.space is None and metadata.says_adobe_rgb(tags.exif):
             frame.space = colour.ADOBE_RGB
-    if frame.space and frame.space.profile:
-        tags.profile = icc.gray_profile()
-    frame.pixels, frame.space = colour.to_srgb(frame, notes), None
-    metadata.turn_upright(frame)
-    frame.pixels = np.ascontiguousarray(frame.pixels)
-    metadata.drop_stale(tags, *frame.pixels.shape[:2])
+    if frame.space:
+        frame.decode = colour.decoder(frame.space, frame.colours, frame.pixels.dtype, notes)
+        if frame.space.profile:
+            tags.profile = icc.gray_profile()
+    frame.orientation = frame.orientation or metadata.stated_orientation(tags)
+    if tags.resolution and frame.orientation in metadata.SIDEWAYS:
+        tags.resolution = tags.resolution._replace(x=tags.resolution.y, y=tags.resolution.x)

@@ -3,9 +3,9 @@
 import glob
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
@@ -17,12 +17,38 @@ STANDARD = "-"
 
 # Many of these are TIFF by content, but what a TIFF reader finds in them is a preview.
 _CAMERA_RAW = {".3fr", ".arw", ".cr2", ".dcr", ".dng", ".erf", ".iiq", ".nef", ".nrw", ".pef", ".sr2", ".srw"}
+_PICTURES_BY_NAME_ONLY = {
+    *(
+        ".blp",
+        ".cur",
+        ".dcx",
+        ".dds",
+        ".fit",
+        ".fits",
+        ".flc",
+        ".fli",
+        ".icns",
+        ".ico",
+        ".msp",
+        ".pcd",
+        ".pcx",
+    ),
+    *(".psd", ".ras", ".rgb", ".rgba", ".sgi", ".xbm", ".xpm"),
+}
+_UNREADABLE = _CAMERA_RAW | {
+    *(".cr3", ".crw", ".mef", ".mrw", ".orf", ".raf", ".raw", ".rw2", ".rwl", ".srf", ".x3f"),  # more raw
+    *(".afphoto", ".clip", ".kra", ".ora", ".pdn", ".procreate", ".psb", ".xcf"),  # editors' own
+    *(".ai", ".cdr", ".djvu", ".emf", ".eps", ".pct", ".pict", ".ps", ".wmf"),  # drawings and documents
+    *(".bpg", ".cin", ".czi", ".dcm", ".dpx", ".exr", ".ff", ".flif", ".hdp", ".hdr", ".iff", ".jb2", ".jls"),
+    *(".jng", ".jxr", ".ktx", ".ktx2", ".lif", ".miff", ".mng", ".nd2", ".wbmp", ".wdp", ".xwd"),
+}
 
 
 @dataclass
 class Source:
     path: Path | None  # None is standard input
     subfolder: Path = Path()  # below the folder that the user named
+    found: bool = False  # in a folder or by a wildcard, and not named by the user
     _piped: bytes | None = None
 
     @classmethod
@@ -49,12 +75,18 @@ class Source:
 
     def format(self) -> formats.Format:
         with self.open() as stream:
-            start = stream.read(formats.SIGNATURE_BYTES)
-        if not start:
-            raise Problem("the file is empty")
-        if not (kind := formats.by_content(start)):
-            raise Problem("not a PNG, JPEG, TIFF, WebP, GIF, BMP, AVIF, HEIC or PNM image")
-        return kind
+            if not (start := stream.read(formats.SIGNATURE_BYTES)):
+                raise Problem("the file is empty")
+            if kind := formats.by_content(start):
+                return kind
+            from .formats import other  # which loads Pillow
+
+            if other.opens(stream):
+                return formats.OTHER
+        if self.path and (suffix := self.path.suffix.lower()) in _UNREADABLE | _PICTURES_BY_NAME_ONLY:
+            what = "a camera raw file" if suffix in _CAMERA_RAW else f"this kind of {suffix} file"
+            raise Problem(f"{what} cannot be read; export it as TIFF or PNG first")
+        raise Problem("not a PNG, JPEG, TIFF, WebP, GIF, BMP, AVIF, HEIC or PNM image")
 
 
 def as_path(word: str) -> Path:
@@ -75,55 +107,95 @@ def is_folder(path: Path) -> bool:
 
 
 def find(
-    words: Iterable[str], recursive: bool, skip: Path | None = None
+    words: Iterable[str],
+    recursive: bool,
+    skip: Path | None = None,
+    unreadable: list[Path] | None = None,
+    also: Collection[str] = (),
 ) -> tuple[list[Source], list[Problem]]:
-    """Every input once, in order, and the words that gave none. `skip` is a folder not to descend into."""
+    """Every input once, in order, and the words that gave none.
+
+    `skip` is a folder not to descend into, and `also` the suffixes to take beside pictures.
+    `unreadable` receives the pictures that were passed over because their format is not read.
+    """
     sources: dict[str, Source] = {}
-    problems: list[Problem] = []
+    search = _Search(recursive, skip, also, [] if unreadable is None else unreadable)
     for word in words:
-        before = len(problems)
-        found: list[Source] = []
+        before = len(search.problems)
         if is_pattern(word):
-            # Brackets are common in names, and no Windows shell takes them for a pattern.
-            pattern = str(as_path(word)).replace("[", "[[]")
-            for path in map(Path, sorted(glob.glob(pattern, recursive=True))):  # noqa: PTH207
-                if recursive and is_folder(path):
-                    found += _walk(path, path.parent, recursive, skip, problems)
-                elif _is_picture(path):
-                    found.append(Source(path))
-            complaint = "no picture matches"
+            found, complaint = list(search.matches(word)), "no picture matches"
         elif word != STANDARD and is_folder(folder := as_path(word)):
-            found = list(_walk(folder, folder, recursive, skip, problems))
+            found = list(search.walk(folder, folder))
             complaint = "no pictures in this folder" + (
                 "" if recursive else "; --recursive looks in subfolders"
             )
         else:
             found = [Source.named(word)]
-        if not found and len(problems) == before:
-            problems.append(Problem(complaint, word))
+        if not found and len(search.problems) == before:
+            search.problems.append(Problem(complaint, word))
         for source in found:
-            sources.setdefault(identity(source.path) if source.path else STANDARD, source)
-    return list(sources.values()), problems
+            sources.setdefault(
+                identity(source.path) if source.path else STANDARD, source
+            ).found &= source.found
+    return list(sources.values()), search.problems
+
+
+@dataclass
+class _Search:
+    recursive: bool
+    skip: Path | None
+    also: Collection[str]
+    unreadable: list[Path]
+    problems: list[Problem] = field(default_factory=list)
+
+    def matches(self, word: str) -> Iterator[Source]:
+        # Brackets are common in names, and no Windows shell takes them for a pattern.
+        pattern = str(as_path(word)).replace("[", "[[]")
+        for path in map(Path, sorted(glob.glob(pattern, recursive=True))):  # noqa: PTH207
+            if self.recursive and is_folder(path):
+                yield from self.walk(path, path.parent)
+            elif self._takes(path):
+                yield Source(path, found=True)
+
+    def walk(self, folder: Path, root: Path) -> Iterator[Source]:
+        try:
+            entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+        except OSError as error:
+            self.problems.append(Problem(cause_of(error), folder))
+            return
+        for path in entries:
+            if self._takes(path):
+                yield Source(path, folder.relative_to(root), found=True)
+            elif (
+                self.recursive
+                and is_folder(path)
+                and not path.is_symlink()
+                and not same_file(path, self.skip)
+            ):
+                yield from self.walk(path, root)
+
+    def _takes(self, path: Path) -> bool:
+        """By name, so that a damaged picture is reported and not passed over, or else by content."""
+        suffix = path.suffix.lower()
+        if is_folder(path):
+            return False
+        named = suffix in self.also or formats.by_suffix(path) is not None
+        with suppress(OSError, Problem):
+            if named:
+                return not path.is_fifo()
+            if suffix in _PICTURES_BY_NAME_ONLY:  # too many other files pass the tests of these formats
+                named = path.is_file() and bool(Source(path).format())
+            elif suffix not in _CAMERA_RAW and path.is_file():
+                with path.open("rb") as stream:
+                    named = bool(formats.by_content(stream.read(formats.SIGNATURE_BYTES)))
+        if not named and suffix in _UNREADABLE | _PICTURES_BY_NAME_ONLY and path not in self.unreadable:
+            self.unreadable.append(path)
+        return named
 
 
 def identity(path: Path) -> str:
     """The same for every spelling of one folder entry. A link is an entry of its own."""
     return os.path.normcase(Path(os.path.realpath(path.parent)) / path.name)
-
-
-def _walk(
-    folder: Path, root: Path, recursive: bool, skip: Path | None, problems: list[Problem]
-) -> Iterator[Source]:
-    try:
-        entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-    except OSError as error:
-        problems.append(Problem(cause_of(error), folder))
-        return
-    for path in entries:
-        if _is_picture(path):
-            yield Source(path, folder.relative_to(root))
-        elif recursive and is_folder(path) and not path.is_symlink() and not same_file(path, skip):
-            yield from _walk(path, root, recursive, skip, problems)
 
 
 def file_id(path: Path) -> tuple[int, int] | None:
@@ -141,14 +213,3 @@ def same_file(one: Path, other: Path | None) -> bool:
 def fingerprint(path: Path) -> object:
     """Tells files apart, whether or not they exist yet."""
     return file_id(path) or os.path.normcase(os.path.realpath(path))
-
-
-def _is_picture(path: Path) -> bool:
-    """By content, or else by name, so that a damaged picture is reported and not passed over."""
-    if is_folder(path) or path.suffix.lower() in _CAMERA_RAW:
-        return False
-    with suppress(OSError, Problem):
-        if not formats.by_suffix(path):
-            return path.is_file() and bool(Source(path).format())
-        return not path.is_fifo()
-    return formats.by_suffix(path) is not None

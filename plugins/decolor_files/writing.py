@@ -42,6 +42,7 @@ def encode(picture: Picture, kind: Format, encoding: Encoding) -> bytes:
     for frame in picture.frames:
         if max(frame.pixels.shape[:2]) > kind.max_side:
             raise Problem(f"{kind.name} holds at most {kind.max_side:,} pixels a side; use TIFF")
+        _restore_holes(frame, kind)
         _fit_alpha(frame, kind, encoding.background, picture.notes)
         _fit_depth(frame, kind, picture.notes)
         _fit_metadata(frame, kind, encoding.strip, picture.notes)
@@ -69,6 +70,12 @@ def _fit_frames(picture: Picture, kind: Format) -> None:
         what = "an animation: only the first frame" if picture.animated else "pages: only the first"
         picture.notes.append(f"{kind.name} cannot hold {what} was kept")
         picture.frames, picture.animated = picture.frames[:1], False
+
+
+def _restore_holes(frame: Frame, kind: Format) -> None:
+    """Where floats cannot be stored, holes stay transparent."""
+    if frame.holes and frame.has_alpha and frame.pixels.dtype.kind == "f" and "float32" in kind.depths:
+        frame.pixels = np.where(frame.pixels[..., 1:] > 0, frame.pixels[..., :1], np.nan)
 
 
 def _fit_alpha(frame: Frame, kind: Format, background: float, notes: list[str]) -> None:

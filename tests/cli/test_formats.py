@@ -258,7 +258,7 @@ def test_quality_and_lossless_webp():
     decolor("convert", ".", "-m", "luminance")
     decolor("convert", "photo.jpg", "-o", "small.jpg", "--quality", 40)
     assert levels(load("exact-gray.webp")[..., 0] / 255, luminance(as_bytes(noise) / 255)).max() < 0.51
-    assert identify("photo-gray.jpg", "%Q %[channels]") + identify("small.jpg", "%Q") == ["95 gray", "40"]
+    assert identify("photo-gray.jpg", "%Q %[channels]") + identify("small.jpg", "%Q") == ["75 gray", "40"]
 
 
 def test_a_gif_that_needs_all_256_grays_and_transparency():

@@ -25,6 +25,11 @@ class Format:
     holds: tuple[str, ...] = ()  # fields of Metadata
     max_side: int = 2**31 - 1
 
+    @property
+    def output(self) -> "Format":
+        """The format that the gray of such a file gets by default."""
+        return PNG if self is OTHER else self
+
 
 _CAMERA = ("resolution", "exif", "xmp", "profile")
 _DEEP = ("uint8", "uint16")
@@ -77,7 +82,13 @@ GIF = Format(
     max_side=65535,
 )
 BMP = Format(
-    "BMP", "bmp", (".bmp", ".dib"), rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0", holds=("resolution",)
+    "BMP",
+    "bmp",
+    (".bmp", ".dib"),
+    rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0"
+    # A DIB has only the second header: its size, the picture's, one plane, and the depth.
+    rb"|(?:\x0c\0\0\0.{4}|[\x28\x34\x38\x40\x6c\x7c]\0\0\0.{8})\x01\0[\x01\x04\x08\x10\x18\x20]\0",
+    holds=("resolution",),
 )
 AVIF = Format(
     "AVIF",
@@ -110,9 +121,36 @@ PNM = Format(
 )
 PAM = Format("PAM", "pam", (".pam",), rb"P7\r?\n", _DEEP, frames="pages", holds=("comment",))
 PFM = Format("PFM", "pfm", (".pfm",), rb"P[Ff]\s+\d", ("float32",), alpha="none")
+JXL = Format(
+    "JPEG XL",
+    "jxl",
+    (".jxl",),
+    rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n",
+    ("uint8", "uint16", "float16", "float32"),
+    holds=("resolution", "exif", "xmp"),
+)
+JP2 = Format(
+    "JPEG 2000",
+    "jp2",
+    (".jp2", ".j2k", ".j2c", ".jpc", ".jpf", ".jpx"),
+    rb"\xff\x4f\xff\x51|\0\0\0\x0cjP  \r\n\x87\n",
+    _DEEP,
+    holds=("resolution", "xmp"),
+)
+QOI = Format("QOI", "qoi", (".qoi",), rb"qoif")
+TGA = Format(
+    "TGA",
+    "tga",
+    (".tga",),
+    # It has no signature, so this is its whole header: kind and palette, place, size, depth and flags.
+    rb".(?:\0[\x02\x03\x0a\x0b]\0{4}|\x01[\x01\x02\x09\x0a]....)[\0\x0f\x10\x18\x20]"
+    rb"....(?:(?!\0\0)..){2}[\x01\x08\x0f\x10\x18\x20][\0-\x3f]",
+    max_side=65535,
+)
+OTHER = Format("image", "other", (), b"")  # whatever else Pillow opens safely; never written
 
-FORMATS = (PNG, JPEG, TIFF, WEBP, GIF, BMP, AVIF, HEIC, PNM, PAM, PFM)
-BY_NAME = {each.name.lower(): each for each in FORMATS}
+FORMATS = (PNG, JPEG, TIFF, WEBP, GIF, BMP, AVIF, HEIC, PNM, PAM, PFM, JXL, JP2, QOI, TGA)
+BY_NAME = {each.module: each for each in FORMATS}
 _BY_SUFFIX = {suffix: each for each in FORMATS for suffix in each.suffixes}
 
 

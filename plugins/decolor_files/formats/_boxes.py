@@ -1,25 +1,27 @@
-"""The parts of the container of AVIF and HEIC that their libraries keep to themselves."""
+"""The parts of the container of AVIF, HEIC, JPEG XL and JPEG 2000 that their libraries keep to themselves."""
 
 import struct
 from collections.abc import Iterator
 
-from ._stream import ENDS_EARLY
-
 EXTRAS_LOST = "only the main picture was kept, not its depth map or gain map"
 
+_TURNS = (b"clap", b"irot", b"imir")
 _LIBAVIF_LOCATIONS = b"\0\0\0\0\x44\0"  # version 0, with 4-byte offsets and lengths
 _LOCATION = struct.Struct(">HHHII")
 
+Box = tuple[bytes, bytes]
 
-def boxes(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+
+def boxes(data: bytes) -> Iterator[Box]:
+    """A box that is cut off gives what there is of it; whether that is enough is for the decoder to say."""
     start = 0
     while start + 8 <= len(data):
         (size, name), head = struct.unpack_from(">I4s", data, start), 8
         if size == 1:
             (size,), head = struct.unpack_from(">Q", data, start + 8), 16
         size = size or len(data) - start
-        if size < head or start + size > len(data):
-            raise ValueError(ENDS_EARLY)
+        if size < head:
+            return
         yield name, data[start + head : start + size]
         start += size
 
@@ -32,26 +34,59 @@ def find(data: bytes, *path: bytes) -> bytes:
     return data
 
 
-def properties(data: bytes) -> list[tuple[bytes, bytes]]:
-    """Those of the primary picture, followed by those of every picture: a grid's tiles hold its depth."""
+def properties(data: bytes) -> tuple[list[Box], list[Box]]:
+    """Those of the primary picture, and those of every picture: a grid's tiles hold its depth."""
     meta = find(data, b"meta")
-    every, links = list(boxes(find(meta, b"iprp", b"ipco"))), find(meta, b"iprp", b"ipma")
-    if not links:
-        return every
-    primary = int.from_bytes(find(meta, b"pitm")[4:], "big")
-    item_bytes, index_bytes, start = 4 if links[0] else 2, 1 + links[3] % 2, 8
-    while start < len(links):
-        item, count = int.from_bytes(links[start : start + item_bytes], "big"), links[start + item_bytes]
-        start += item_bytes + 1
-        if item == primary:
-            places = range(start, start + count * index_bytes, index_bytes)
-            indices = [
-                int.from_bytes(links[at : at + index_bytes], "big") % 2 ** (8 * index_bytes - 1)
-                for at in places
-            ]
-            return [every[index - 1] for index in indices if index] + every
-        start += count * index_bytes
-    return every
+    every = list(boxes(find(meta, b"iprp", b"ipco")))
+    return [every[index] for index in _links(meta).get(_primary(meta), [])], every
+
+
+def with_sound_properties(data: bytes) -> bytes:
+    """The file with the links from pictures to properties that libavif insists on.
+
+    Early encoders split these over several tables, gave alpha no size, or did not mark a turn as essential.
+    """
+    meta = find(data, b"meta")
+    own, every = properties(data)
+    size = [every.index(each) for each in own if each[0] == b"ispe"]
+    table = b""
+    for item, indices in sorted((links := _links(meta)).items()):
+        kept: dict[bytes, int] = {}
+        for index in indices + size:
+            name, body = every[index]
+            if name != b"pixi" and (item == _primary(meta) or name not in _TURNS):
+                essential = name in (*_TURNS, b"av1C", b"a1op", b"lsel")
+                kept.setdefault(name + body[:4] * (name == b"colr"), index + 1 | essential << 15)
+        table += struct.pack(f">IB{len(kept)}H", item, len(kept), *kept.values())
+    parts = dict(boxes(meta))
+    parts[b"iprp"] = box(b"ipco", find(meta, b"iprp", b"ipco"))
+    parts[b"iprp"] += box(b"ipma", struct.pack(">B2xBI", 1, 1, len(links)) + table)
+    # The old box stays, as padding, and the new one goes last, so that no position in the file changes.
+    start, result = 0, b""
+    for name, body in boxes(data):
+        head = 16 if data[start : start + 4] == b"\0\0\0\1" else 8
+        start += head + len(body)
+        name = b"free" if name == b"meta" else name
+        result += box(name, body) if head == 8 else struct.pack(">I4sQ", 1, name, head + len(body)) + body
+    return result + box(b"meta", bytes(4) + b"".join(box(name, body) for name, body in parts.items()))
+
+
+def _primary(meta: bytes) -> int:
+    return int.from_bytes(find(meta, b"pitm")[4:], "big")
+
+
+def _links(meta: bytes) -> dict[int, list[int]]:
+    """For each item, the places of its properties."""
+    links: dict[int, list[int]] = {}
+    for table in (body for name, body in boxes(find(meta, b"iprp")) if name == b"ipma"):
+        item_bytes, index_bytes, start = 4 if table[0] else 2, 1 + table[3] % 2, 8
+        while start + item_bytes < len(table):
+            item, count = int.from_bytes(table[start : start + item_bytes], "big"), table[start + item_bytes]
+            indices = struct.unpack_from(f">{count}{'BH'[index_bytes - 1]}", table, start + item_bytes + 1)
+            places = (index % 2 ** (8 * index_bytes - 1) for index in indices)  # less the mark of "essential"
+            links.setdefault(item, []).extend(place - 1 for place in places if place)
+            start += item_bytes + 1 + count * index_bytes
+    return links
 
 
 def has_gain_map(data: bytes) -> bool:
@@ -96,19 +131,19 @@ def with_metadata(data: bytes, exif: bytes, xmp: bytes) -> bytes:
             item = len(locations) + 1
             locations.append((item, 0, 1, len(data) + 8 + len(added), len(payload)))
             added += payload
-            entry = _box(b"infe", struct.pack(">B3xHH", 2, item, 0) + kind)
+            entry = box(b"infe", struct.pack(">B3xHH", 2, item, 0) + kind)
             meta[b"iinf"] = struct.pack(">4xH", item) + meta[b"iinf"][6:] + entry
-            link = _box(b"cdsc", struct.pack(">HH", item, 1) + meta[b"pitm"][4:])
+            link = box(b"cdsc", struct.pack(">HH", item, 1) + meta[b"pitm"][4:])
             meta[b"iref"] = meta.get(b"iref", bytes(4)) + link
 
     def assemble(shift: int) -> bytes:
         moved = b"".join(_LOCATION.pack(*entry[:3], entry[3] + shift, entry[4]) for entry in locations)
         meta[b"iloc"] = _LIBAVIF_LOCATIONS + struct.pack(">H", len(locations)) + moved
-        contents = bytes(4) + b"".join(_box(name, body) for name, body in meta.items())
-        return b"".join(_box(name, contents if name == b"meta" else body) for name, body in boxes(data))
+        contents = bytes(4) + b"".join(box(name, body) for name, body in meta.items())
+        return b"".join(box(name, contents if name == b"meta" else body) for name, body in boxes(data))
 
-    return assemble(len(assemble(0)) - len(data)) + _box(b"mdat", added) if added else data
+    return assemble(len(assemble(0)) - len(data)) + box(b"mdat", added) if added else data
 
 
-def _box(name: bytes, body: bytes) -> bytes:
+def box(name: bytes, body: bytes) -> bytes:
     return struct.pack(">I4s", len(body) + 8, name) + body

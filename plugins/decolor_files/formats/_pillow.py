@@ -23,6 +23,8 @@ def open_image(stream: BinaryIO, name: str) -> ImageFile.ImageFile:
 
 def pixels_of(image: Image.Image) -> Pixels:
     image.load()
+    if image.mode.startswith(("I", "F")):
+        return with_channels(np.array(image, np.uint16 if image.mode.startswith("I;16") else None))
     if image.has_transparency_data:
         mode = "RGBA"
     else:

@@ -4,6 +4,8 @@ import io
 from typing import BinaryIO
 
 ENDS_EARLY = "it ends too early"
+NO_END_MARK = "the file has no end mark, but every pixel is there"
+WRONG_CHECKSUM = "a checksum in the file is wrong, but every pixel is there"
 
 
 def remaining(stream: BinaryIO) -> int:

@@ -1,6 +1,8 @@
 """AVIF. Pillow has the metadata and timing but only 8 bits; imagecodecs has 10 and 12."""
 
+import math
 import struct
+from io import BytesIO
 from typing import BinaryIO
 
 import imagecodecs
@@ -22,8 +24,13 @@ _ALPHA = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", b"urn:mpeg:hevc:2015:a
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
     data = stream.read()
-    properties = _boxes.properties(data)
-    image = open_image(stream, "AVIF")
+    try:
+        image = open_image(stream, "AVIF")
+    except (ValueError, RuntimeError):
+        data = _boxes.with_sound_properties(data)
+        image = open_image(BytesIO(data), "AVIF")
+    own, every = _boxes.properties(data)
+    properties, shown_part = own + every, _crop(dict(own).get(b"clap"), *image.size)
     count = getattr(image, "n_frames", 1)
     admit(image.width * image.height * count, count)
     picture = Picture([], animated=True, plays=_boxes.plays(data), lossy=True)
@@ -45,7 +52,8 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         pixels = (
             pixels_of(shown) if deep is None else to_depth(with_channels(deep[index]), np.uint16, 2**bits - 1)
         )
-        picture.frames.append(Frame(pixels, tags, space, duration=shown.info.get("duration", 0), bits=bits))
+        duration = shown.info.get("duration", 0)
+        picture.frames.append(Frame(pixels[shown_part], tags, space, duration=duration, bits=bits))
     return picture
 
 
@@ -76,3 +84,16 @@ def write(picture: Picture, quality: int | None) -> bytes:
         xmp=xmp,
     )
     return _boxes.with_plays(coded, picture.plays) if picture.animated and picture.plays else coded
+
+
+def _crop(aperture: bytes | None, width: int, height: int) -> tuple[slice, slice]:
+    """The clean aperture: a size and a shift from the centre, as fractions. It comes before any turn."""
+    numbers = struct.unpack_from(">iIiIiIiI", aperture) if aperture else (0, 0)
+    if all(numbers[1::2]):
+        across, down, right, lower = (
+            top / bottom for top, bottom in zip(numbers[::2], numbers[1::2], strict=True)
+        )
+        left, top = math.floor((width - across) / 2 + right), math.floor((height - down) / 2 + lower)
+        if 0 <= left < left + round(across) <= width and 0 <= top < top + round(down) <= height:
+            return slice(top, top + round(down)), slice(left, left + round(across))
+    return slice(None), slice(None)  # browsers too ignore one that does not fit

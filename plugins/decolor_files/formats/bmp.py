@@ -1,28 +1,48 @@
-"""BMP."""
+"""BMP, and DIB, which is BMP without its first header. Pillow knows only some layouts of 16 and 32 bits."""
 
 import struct
+from io import BytesIO
 from typing import BinaryIO
 
 import numpy as np
 
 from ..colour import from_profile
-from ..picture import Admit, Frame, Metadata, Picture, Pixels
+from ..picture import Admit, Frame, Metadata, Picture, Pixels, to_depth
 from ..resolution import Resolution
 from ._pillow import image_of, open_image, pixels_of, save
-from ._stream import take
+from ._stream import ENDS_EARLY
 
-_FILE_HEADER, _V4_HEADER, _V5_HEADER = 14, 108, 124
-_BIT_FIELDS = 3
+_FILE_HEADER, _OS2_HEADER, _V1_HEADER, _V4_HEADER, _V5_HEADER = 14, 12, 40, 108, 124
+_PLAIN, _BIT_FIELDS, _ALPHA_BIT_FIELDS = 0, 3, 6
+# Many programs keep alpha in the spare byte of plain 32-bit pixels; the others leave it zero.
+_PLAIN_MASKS = {16: (0x7C00, 0x3E0, 0x1F, 0), 32: (0xFF0000, 0xFF00, 0xFF, 0xFF000000)}
 
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
-    image = open_image(stream, "BMP")
-    admit(image.width * image.height, 1)
-    x, y = image.info.get("dpi", (0, 0))
-    pixels = pixels_of(image)
-    if image.mode == "RGB" and (alpha := _undeclared_alpha(stream, *image.size)) is not None:
-        pixels = np.dstack([pixels, alpha])
-    return Picture([Frame(pixels, Metadata(Resolution.stated(x, y, 1.0)), from_profile(_profile(stream)))])
+    data = stream.read()
+    if not data.startswith(b"BM"):
+        data = struct.pack("<2s8xI", b"BM", _FILE_HEADER + _dib_pixels_at(data)) + data
+    start, size, width, rows, bits, coding, x, y = struct.unpack("<10xIIii2xHI4xii", data[:46].ljust(46))
+    if size >= _V1_HEADER and bits in _PLAIN_MASKS and coding in (_PLAIN, _BIT_FIELDS, _ALPHA_BIT_FIELDS):
+        admit(width * abs(rows), 1)
+        red, green, blue, alpha = struct.unpack("<4I", data[54:70].ljust(16))
+        has_alpha = coding == _ALPHA_BIT_FIELDS or size >= _V1_HEADER + 16
+        masks = _PLAIN_MASKS[bits] if coding == _PLAIN else (red, green, blue, alpha * has_alpha)
+        stride = (width * bits + 31) // 32 * 4
+        if width < 0 or start + stride * (abs(rows) - 1) + width * bits // 8 > len(data):
+            raise ValueError(ENDS_EARLY)
+        words = np.ndarray((abs(rows), width), f"<u{bits // 8}", data, start, (stride, bits // 8))
+        pixels = _unpack(words[::-1] if rows > 0 else words, masks, declared=coding != _PLAIN)
+    else:
+        image = open_image(BytesIO(data), "BMP")
+        admit(image.width * image.height, 1)
+        pixels = pixels_of(image)
+    resolution = Resolution.stated(x, y, 0.0254) if size >= _V1_HEADER else None
+    profile = b""
+    if size == _V5_HEADER and data[70:74] == b"DEBM":
+        offset, length = struct.unpack_from("<II", data, 126)
+        profile = data[_FILE_HEADER + offset :][:length]
+    return Picture([Frame(pixels, Metadata(resolution), from_profile(profile))])
 
 
 def write(picture: Picture, quality: int | None) -> bytes:
@@ -41,24 +61,26 @@ def write(picture: Picture, quality: int | None) -> bytes:
     return struct.pack("<2sI4xI", b"BM", start + len(rows), start) + header.ljust(_V4_HEADER, b"\0") + rows
 
 
-def _undeclared_alpha(stream: BinaryIO, width: int, height: int) -> Pixels | None:
-    """Many programs keep alpha in the spare byte of plain 32-bit pixels; the others leave it zero."""
-    stream.seek(0)
-    start, header_size, rows, bits, compression = struct.unpack("<10xII4xi2xHI", stream.read(34).ljust(34))
-    if header_size < 40 or bits != 32 or compression:
-        return None
-    stream.seek(start)
-    alpha = np.frombuffer(take(stream, 4 * width * height), np.uint8)[3::4].reshape(height, width)
-    if not alpha.any() or alpha.min() == 255:
-        return None
-    return alpha[::-1] if rows > 0 else alpha
+def _dib_pixels_at(data: bytes) -> int:
+    size, bits, coding, colours = struct.unpack("<I10xHI12xI", data[:36].ljust(36))
+    if size == _OS2_HEADER:
+        return size + (3 << data[10] if data[10] <= 8 else 0)
+    start = size + 4 * (colours or (1 << bits if bits <= 8 else 0))
+    # Masks follow the oldest header. The clipboard also repeats them after the later ones, which hold them.
+    masks = data[_V1_HEADER : _V1_HEADER + {_BIT_FIELDS: 12, _ALPHA_BIT_FIELDS: 16}.get(coding, 0)]
+    return start + len(masks) * data.startswith(masks, size)
 
 
-def _profile(stream: BinaryIO) -> bytes:
-    stream.seek(_FILE_HEADER)
-    header = stream.read(_V5_HEADER)
-    if header[0] != _V5_HEADER or header[56:60] != b"DEBM":
-        return b""
-    offset, size = struct.unpack_from("<II", header, 112)
-    stream.seek(_FILE_HEADER + offset)
-    return take(stream, size)
+def _unpack(words: Pixels, masks: tuple[int, ...], declared: bool) -> Pixels:
+    dtype = np.uint16 if max(mask.bit_count() for mask in masks) > 8 else np.uint8
+    planes = []
+    for mask in masks:
+        shift = max((mask & -mask).bit_length() - 1, 0)
+        field = (words & np.uint32(mask)) >> shift
+        planes.append(
+            field.astype(dtype)
+            if mask >> shift in (0, np.iinfo(dtype).max)
+            else to_depth(field, dtype, mask >> shift)
+        )
+    has_alpha = planes[3].any() and (declared or planes[3].min() < 255)
+    return np.dstack(planes if has_alpha else planes[:3])

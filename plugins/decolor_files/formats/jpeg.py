@@ -2,37 +2,38 @@
 
 import re
 import struct
-from collections.abc import Iterator
 from typing import BinaryIO, cast
 
+import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
 from ..colour import from_profile
 from ..exif import JPEG_PREFIX
 from ..metadata import exif_bytes, parse_exif, parse_photoshop
-from ..picture import Admit, Frame, Metadata, Picture, Space
-from ..problem import Problem
+from ..picture import Admit, Frame, JpegCoding, Metadata, Picture, Space
 from ..resolution import Resolution
-from ._pillow import image_of, open_image, pixels_of, save
+from . import _jpeg_scans
+from ._pillow import image_of, open_image, save
+from ._stream import NO_END_MARK
 
 DEFAULT_QUALITY = 95
 
 _XMP = b"http://ns.adobe.com/xap/1.0/\0"
 _PHOTOSHOP = b"Photoshop 3.0\0"
 _SEGMENT_BYTES = 65533
-_END, _APP0, _APP1, _APP13, _APP14, _COMMENT = 0xD9, 0xE0, 0xE1, 0xED, 0xEE, 0xFE
-_FRAME_HEADERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
-_LOSSLESS_HEADERS = {0xC3, 0xC7, 0xCB, 0xCF}
-_MARKER = re.compile(rb"\xff[^\0\x01\xd0-\xd8\xff]")  # not stuffing, fill, or one that has no length
+_APP0, _APP1, _APP13, _COMMENT = 0xE0, 0xE1, 0xED, 0xFE
 _PADDING = b"\0\xff\r\n "
 _EXTRAS = re.compile(rb"""(?:MotionPhoto|MicroVideo)(?:=["']|>)1|HasExtendedXMP""")
 
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
-    lossless, appended = _survey(stream.read())
+    data = stream.read()
+    found = _jpeg_scans.survey(data)
     image = cast(JpegImageFile, open_image(stream, "JPEG"))
     admit(image.width * image.height, 1)
-    picture, info = Picture([], lossy=not lossless), image.info
+    picture, info = Picture([], lossy=not found.lossless), image.info
+    if picture.lossy and (steps := image.quantization.get(found.components[2])):
+        picture.jpeg_coding = JpegCoding(list(steps), found.progressive)
 
     def segments(marker: str, prefix: bytes = b"") -> list[bytes]:
         return [
@@ -50,18 +51,26 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     # A phone's further pictures are no pages: they serve the first, colour one.
     if segments("APP2", b"MPF\0") or _EXTRAS.search(tags.xmp):
         picture.notes.append("only the main picture was kept, not its previews, depth map, gain map or video")
-    elif appended:
+    elif rest := data[found.end or len(data) :].strip(_PADDING):
+        appended = "video" if b"ftyp" in rest else "data"
         picture.notes.append(f"only the picture was kept, not the {appended} appended to it")
-    profile = info.get("icc_profile") or b""
-    space = Space("cmyk", profile) if image.mode == "CMYK" else from_profile(profile)
-    picture.frames = [Frame(pixels_of(image), tags, space)]
+    if found.end is None:
+        picture.notes.append(NO_END_MARK)
+    pixels, profile = _jpeg_scans.decode(data, found), info.get("icc_profile") or b""
+    space = from_profile(profile)
+    if image.mode == "CMYK":
+        pixels, space = np.invert(pixels, out=pixels), Space("cmyk", profile)  # as Photoshop stores inks
+    picture.frames = [Frame(pixels, tags, space)]
     return picture
 
 
 def write(picture: Picture, quality: int | None) -> bytes:
     frame = picture.frames[0]
     tags = frame.metadata
-    coded = save(image_of(frame.pixels), "JPEG", quality=quality or DEFAULT_QUALITY, icc_profile=tags.profile)
+    options: dict[str, object] = {"quality": quality or DEFAULT_QUALITY}
+    if quality is None and (coding := picture.jpeg_coding):
+        options = {"qtables": [coding.steps], "progressive": coding.progressive, "optimize": True}
+    coded = save(image_of(frame.pixels), "JPEG", icc_profile=tags.profile, **options)
     head = [b"\xff\xd8", _segment(_APP0, b"JFIF\0\1\1" + _density(tags.resolution) + bytes(2))]
     for name, prefix, data in (("EXIF", JPEG_PREFIX, exif_bytes(tags)), ("XMP", _XMP, tags.xmp)):
         if len(prefix + data) > _SEGMENT_BYTES:
@@ -76,38 +85,6 @@ def write(picture: Picture, quality: int | None) -> bytes:
         head += [_segment(marker, prefix + data[at : at + room]) for at in range(0, len(data), room)]
     after_jfif = 4 + int.from_bytes(coded[4:6], "big")
     return b"".join([*head, coded[after_jfif:]])
-
-
-def _survey(data: bytes) -> tuple[bool, str]:
-    """Whether the picture is lossless, and what follows it. Refuses the kinds that Pillow gets wrong."""
-    lossless, says_ycbcr = False, None
-    for marker, start, end in _markers(data):
-        body = data[start:end]
-        if marker == _END:
-            rest = data[end:].strip(_PADDING)
-            return lossless, "video" if b"ftyp" in rest else "data" if rest else ""
-        if marker == _APP0 and body.startswith(b"JFIF\0"):
-            says_ycbcr = True
-        elif marker == _APP14 and body.startswith(b"Adobe") and says_ycbcr is None:
-            says_ycbcr = body[11:12] != b"\0"
-        elif marker in _FRAME_HEADERS and len(body) > 6:
-            if body[0] != 8:
-                raise Problem(f"{body[0]}-bit JPEG cannot be read; export it as TIFF first")
-            lossless, sampling = marker in _LOSSLESS_HEADERS, body[7::3]
-            # libjpeg takes lossless samples for RGB. Unmarked YCbCr shows in its sampling factors.
-            is_ycbcr = set(sampling) != {0x11} if says_ycbcr is None else says_ycbcr
-            if lossless and len(sampling) > 1 and is_ycbcr:
-                raise Problem("lossless YCbCr JPEG cannot be read; export it as PNG or TIFF first")
-    return lossless, ""
-
-
-def _markers(data: bytes) -> Iterator[tuple[int, int, int]]:
-    """Each marker, and where its contents start and end. Thumbnails inside a segment are stepped over."""
-    end = 2
-    while found := _MARKER.search(data, end):
-        marker, at = found[0][1], found.end()
-        end = at if marker == _END else at + int.from_bytes(data[at : at + 2], "big")
-        yield marker, at + 2, end
 
 
 def _segment(marker: int, data: bytes) -> bytes:

@@ -4,6 +4,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from io import BytesIO
 from typing import BinaryIO
@@ -24,18 +25,21 @@ from ..picture import (
     Pixels,
     Space,
     to_depth,
+    unpremultiply,
     with_channels,
 )
 from ..problem import Problem
 from ..resolution import Resolution
 from . import PNG
-from ._stream import take
+from ._stream import ENDS_EARLY, NO_END_MARK, WRONG_CHECKSUM, remaining, take
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _FRAME_CONTROL = struct.Struct(">IIIIIHHBB")
 _DISPOSE_TO_CLEAR, _DISPOSE_TO_PREVIOUS = 1, 2
 _XMP = b"XML:com.adobe.xmp"
 _EFFORT = 4  # on photographs, three times as fast as the usual 6, for files up to 5% larger
+_SAMPLES = {0: 1, 2: 3, 3: 1, 4: 2, 6: 4}  # by colour type
+_ADAM7 = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2))
 _LARGEST_TEXT = 1 << 26
 _SRGB_GAMMAS = range(45_400, 45_501)  # how writers say "sRGB" without the sRGB chunk
 
@@ -45,7 +49,8 @@ Chunk = tuple[bytes, bytes]
 def read(stream: BinaryIO, admit: Admit) -> Picture:
     chunks: list[Chunk] = []
     header: dict[bytes, bytes] = {}  # the first chunk of each name
-    for name, data in _chunks(stream):
+    faults: set[bytes] = set()
+    for name, data in _chunks(stream, faults):
         if name == b"IDAT" and name not in header:
             width, height = struct.unpack_from(">II", header[b"IHDR"])
             count, plays = struct.unpack(">II", header.get(b"acTL", struct.pack(">II", 1, 0)))
@@ -58,9 +63,12 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         raise ValueError("no pixel data")
     picture = Picture([], animated=b"acTL" in header, plays=plays)
     if picture.animated:
-        picture.frames = list(_animation(header, chunks, count, picture.notes))
+        picture.frames = list(_animation(header, chunks, count, faults, picture.notes))
     else:
-        picture.frames = [Frame(_decode(header, width, height, [d for name, d in chunks if name == b"IDAT"]))]
+        parts = [data for name, data in chunks if name == b"IDAT"]
+        picture.frames = [Frame(_decode(header, width, height, parts, faults))]
+    if faults:
+        picture.notes.append(NO_END_MARK if b"IEND" in faults else WRONG_CHECKSUM)
     tags, space = _metadata(chunks, picture.notes), _space(header, picture.notes)
     for frame in picture.frames:
         frame.metadata, frame.space = tags, space
@@ -70,17 +78,17 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
 def write(picture: Picture, quality: int | None) -> bytes:
     chunks: list[Chunk] = []
     sequence = 0
+    levels = 0 if any(frame.has_alpha for frame in picture.frames) else picture.levels
     for index, frame in enumerate(picture.frames):
-        pixels = np.ascontiguousarray(frame.pixels if frame.has_alpha else frame.pixels[..., 0])
-        coded = list(_chunks(BytesIO(imagecodecs.png_encode(pixels, _EFFORT))))
-        parts = [data for name, data in coded if name == b"IDAT"]
+        head, palette, parts = _encode(frame, levels)
         if index == 0:
-            chunks += [coded[0], *_metadata_chunks(frame.metadata)]
+            tags = replace(frame.metadata, profile=b"") if palette else frame.metadata  # a palette is RGB
+            chunks += [(b"IHDR", head), *_metadata_chunks(tags), *[(b"PLTE", palette)] * bool(palette)]
             chunks += [(b"acTL", struct.pack(">II", len(picture.frames), picture.plays))] * picture.animated
         if picture.animated:
             seconds = min(frame.duration / 1000, 65535)
             delay = Fraction(seconds).limit_denominator(int(65535 / max(seconds, 1))).as_integer_ratio()
-            height, width = pixels.shape[:2]
+            height, width = frame.pixels.shape[:2]
             chunks.append((b"fcTL", _FRAME_CONTROL.pack(sequence, width, height, 0, 0, *delay, 0, 0)))
             sequence += 1
         if index == 0:
@@ -91,16 +99,42 @@ def write(picture: Picture, quality: int | None) -> bytes:
     return _join(chunks)
 
 
-def _chunks(stream: BinaryIO) -> Iterator[Chunk]:
+def _encode(frame: Frame, levels: int) -> tuple[bytes, bytes, list[bytes]]:
+    """The header, any palette, and the pixel data, in the fewest bits that hold `levels` grays."""
+    pixels = frame.pixels if frame.has_alpha else frame.pixels[..., 0]
+    bits, palette = next((bits for bits in (1, 2, 4) if 0 < levels <= 1 << bits), 8 * pixels.itemsize), b""
+    if bits < 8:
+        top = (1 << bits) - 1
+        if top % (levels - 1):  # these grays are not among those of a plain gray PNG
+            top, palette = (
+                levels - 1,
+                np.rint(np.linspace(0, 255, levels)).astype(np.uint8).repeat(3).tobytes(),
+            )
+        codes = np.rint(np.arange(256) * top / 255).astype(np.uint8)[pixels]
+        codes = np.pad(codes, ((0, 0), (0, -codes.shape[1] % (8 // bits)))).reshape(len(codes), -1, 8 // bits)
+        # libpng filters bytes, so packed rows are coded just as 8-bit ones.
+        pixels = np.bitwise_or.reduce(codes << np.arange(8 - bits, -1, -bits, dtype=np.uint8), axis=2)
+    room = 2 * (pixels.nbytes + len(pixels)) + 1024  # its own guess is too small for narrow pictures
+    coded = imagecodecs.png_encode(np.ascontiguousarray(pixels), _EFFORT, out=room)
+    kind = 3 if palette else 4 if frame.has_alpha else 0
+    head = struct.pack(">IIBB3x", frame.pixels.shape[1], len(pixels), bits, kind)
+    return head, palette, [data for name, data in _chunks(BytesIO(coded), set()) if name == b"IDAT"]
+
+
+def _chunks(stream: BinaryIO, faults: set[bytes]) -> Iterator[Chunk]:
+    """`faults` receives the names of the pixels' chunks whose checksum is wrong, and a missing IEND."""
     take(stream, len(_SIGNATURE))
-    while True:
-        size, name = struct.unpack(">I4s", take(stream, 8))
+    while len(head := stream.read(8)) == 8 and head[4:].isalpha():
+        size, name = struct.unpack(">I4s", head)
         if name == b"IEND":
             return
-        data = take(stream, size)
-        if take(stream, 4) != _checksum(name, data) and (name[:1].isupper() or name in (b"fdAT", b"tRNS")):
-            raise ValueError("a checksum is wrong")
-        yield name, data
+        data = stream.read(min(size, remaining(stream)) if size > 1 << 20 else size)
+        checksum, holds_pixels = stream.read(4), name[:1].isupper() or name in (b"fdAT", b"tRNS")
+        if holds_pixels and len(checksum) == 4 and checksum != _checksum(name, data):
+            faults.add(name)
+        if len(data) == size or name in (b"IDAT", b"fdAT"):
+            yield name, data
+    faults.add(b"IEND")
 
 
 def _checksum(name: bytes, data: bytes) -> bytes:
@@ -114,14 +148,45 @@ def _join(chunks: list[Chunk]) -> bytes:
     return b"".join(parts)
 
 
-def _decode(header: dict[bytes, bytes], width: int, height: int, parts: list[bytes]) -> Pixels:
+def _decode(
+    header: dict[bytes, bytes], width: int, height: int, parts: list[bytes], faults: set[bytes]
+) -> Pixels:
     chunks = [(b"IHDR", struct.pack(">II", width, height) + header[b"IHDR"][8:])]
     chunks += [(name, header[name]) for name in (b"PLTE", b"tRNS") if name in header]
-    return with_channels(imagecodecs.png_decode(_join(chunks + [(b"IDAT", part) for part in parts])))
+    from_xcode = b"CgBI" in header  # which has bare deflate data, of premultiplied BGR
+    if not faults and not from_xcode:
+        with suppress(imagecodecs.PngError):
+            return with_channels(imagecodecs.png_decode(_join(chunks + [(b"IDAT", part) for part in parts])))
+    # libpng gives up on a fault, even if every row is there.
+    inflater, size = zlib.decompressobj(-zlib.MAX_WBITS), _row_bytes(chunks[0][1])
+    rows = inflater.decompress(b"".join(parts)[0 if from_xcode else 2 :], size + 1)[:size]
+    if len(rows) < size:
+        raise ValueError(ENDS_EARLY)
+    stated, actual = inflater.unused_data[:4], zlib.adler32(rows).to_bytes(4, "big")
+    if not from_xcode and stated != actual:
+        # Both checksums fail if pixels were changed, and then both halves of this one do.
+        careless = stated == bytes(4) or stated[:2] == actual[:2] or stated[2:] == actual[2:]
+        if faults & {b"IDAT", b"fdAT"} and not careless:
+            raise ValueError("the pixels do not match their checksums")
+        faults.add(b"zlib")
+    pixels = with_channels(imagecodecs.png_decode(_join([*chunks, (b"IDAT", zlib.compress(rows, 0))])))
+    if from_xcode and header[b"IHDR"][9] in (2, 6):
+        pixels[..., :3] = pixels[..., 2::-1].copy()
+    return unpremultiply(pixels) if from_xcode and header[b"IHDR"][9] == 6 else pixels
+
+
+def _row_bytes(head: bytes) -> int:
+    """The size of all the rows, each with its filter byte."""
+    width, height, bits, kind, interlaced = struct.unpack(">IIBB2xB", head)
+    sizes = (
+        (len(range(left, width, across)), len(range(top, height, down)))
+        for left, top, across, down in (_ADAM7 if interlaced else [(0, 0, 1, 1)])
+    )
+    return sum(rows * (1 + (columns * bits * _SAMPLES[kind] + 7) // 8) for columns, rows in sizes if columns)
 
 
 def _animation(
-    header: dict[bytes, bytes], chunks: list[Chunk], count: int, notes: list[str]
+    header: dict[bytes, bytes], chunks: list[Chunk], count: int, faults: set[bytes], notes: list[str]
 ) -> Iterator[Frame]:
     steps: list[tuple[bytes, list[bytes]]] = []
     for name, data in chunks:
@@ -139,7 +204,7 @@ def _animation(
         _, width, height, left, top, delay, per, dispose, blend = _FRAME_CONTROL.unpack(control)
         if left + width > full_width or top + height > full_height:
             raise ValueError("a frame lies outside the picture")
-        patch = _decode(header, width, height, parts)
+        patch = _decode(header, width, height, parts, faults)
         if patch.shape[2] in (1, 3):
             patch = np.dstack([patch, np.full_like(patch[..., 0], white_level(patch.dtype))])
         if canvas is None:

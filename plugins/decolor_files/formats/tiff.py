@@ -1,6 +1,8 @@
 """TIFF, through tifffile: Pillow cuts 16-bit colour to 8 and cannot open float colour."""
 
+import os
 import struct
+from contextlib import suppress
 from io import BytesIO
 from typing import Any, BinaryIO
 
@@ -27,8 +29,10 @@ from ..exif import (
 from ..metadata import IPTC, iptc_block, iptc_records, parse_photoshop
 from ..picture import Admit, Frame, Metadata, Picture, Pixels, Space, to_depth, unpremultiply
 from ..problem import Problem
+from ..ranges import needs_range, recognise
+from . import _channels
 from ._pillow import open_image, pixels_of
-from ._stream import ENDS_EARLY, remaining, take
+from ._stream import ENDS_EARLY, NO_END_MARK, remaining, take
 
 _DESCRIPTION, _SOFTWARE, _XMP, _IPTC, _PHOTOSHOP, _PROFILE, _LAYERS = (
     270,
@@ -39,7 +43,7 @@ _DESCRIPTION, _SOFTWARE, _XMP, _IPTC, _PHOTOSHOP, _PROFILE, _LAYERS = (
     34675,
     37724,
 )
-_DNG_VERSION = 50706
+_NO_DATA, _DNG_VERSION = 42113, 50706
 _LARGEST_CLASSIC = 2**32 - 2**25
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 _CHANNELS = {
@@ -58,27 +62,29 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     size, is_canon_raw = remaining(stream), stream.read(10)[8:] == b"CR"
     stream.seek(0)
     with tifffile.TiffFile(stream, name="TIFF") as file:
-        every = [page.aspage() for page in file.pages]
-        if not every:
-            raise ValueError(ENDS_EARLY)
+        picture = Picture([])
+        every = _pages(file, stream, picture.notes)
         first = every[0]
         if is_canon_raw or _DNG_VERSION in first.tags or (first.is_reduced and first.subifds):
             raise Problem("a camera raw file; export it as TIFF or JPEG first")
         pages = [page for page in every if not page.is_reduced and not page.is_mask] or every
-        admit(sum(page.imagewidth * page.imagelength * page.imagedepth for page in pages), len(pages))
-        # tifffile stops quietly at a page that is cut off.
-        stream.seek(file.pages.next_page_offset or 0)
-        ends = (
-            at + length
-            for page in pages
-            for at, length in zip(page.dataoffsets, page.databytecounts, strict=True)
-        )
-        if any(take(stream, file.tiff.offsetsize)) or max(ends) > size:
+        count = len(pages)
+        if file.is_imagej and count == 1:  # above 4 GB, ImageJ describes only the first page
+            count = max(int((file.imagej_metadata or {}).get("images", 1)), 1)
+        area = sum(page.imagewidth * page.imagelength * page.imagedepth for page in pages)
+        admit(area * count // len(pages), count)
+        if any(_is_cut_off(page, size) for page in pages):
             raise ValueError(ENDS_EARLY)
-        picture = Picture([], lossy=first.compression in _JPEG)
+        picture.lossy = first.compression in _JPEG
         if any(page.is_mask for page in every):
             picture.notes.append("a transparency mask stored as a page of its own was left out")
-        picture.frames = [_frame(page, stream, picture.notes) for page in pages]
+        if _channels.are_stored_as_pages(file):
+            tags = _frame(first, stream, []).metadata
+            picture.frames = [Frame(pixels, tags) for pixels in _channels.merge(file, picture.notes)]
+        else:
+            picture.frames = [_frame(page, stream, picture.notes) for page in pages]
+            if count > len(pages):
+                picture.notes.append(f"only the first of the {count} pictures in this ImageJ stack was read")
     return picture
 
 
@@ -96,6 +102,31 @@ def write(picture: Picture, quality: int | None) -> bytes:
             _write_page(file, frame, exif)
     _attach_directories(stream, exifs)
     return stream.getvalue()
+
+
+def _pages(file: tifffile.TiffFile, stream: BinaryIO, notes: list[str]) -> list[TiffPage]:
+    """tifffile follows a loop of pages for ever, and stops quietly at a page that is cut off."""
+    layout, pages = file.tiff, dict[int, TiffPage]()
+    for page in file.pages:
+        pages[page.offset] = page.aspage()
+        stream.seek(page.offset)
+        (tags,) = struct.unpack(layout.tagnoformat, take(stream, layout.tagnosize))
+        stream.seek(tags * layout.tagsize, os.SEEK_CUR)
+        link = stream.read(layout.offsetsize)
+        if not any(link):
+            notes += [NO_END_MARK] * (len(link) < layout.offsetsize)
+            return list(pages.values())
+        if struct.unpack(layout.offsetformat, link)[0] in pages:
+            notes.append("the pages of the file form a loop: each was read once")
+            return list(pages.values())
+    raise ValueError(ENDS_EARLY)
+
+
+def _is_cut_off(page: TiffPage, size: int) -> bool:
+    lengths = page.databytecounts
+    if page.compression == COMPRESSION.NONE and len(lengths) == 1:  # careless writers overstate it
+        lengths = (min(lengths[0], page.nbytes),)
+    return any(at + length > size for at, length in zip(page.dataoffsets, lengths, strict=True))
 
 
 def _frame(page: TiffPage, stream: BinaryIO, notes: list[str]) -> Frame:
@@ -117,6 +148,10 @@ def _frame(page: TiffPage, stream: BinaryIO, notes: list[str]) -> Frame:
     elif page.photometric in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB):
         space = Space("lab")
     frame = Frame(_pixels(page, stream, notes), tags, space)
+    if _NO_DATA in raw and needs_range(frame.pixels):
+        with suppress(ValueError):
+            frame.no_data = float(raw[_NO_DATA].rstrip(b"\0"))
+            exif.root.values[_NO_DATA] = Value(ASCII, b"nan\0")
     if page.bitspersample in range(9, 16):
         frame.bits = page.bitspersample
     if _needs_libtiff(page):
@@ -147,27 +182,30 @@ def _pixels(page: TiffPage, stream: BinaryIO, notes: list[str]) -> Pixels:
     kept = channels + (samples.shape[2] > channels and extra != EXTRASAMPLE.UNSPECIFIED)
     if samples.shape[2] > kept:
         notes.append("channels beyond colour and alpha were left out")
-    pixels = _full_range(samples[..., :kept], page, notes)
+    pixels = _full_range(samples[..., :kept], page)
     if page.photometric == PHOTOMETRIC.PALETTE:
         table = np.asarray(page.colormap).T
         table = table.astype(np.uint8) if table.max() < 256 else to_depth(table, pixels.dtype)
         pixels = np.dstack([table[samples[..., 0].astype(np.uint16, copy=False)], pixels[..., 1:]])
     elif page.photometric == PHOTOMETRIC.MINISWHITE:
-        pixels[..., 0] = white_level(pixels.dtype) - pixels[..., 0]
+        white = (
+            recognise([np.nan_to_num(pixels[..., :1])], [])
+            if needs_range(pixels)
+            else white_level(pixels.dtype)
+        )
+        pixels[..., 0] = white - pixels[..., 0]
     elif page.photometric == PHOTOMETRIC.CIELAB:
         _offset_chroma(pixels[..., 1:3])
-    return unpremultiply(pixels) if kept > channels and extra == EXTRASAMPLE.ASSOCALPHA else pixels
+    if kept == channels or extra != EXTRASAMPLE.ASSOCALPHA:
+        return pixels
+    return unpremultiply(pixels.astype(float) if needs_range(pixels) and pixels.dtype.kind != "f" else pixels)
 
 
-def _full_range(samples: Pixels, page: TiffPage, notes: list[str]) -> Pixels:
-    kind = samples.dtype.kind
-    bits = page.bitspersample if isinstance(page.bitspersample, int) else 8  # tifffile widens RGB565
-    if kind == "f":
+def _full_range(samples: Pixels, page: TiffPage) -> Pixels:
+    if needs_range(samples):
         return samples
-    if kind in "ub" and bits <= 16:
-        return to_depth(samples, np.uint8 if bits <= 8 else np.uint16, 2**bits - 1)
-    notes.append("signed and 32-bit integer samples became floats, with white at 1")
-    return to_depth(samples, np.float32 if bits <= 16 else np.float64, 2 ** (bits - (kind == "i")) - 1)
+    bits = page.bitspersample if isinstance(page.bitspersample, int) else 8  # tifffile widens RGB565
+    return to_depth(samples, np.uint8 if bits <= 8 else np.uint16, 2**bits - 1)
 
 
 def _offset_chroma(chroma: Pixels) -> None:

@@ -1,0 +1,136 @@
+"""Decoding a JPEG, and knowing whether all of it was there.
+
+Where data runs out, libjpeg carries on with blank blocks, and its bindings drop the warning. So a doubtful
+file is decoded again with filler after its data: a whole picture has no use for it, and comes out the same.
+"""
+
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import imagecodecs
+import numpy as np
+
+from ..picture import Pixels, with_channels
+from ..problem import Problem
+
+END = b"\xff\xd9"
+
+_END, _SCAN, _RESTARTS, _APP0, _APP14 = 0xD9, 0xDA, 0xDD, 0xE0, 0xEE
+_FRAME_HEADERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_PROGRESSIVE, _LOSSLESS, _ARITHMETIC = 2, 3, 8  # in the low bits of those markers
+_MARKER = re.compile(rb"\xff[^\0\x01\xd0-\xd8\xff]")  # not stuffing, fill, or one that has no length
+_RESTART = re.compile(rb"\xff([\xd0-\xd7])")
+_NOISE = bytes(range(7, 255, 13)) * 4
+_FILLER = _NOISE + b"".join(bytes([0xFF, 0xD0 + number]) + _NOISE for number in range(8))
+_MISSING = "part of the picture's data is missing"
+
+
+@dataclass
+class Survey:
+    """What the markers say."""
+
+    process: int = 0  # the frame header's marker
+    components: bytes = b""  # for each, its number, sampling factors and table
+    says_ycbcr: bool | None = None
+    has_restarts: bool = False
+    scans: list[tuple[bytes, int, int]] = field(default_factory=list)  # header, and where the data lies
+    end: int | None = None  # just after the end mark
+
+    @property
+    def progressive(self) -> bool:
+        return self.process % 4 == _PROGRESSIVE
+
+    @property
+    def lossless(self) -> bool:
+        return self.process % 4 == _LOSSLESS
+
+
+def survey(data: bytes) -> Survey:
+    """Refuses the kinds that libjpeg's bindings get wrong."""
+    found = Survey()
+    for marker, body, end, following in _segments(data):
+        if marker == _END:
+            found.end = end
+            break
+        if marker in _FRAME_HEADERS and len(body) > 6:
+            if found.process:  # another picture, after one that has no end mark
+                break
+            if body[0] != 8:
+                raise Problem(f"{body[0]}-bit JPEG cannot be read; export it as TIFF first")
+            found.process, found.components = marker, body[6:]
+        elif marker == _SCAN:
+            found.scans.append((body, end, following))
+        elif marker == _RESTARTS:
+            found.has_restarts |= any(body)
+        elif marker == _APP0 and body.startswith(b"JFIF\0"):
+            found.says_ycbcr = True
+        elif marker == _APP14 and body.startswith(b"Adobe") and found.says_ycbcr is None:
+            found.says_ycbcr = body[11:12] != b"\0"
+    # libjpeg takes lossless samples for RGB. Unmarked YCbCr shows in its sampling factors.
+    sampling = found.components[1::3]
+    is_ycbcr = set(sampling) != {0x11} if found.says_ycbcr is None else found.says_ycbcr
+    if found.lossless and len(sampling) > 1 and is_ycbcr:
+        raise Problem("lossless YCbCr JPEG cannot be read; export it as PNG or TIFF first")
+    return found
+
+
+def decode(data: bytes, found: Survey) -> Pixels:
+    """Gray, RGB or CMYK, straight into one array."""
+    if not _has_every_scan(found) or not _restarts_in_order(data, found):
+        raise ValueError(_MISSING)
+    end = found.scans[-1][2]
+    pixels = _decode(data if found.end else data[:end] + END, found)
+    is_doubtful = found.end is None or len(found.scans) > 1 or found.lossless or _ends_blank(pixels)
+    if not is_doubtful or found.process & _ARITHMETIC:  # which may rightly leave out its last bytes
+        return pixels
+    checksum = zlib.crc32(pixels.data)
+    del pixels
+    cuts, view = [0, *(stop for _, _, stop in found.scans)], memoryview(data)
+    pixels = _decode(_FILLER.join([*(view[start:stop] for start, stop in pairwise(cuts)), END]), found)
+    if zlib.crc32(pixels.data) != checksum:
+        raise ValueError(_MISSING)
+    return pixels
+
+
+def _decode(data: bytes, found: Survey) -> Pixels:
+    model = {1: "gray", 3: "rgb", 4: "cmyk"}[len(found.components) // 3]
+    return with_channels(imagecodecs.jpeg8_decode(data, outcolorspace=None if found.lossless else model))
+
+
+def _segments(data: bytes) -> Iterator[tuple[int, bytes, int, int]]:
+    """Each marker, its contents, their end, and where the next starts. Thumbnails are stepped over."""
+    found = _MARKER.search(data, 2)
+    while found:
+        marker, at = found[0][1], found.end()
+        end = at if marker == _END else at + int.from_bytes(data[at : at + 2], "big")
+        found = None if marker == _END else _MARKER.search(data, end)
+        following = found.start() if found else len(data)
+        while following > end and data[following - 1] == 0xFF:  # fill, or half an end mark
+            following -= 1
+        yield marker, data[at + 2 : end], end, following
+
+
+def _has_every_scan(found: Survey) -> bool:
+    """Whether each component has been sent to its last bit: in a progressive file, at every frequency."""
+    sent: dict[int, set[int]] = {number: set() for number in found.components[::3]}
+    for header, _, _ in found.scans:
+        first, last, bits = header[-3:] if found.progressive else (0, 63, 0)
+        for number in header[1:-3:2]:
+            sent.setdefault(number, set()).update(range(first, last + 1) if bits % 16 == 0 else ())
+    return bool(sent) and all(len(frequencies) == 64 for frequencies in sent.values())
+
+
+def _restarts_in_order(data: bytes, found: Survey) -> bool:
+    """After a gap, libjpeg finds its place again by these, and so ends well."""
+    for _, start, stop in found.scans if found.has_restarts else ():
+        numbers = np.frombuffer(b"".join(_RESTART.findall(data, start, stop)), np.uint8)
+        if ((numbers - np.arange(len(numbers))) % 8).any():
+            return False
+    return True
+
+
+def _ends_blank(pixels: Pixels) -> bool:
+    return bool((np.abs(pixels[-1, -1] - 127.5) < 2).all())

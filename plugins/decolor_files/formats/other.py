@@ -1,0 +1,51 @@
+"""Whatever else Pillow opens by itself: ICO, PSD, PCX, DDS and more. These are read, but not written."""
+
+from contextlib import suppress
+from typing import BinaryIO
+
+from PIL import Image
+
+from ..colour import from_profile
+from ..picture import Admit, Frame, Metadata, Picture, Space
+from ..resolution import Resolution
+from ._pillow import pixels_of
+
+# Not EPS or WMF, which are programs that Ghostscript or Windows would run, nor IPTC, which may wrap them.
+_SAFE = (
+    *("BLP", "CUR", "DCX", "DDS", "FITS", "FLI", "FTEX", "GBR", "ICNS", "ICO", "IM", "IMT", "MCIDAS", "MSP"),
+    *("PCD", "PCX", "PIXAR", "PSD", "SGI", "SPIDER", "SUN", "XBM", "XPM", "XVTHUMB"),
+)
+
+
+def opens(stream: BinaryIO) -> bool:
+    with suppress(Exception):  # each plug-in has its own errors for foreign data
+        return bool(_open(stream).format)
+    return False
+
+
+def read(stream: BinaryIO, admit: Admit) -> Picture:
+    is_deep_sgi = stream.read(4)[3:] == b"\2"
+    image = _open(stream)
+    picture, count = Picture([], animated=image.format == "FLI"), getattr(image, "n_frames", 1)
+    if image.format == "PSD":  # whose frames are its layers
+        picture.notes += ["Photoshop layers were left out: the gray is of the merged picture"] * (count > 1)
+        count = 1
+    elif len(image.info.get("sizes", ())) > 1:
+        picture.notes.append("only the largest size of the icon was kept")
+    elif image.format == "SGI" and is_deep_sgi:
+        picture.notes.append("16-bit SGI samples are read as 8-bit")
+    admit(image.width * image.height * count, count)
+    profile, (x, y) = image.info.get("icc_profile") or b"", image.info.get("dpi", (0, 0))
+    for index in range(count):
+        if index:
+            image.seek(index)
+        space = Space("cmyk", profile) if image.mode == "CMYK" else from_profile(profile)
+        tags = Metadata(Resolution.stated(x, y, 1.0))
+        picture.frames.append(Frame(pixels_of(image), tags, space, duration=image.info.get("duration", 0)))
+    return picture
+
+
+def _open(stream: BinaryIO) -> Image.Image:
+    Image.init()
+    stream.seek(0)
+    return Image.open(stream, formats=[name for name in _SAFE if name in Image.OPEN])

@@ -1,0 +1,33 @@
+"""QOI. Pillow's codec is in Python, and takes minutes for a photograph."""
+
+import struct
+from typing import BinaryIO
+
+import imagecodecs
+import numpy as np
+
+from ..picture import Admit, Frame, Picture, Space
+from ._stream import ENDS_EARLY, NO_END_MARK
+
+_END = bytes(7) + b"\1"
+
+
+def read(stream: BinaryIO, admit: Admit) -> Picture:
+    data = stream.read()
+    width, height, is_linear = struct.unpack_from(">4xIIxB", data)
+    admit(width * height, 1)
+    body, mark, _ = data.rpartition(_END)
+    body = body if mark else data
+    # Out of data, the decoder repeats its last pixel. So whole data is what has no use for one more.
+    pixels, other = (imagecodecs.qoi_decode(body + b"\xfe" + bytes([value] * 3) + _END) for value in (0, 255))
+    if not np.array_equal(pixels[-1, -1], other[-1, -1]):
+        raise ValueError(ENDS_EARLY)
+    frame = Frame(pixels, space=Space(gamma=1.0) if is_linear else None)
+    return Picture([frame], notes=[] if mark else [NO_END_MARK])
+
+
+def write(picture: Picture, quality: int | None) -> bytes:
+    frame = picture.frames[0]
+    channels = [0, 0, 0, 1] if frame.has_alpha else [0, 0, 0]
+    coded = imagecodecs.qoi_encode(np.ascontiguousarray(frame.pixels[..., channels]))
+    return bytes(coded[:13]) + b"\0" + bytes(coded[14:])  # sRGB, whatever the encoder says
