@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from decolor_core import METHODS, GrayMap, fit
-from decolor_core.intake import white_level
+from decolor_core.intake import take_in, white_level
 from decolor_core.methods import DEFAULT_METHOD
 
 from ..picture import Pixels
@@ -16,6 +16,7 @@ from ..problem import Problem
 
 FIT_SIDE = 900  # pixels along the longer side of a page that is rendered for a fit
 
+_BLACK = np.zeros((1, 1, 3), np.uint8)
 _LEVELS = np.arange(256, dtype=np.uint8)
 
 
@@ -47,7 +48,7 @@ class Tones:
         return (np.rint(moved) if gray.dtype.kind == "u" else moved).astype(gray.dtype)
 
 
-LUMINANCE = fit(np.zeros((1, 1, 3), np.uint8), "luminance")
+LUMINANCE = fit(_BLACK, "luminance")
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class Recipe:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     gray_map: GrayMap | None = None
     shared: bool = False  # one fit for all pages
+    strip: bool = False  # drop the metadata
+    quality: int | None = None  # of JPEG pictures; None is that of each original
 
     def __post_init__(self) -> None:
         if self.gray_map is None and not METHODS[self.method].is_global:
@@ -70,3 +73,13 @@ class Recipe:
     def fit(self, pages: Iterable[Pixels]) -> Tones:
         """Fit to rendered pages. With a given map none is read, so pass a generator."""
         return Tones(self.gray_map or fit(pages, self.method, **self.parameters))
+
+    def fixed_tones(self) -> Tones | None:
+        """The tones, if they are the same whatever is drawn, as those of luma are."""
+        method = METHODS[self.method]
+        if self.gray_map is None and method._fit is not None:
+            probe = iter([take_in(_BLACK)])
+            method._fit(probe, **method.resolve(self.parameters))
+            if next(probe, None) is None:  # the method looked
+                return None
+        return self.fit([_BLACK])

@@ -1,0 +1,282 @@
+"""Content streams: finding the operators that set colour, and replacing them. All other bytes stay."""
+
+import zlib
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pikepdf
+from pikepdf import Dictionary, Name, Stream, TokenType
+
+from ..document import Limits
+from .objects import members, numbers
+from .parts import Colour, Damaged, Grays, Part, as_number
+from .pictures import Raster
+from .saving import Store
+from .spaces import Space, Spaces
+
+FILL, STROKE = 0, 1
+_NOTHING = 2
+_OPERATORS = (b" %b g", b" %b G", b"%.0b")  # by FILL, STROKE and _NOTHING
+_NUMBERS = [as_number(level).encode() for level in range(256)]
+_INLINE_KEYS = {
+    "/W": "/Width",
+    "/H": "/Height",
+    "/BPC": "/BitsPerComponent",
+    "/CS": "/ColorSpace",
+    "/D": "/Decode",
+    "/DP": "/DecodeParms",
+    "/F": "/Filter",
+    "/IM": "/ImageMask",
+    "/I": "/Interpolate",
+    "/L": "/Length",
+}
+
+
+class Ink(NamedTuple):
+    space: Space
+    values: tuple[float, ...] | None  # None where no flat colour of this stream's own is set
+
+
+State = tuple[Ink, Ink]
+
+
+@dataclass
+class InlineImage:
+    start: int  # after BI
+    data: slice
+    header: bytes
+    space: Space
+
+    def to_gray(self, content: bytes, grays: Grays) -> bytes:
+        entries, data = _inline_entries(self.header), content[self.data]
+        change = Raster(entries, data, self.space).to_gray(grays.tones)
+        entries |= change.entries
+        if change.data is not None:
+            # Readers find the end by looking for EI, which binary data may hold.
+            data = change.data.hex().encode() + b">"
+            entries["/Filter"] = [Name.ASCIIHexDecode, entries["/Filter"]]
+            entries["/DecodeParms"] = [None, details] if (details := entries["/DecodeParms"]) else None
+            entries["/Length"] = len(data) if "/Length" in entries else None
+            data += b"\n"
+        short = {long: key for key, long in _INLINE_KEYS.items()}
+        header = Dictionary({short.get(key, key): item for key, item in entries.items() if item is not None})
+        return header.unparse()[2:-2] + b"ID " + data
+
+
+def _inline_entries(header: bytes) -> dict[str, Any]:
+    entries = members(pikepdf.Object.parse(b"<<%b>>" % header))
+    return {_INLINE_KEYS.get(key, key): value for key, value in entries.items()}
+
+
+class Content(Part):
+    """The edits that one stream needs."""
+
+    def __init__(self, stream: Stream) -> None:
+        self._stream = stream
+        self.edits = array("I")  # in fours: start, end, index into the operators, colour
+        self.operators = list(_OPERATORS)
+        self.images: list[InlineImage] = []
+
+    def rewrite(self, grays: Grays, store: Store) -> None:
+        if self.edits or self.images:
+            content, whole = self.edited(grays)
+            store.put(self._stream, zlib.compress(content))
+            if not whole:
+                raise Damaged("an inline picture")
+
+    def edited(self, grays: Grays) -> tuple[bytes, bool]:
+        """The gray content, and whether all its pictures could be read."""
+        content, whole = self._stream.read_bytes(), True
+        levels = grays.levels(set(self.edits[3::4]))
+        changes = [
+            (start, end, self.operators[operator] % _NUMBERS[levels[colour]])
+            for start, end, operator, colour in zip(*[iter(self.edits)] * 4, strict=True)
+        ]
+        for image in self.images:
+            try:
+                changes.append((image.start, image.data.stop, image.to_gray(content, grays)))
+            except Damaged:
+                whole = False
+        edited, done = bytearray(), 0
+        for start, end, text in sorted(changes):
+            edited += content[done:start] + text
+            done = end
+        return bytes(edited + content[done:]), whole
+
+
+class Reader(pikepdf.TokenFilter):
+    """Follows the colours through the streams of one page, form, pattern or glyph."""
+
+    def __init__(
+        self, spaces: Spaces, limits: Limits, resources: Any, inherited: State | None = None
+    ) -> None:
+        super().__init__()
+        self._spaces, self._limits, self._resources = spaces, limits, resources
+        start = Ink(spaces.gray, None)
+        self._state = [Ink(ink.space, None) for ink in inherited or (start, start)]
+        self._saved: list[list[Ink]] = []
+        self._operands: list[bytes] = []
+        self._spilled: list[tuple[Content, int, int]] = []  # operands at the end of earlier streams
+        self.used: dict[tuple[str, bytes], State] = {}  # resources by category and name
+        self.draws: dict[bytes, int] = {}
+
+    def read(self, stream: Stream) -> Content:
+        self._content = content = Content(stream)
+        self._at = self._start = 0
+        self._inks: dict[Ink, int] = {}
+        self._painted: set[tuple[Ink, bool]] = set()
+        pikepdf.Page(Dictionary(Type=Name.Page, Contents=stream)).get_filtered_contents(self)
+        if self._operands:
+            self._spilled.append((content, self._start, self._at))
+        colours = _colours({*self._inks, *(ink for ink, _ in self._painted if ink.values is not None)})
+        by_number = np.array([colours[ink] for ink in self._inks] or [0], np.uint32)
+        content.edits[3::4] = array("I", by_number[content.edits[3::4]].tolist())
+        content.flat = {colours[ink] for ink, _ in self._painted if ink in colours}
+        content.thin = {colours[ink] for ink, thin in self._painted if thin and ink in colours}
+        content.blended = any(not image.space.is_gray for image in content.images)
+        return content
+
+    def handle_token(self, token: Any = None) -> None:
+        text, kind = token.raw_value, token.type_
+        self._at += len(text)
+        if kind is _SPACE:
+            return
+        if kind is _WORD:
+            if action := _ACTIONS.get(text):
+                action(self)
+            self._operands, self._spilled, self._start = [], [], self._at
+        elif kind is TokenType.inline_image:
+            self._inline_image(slice(self._at - len(text), self._at))
+        elif kind is not TokenType.comment and kind is not TokenType.eof:
+            self._operands.append(text)
+
+    def _edit(self, operator: int, ink: Ink | None = None) -> None:
+        """Replace the operator and its operands."""
+        for content, start, stop in self._spilled:
+            content.edits.extend((start, stop, _NOTHING, 0))
+        number = 0 if ink is None else self._inks.setdefault(ink, len(self._inks))
+        self._content.edits.extend((self._start, self._at, operator, number))
+
+    def _values(self, count: int, operands: list[bytes]) -> tuple[float, ...] | None:
+        try:
+            return tuple(map(float, operands[-count:])) if len(operands) >= count else None
+        except ValueError:
+            return None
+
+    def set_device_colour(self, side: int, channels: int) -> None:
+        if (values := self._values(channels, self._operands)) is None:
+            self._edit(_NOTHING)  # viewers skip it too
+            return
+        self._state[side] = ink = Ink(self._spaces.devices[channels], values)
+        if channels > 1:
+            self._edit(side, ink)
+
+    def set_space(self, side: int) -> None:
+        name = parse_name(self._operands[-1]) if self._operands else None
+        space = self._spaces.find(name, self._resources) or self._spaces.gray
+        if space.family == "/Pattern" or space.is_invisible:
+            self._state[side] = Ink(space, None)
+        else:
+            self._state[side] = ink = Ink(space, space.initial)
+            self._edit(side, ink)
+
+    def set_colour(self, side: int) -> None:
+        space, operands = self._state[side].space, self._operands
+        if operands and operands[-1].startswith(b"/"):
+            self._state[side] = Ink(space, None)
+            self.use("/Pattern")
+            if space.base and (values := self._values(space.base.channels, operands[:-1])):
+                self._painted.add((ink := Ink(space.base, values), True))
+                self._edit(len(self._content.operators), ink)
+                self._content.operators.append(b" %b " + operands[-1] + (b" scn", b" SCN")[side])
+            return
+        if len(operands) != space.channels and not space.inks:
+            space = self._spaces.devices.get(len(operands), space)
+        values = self._values(space.channels, operands) if space.channels else None
+        if values is None or space.is_invisible:
+            self._edit(_NOTHING)
+        else:
+            self._state[side] = ink = Ink(space, values)
+            self._edit(side, ink)
+
+    def paint(self, fills: bool, strokes: bool, thin: bool = False) -> None:
+        if fills:
+            self._painted.add((self._state[FILL], thin))
+        if strokes:
+            self._painted.add((self._state[STROKE], True))
+
+    def use(self, category: str, position: int = -1) -> None:
+        if len(self._operands) >= -position:
+            self.used.setdefault(
+                (category, self._operands[position]), (self._state[FILL], self._state[STROKE])
+            )
+
+    def draw(self) -> None:
+        """A form or a stencil may paint with the current colours."""
+        if self._operands:
+            self.use("/XObject")
+            self.draws[self._operands[-1]] = self.draws.get(self._operands[-1], 0) + 1
+            self._painted.update((ink, False) for ink in self._state)
+
+    def save(self) -> None:
+        self._saved.append(self._state.copy())
+
+    def restore(self) -> None:
+        if self._saved:
+            self._state = self._saved.pop()
+
+    def keep_header(self) -> None:
+        self._header = self._start, b" ".join(self._operands)
+
+    def _inline_image(self, data: slice) -> None:
+        start, header = self._header
+        entries = _inline_entries(header)
+        self._limits.admit_pixels(
+            int(np.prod(numbers(entries.get("/Width")) + numbers(entries.get("/Height"))))
+        )
+        space = self._spaces.find(entries.get("/ColorSpace"), self._resources)
+        if space is None:
+            self.paint(True, False, thin=True)  # a stencil
+        elif space is not self._spaces.gray or str(entries["/ColorSpace"]) not in ("/G", "/DeviceGray"):
+            self._content.images.append(InlineImage(start, data, header, space))
+
+
+def parse_name(token: bytes) -> Name | None:
+    try:
+        name = pikepdf.Object.parse(token)
+    except pikepdf.PdfError:
+        return None
+    return name if isinstance(name, Name) else None
+
+
+def _colours(inks: set[Ink]) -> dict[Ink, Colour]:
+    colours: dict[Ink, Colour] = {}
+    for space in {ink.space for ink in inks}:
+        own = [ink for ink in inks if ink.space is space]
+        colours.update(zip(own, space.colours([ink.values or () for ink in own]), strict=True))
+    return colours
+
+
+_SPACE, _WORD = TokenType.space, TokenType.word
+_ACTIONS: dict[bytes, Callable[[Reader], None]] = {
+    b"q": Reader.save,
+    b"Q": Reader.restore,
+    b"Do": Reader.draw,
+    b"ID": Reader.keep_header,
+    b"sh": partial(Reader.use, category="/Shading"),
+    b"gs": partial(Reader.use, category="/ExtGState"),
+    b"Tf": partial(Reader.use, category="/Font", position=-2),
+    **dict.fromkeys((b"f", b"F", b"f*"), partial(Reader.paint, fills=True, strokes=False)),
+    **dict.fromkeys((b"S", b"s"), partial(Reader.paint, fills=False, strokes=True)),
+    **dict.fromkeys((b"B", b"B*", b"b", b"b*"), partial(Reader.paint, fills=True, strokes=True)),
+    **dict.fromkeys((b"Tj", b"TJ", b"'", b'"'), partial(Reader.paint, fills=True, strokes=False, thin=True)),
+}
+for _side, _case in ((FILL, bytes.lower), (STROKE, bytes.upper)):
+    _ACTIONS[_case(b"cs")] = partial(Reader.set_space, side=_side)
+    _ACTIONS[_case(b"sc")] = _ACTIONS[_case(b"scn")] = partial(Reader.set_colour, side=_side)
+    for _word, _channels in ((b"g", 1), (b"rg", 3), (b"k", 4)):
+        _ACTIONS[_case(_word)] = partial(Reader.set_device_colour, side=_side, channels=_channels)

@@ -1,0 +1,156 @@
+"""Opening a PDF, and the steps of its conversion."""
+
+import io
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pikepdf
+
+from decolor_core import fit
+
+from ...picture import Pixels
+from ...problem import Problem
+from ..document import Document, Limits, Progress
+from ..tones import FIT_SIDE, Recipe, Tones
+from . import checks
+from .objects import entry
+from .paging import Pages
+from .parts import Damaged, Grays, Part
+from .saving import Store
+from .survey import Drawing, Survey
+from .viewer import Unreadable, Viewer
+
+_SURVEYED, _REWRITTEN = 0.2, 0.95  # of the progress bar
+_TAIL = 1 << 11
+_MASK_GRAYS = Grays(
+    Tones(fit(np.zeros((1, 1, 3), np.uint8), "luma"))
+)  # the luminosity of ISO 32000-1, 11.5.3
+
+
+class PdfDocument(Document):
+    def __init__(self, source: Path | bytes, limits: Limits, password: str | None = None) -> None:
+        self._limits = limits
+        self._notes: dict[str, set[int]] = defaultdict(set)
+        with ExitStack() as opened, _damage():
+            stream = opened.enter_context(
+                io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
+            )
+            self._pdf = opened.enter_context(_open(stream, password))
+            self.page_count = len(self._pdf.pages)
+            limits.admit_pages(self.page_count)
+            if not self.page_count:
+                raise Problem("the PDF has no pages")
+            if entry(self._pdf.trailer, "/Info", "/Kids") is not None:
+                del self._pdf.trailer.Info  # it points into the page tree, which stops Ghostscript
+            checks.admit_streams(self._pdf, limits)
+            if any("reconstruct" in warning for warning in self._pdf.get_warnings()):
+                stream.seek(max(0, stream.seek(0, os.SEEK_END) - _TAIL))
+                if b"startxref" not in stream.read():
+                    raise Problem("the PDF is cut short: its end is missing")
+                self._notes["the file was damaged, and has been repaired"] = set()
+            self._viewer = opened.enter_context(closing(self._open_viewer(source, password)))
+            self._survey = Survey(self._pdf, limits)
+            self._pages = [page.obj for page in self._pdf.pages]
+            self._drawings: dict[int, Drawing] = {}
+            self._opened = opened.pop_all()
+
+    def render(self, page: int, side: int = FIT_SIDE) -> Pixels:
+        self._drawing(page)  # which holds it to the limits
+        with _damage(page):
+            return self._viewer.render(page, side)
+
+    def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
+        report = progress or (lambda fraction: None)
+        for page in range(self.page_count):
+            report(_SURVEYED * page / self.page_count)
+            for note in self._drawing(page).notes:
+                self._notes[note].add(page)
+        with closing(Store(self._pdf, recipe.quality)) as store, _damage():
+            masks, rest = self._survey.masks(), self._survey.rest()
+            spare_masks = self._survey.masks()
+            done: set[Part] = set()
+
+            def rewrite(parts: Iterable[Part], grays: Grays) -> None:
+                for part in parts:
+                    if part not in done:
+                        done.add(part)
+                        self._rewrite(part, grays, store)
+
+            pages = Pages([self._drawing(page).parts for page in range(self.page_count)], recipe, self.render)
+            for count, (parts, grays) in enumerate(pages.grays(), 1):
+                rewrite(parts, grays)
+                report(_SURVEYED + (_REWRITTEN - _SURVEYED) * count / self.page_count)
+            self._viewer.close()
+            rewrite(masks.parts | spare_masks.parts, _MASK_GRAYS)
+            rewrite(rest.parts, pages.unseen())
+            self._survey.drop_spaces()
+            claims = checks.withdraw_claims(self._pdf)
+            if recipe.strip:
+                checks.strip_metadata(self._pdf)
+            store.save(out, lambda: report(_REWRITTEN))
+        report(1.0)
+        return [_on_pages(pages) + note for note, pages in self._notes.items()] + claims
+
+    def close(self) -> None:
+        self._opened.close()
+
+    def _drawing(self, page: int) -> Drawing:
+        if page not in self._drawings:
+            with _damage(page):
+                self._drawings[page] = self._survey.page(self._pages[page])
+        return self._drawings[page]
+
+    def _rewrite(self, part: Part, grays: Grays, store: Store) -> None:
+        try:
+            note = part.rewrite(grays, store)
+        except Damaged as kind:
+            note = f"{kind} is damaged, and is left as it is"
+        if note:
+            self._notes[note] |= {page for page, drawing in self._drawings.items() if part in drawing.parts}
+
+    def _open_viewer(self, source: Path | bytes, password: str | None) -> Viewer:
+        viewer = Viewer(source, password)
+        try:
+            if viewer.page_count() == self.page_count:
+                return viewer
+        except Unreadable:
+            pass
+        viewer.close()
+        mended = io.BytesIO()  # qpdf reads some files that PDFium does not, or not alike
+        self._pdf.save(mended)
+        return Viewer(mended.getvalue())
+
+
+def _open(stream: BinaryIO, password: str | None) -> pikepdf.Pdf:
+    for attempt in dict.fromkeys((password or "", "")):  # in a batch, not every file needs the password
+        try:
+            stream.seek(0)
+            return pikepdf.open(stream, password=attempt, inherit_page_attributes=False)
+        except pikepdf.PasswordError:
+            continue
+    raise Problem("the --password is wrong" if password else "the PDF is encrypted; give its --password")
+
+
+@contextmanager
+def _damage(page: int | None = None) -> Iterator[None]:
+    try:
+        yield
+    except (pikepdf.PdfError, Unreadable) as error:
+        cause = str(error).rpartition(">")[2].strip(" :.")
+        raise Problem(f"{'the PDF' if page is None else f'page {page + 1}'} is damaged: {cause}") from error
+
+
+def _on_pages(pages: set[int]) -> str:
+    """
+    >>> _on_pages({0, 1, 2, 6})
+    'pages 1-3, 7: '
+    """
+    starts = sorted(page + 1 for page in pages if page - 1 not in pages)
+    ends = sorted(page + 1 for page in pages if page + 1 not in pages)
+    runs = [str(start) if start == end else f"{start}-{end}" for start, end in zip(starts, ends, strict=True)]
+    return f"page{'s' * (len(pages) > 1)} {', '.join(runs)}: " if pages else ""
