@@ -77,6 +77,7 @@ class Picture:
     plays: int = 0  # 0 is for ever
     lossy: bool = False
     jpeg_coding: JpegCoding | None = None  # the input's, for the output to follow
+    origin: tuple[str, int] = ("", 0)  # the input's format, and its size in bytes
     levels: int = 0  # if set, the gray is 8-bit and has only this many evenly spaced values
     notes: list[str] = field(default_factory=list)  # what was lost on the way, for the user
 

@@ -92,7 +92,7 @@ def _rescale(frame: Frame, white: float, has_holes: bool, notes: list[str]) -> N
     stored = frame.pixels
     dtype = stored.dtype
     if dtype.kind != "f":
-        if white <= 65535 and not has_holes and stored.min() >= 0 and stored.max() <= white:
+        if white in (1, *_USUAL_WHITES) and not has_holes and stored.min() >= 0 and stored.max() <= white:
             dtype = np.dtype(np.uint8 if white <= 255 else np.uint16)
         else:
             dtype = np.promote_types(dtype, np.float32)

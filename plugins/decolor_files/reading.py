@@ -1,5 +1,6 @@
 """From a file to upright sRGB frames."""
 
+import os
 from dataclasses import dataclass, replace
 from importlib import import_module
 
@@ -32,6 +33,7 @@ def read(
                 raise
             except Exception as error:  # each decoder has its own errors for bad data
                 raise Problem(f"damaged or truncated {kind.name} file ({cause_of(error)})") from error
+            picture.origin = kind.name, stream.seek(0, os.SEEK_END)
         if not picture.frames or any(frame.pixels.size == 0 for frame in picture.frames):
             raise Problem(f"this {kind.name} file holds no pixels")
         ranges.settle(picture, white_level)

@@ -1,13 +1,15 @@
 """From gray frames to a file's bytes, with a note for everything that the format cannot hold."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
 from decolor_core.intake import white_level
 
-from .formats import Format
+from .formats import AVIF, HEIC, JP2, JXL, WEBP, Format
 from .picture import Frame, Metadata, Picture, Pixels, strips, to_depth
 from .problem import Problem
 
@@ -20,6 +22,10 @@ _METADATA_NAMES = {
     "png_chunks": "PNG text",
 }
 _DEPTH_NAMES = {"uint8": "8-bit", "uint16": "16-bit", "float32": "32-bit float", "float64": "64-bit float"}
+_QUALITY_UNTOLD = (WEBP, AVIF, HEIC, JXL, JP2)
+_RETRIES, _LOWEST_QUALITY = 2, 40
+_QUALITY_A_DOUBLING = 20  # of the file's size, roughly
+_HEADER_BYTES = 256  # that may differ between writers, and are worth no loss
 _VIEWING_OPTIONS: dict[str, dict[str, object]] = {
     "PNG": {},
     "JPEG": {"quality": 95, "subsampling": "4:4:4"},
@@ -46,7 +52,27 @@ def encode(picture: Picture, kind: Format, encoding: Encoding) -> bytes:
         _fit_alpha(frame, kind, encoding.background, picture.notes)
         _fit_depth(frame, kind, picture.notes)
         _fit_metadata(frame, kind, encoding.strip, picture.notes)
-    return import_module(f"decolor_files.formats.{kind.module}").write(picture, encoding.quality)
+    module = import_module(f"decolor_files.formats.{kind.module}")
+    if (
+        encoding.quality is None
+        and picture.lossy
+        and picture.origin[0] == kind.name
+        and kind in _QUALITY_UNTOLD
+    ):
+        return _within_input_size(picture, module)
+    return module.write(picture, encoding.quality)
+
+
+def _within_input_size(picture: Picture, module: ModuleType) -> bytes:
+    """Where a file does not tell its quality, its size does: gray needs no more bytes than colour."""
+    quality, data = module.DEFAULT_QUALITY, module.write(picture, None)
+    for _ in range(_RETRIES):
+        excess = len(data) / (picture.origin[1] + _HEADER_BYTES)
+        if excess <= 1 or quality == _LOWEST_QUALITY:
+            break
+        quality = max(quality - 5 - round(_QUALITY_A_DOUBLING * math.log2(excess)), _LOWEST_QUALITY)
+        data = module.write(replace(picture, notes=[]), quality)
+    return data
 
 
 def flatten(pixels: Pixels, background: float = 1.0) -> Pixels:

@@ -13,13 +13,14 @@ from ..resolution import Resolution
 from . import _boxes
 from ._pillow import open_image, pixels_of
 
+DEFAULT_QUALITY = 85
+
 _BARE = b"\xff\x4f\xff\x51"
 _XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _EXIF = b"JpgTiffExif->JP2"
 _RESOLUTION = struct.Struct(">4H2b")  # down and across, in pixels a metre: fractions, then powers of ten
 _SRGB, _GRAY, _CMYK = (struct.pack(">B2xI", 1, code) for code in (16, 17, 12))
 _REVERSIBLE = b"\1"
-_DEFAULT_DECIBELS = 48
 
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
@@ -59,10 +60,9 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
 def write(picture: Picture, quality: int | None) -> bytes:
     frame = picture.frames[0]
     lossless = quality == 100 or (quality is None and not picture.lossy)
-    decibels = _DEFAULT_DECIBELS if quality is None else 20 + quality // 3
     coded = imagecodecs.jpeg2k_encode(
         np.ascontiguousarray(frame.pixels if frame.has_alpha else frame.pixels[..., 0]),
-        None if lossless else decibels,
+        None if lossless else 20 + (quality or DEFAULT_QUALITY) // 3,  # the PSNR, in decibels
         codecformat="jp2",
         colorspace=imagecodecs.JPEG2K.CLRSPC.GRAY,
         planar=False,

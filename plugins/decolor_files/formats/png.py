@@ -155,7 +155,7 @@ def _decode(
     chunks += [(name, header[name]) for name in (b"PLTE", b"tRNS") if name in header]
     from_xcode = b"CgBI" in header  # which has bare deflate data, of premultiplied BGR
     if not faults and not from_xcode:
-        with suppress(imagecodecs.PngError):
+        with suppress(imagecodecs.PngError, UnicodeDecodeError):  # imagecodecs garbles some of its messages
             return with_channels(imagecodecs.png_decode(_join(chunks + [(b"IDAT", part) for part in parts])))
     # libpng gives up on a fault, even if every row is there.
     inflater, size = zlib.decompressobj(-zlib.MAX_WBITS), _row_bytes(chunks[0][1])

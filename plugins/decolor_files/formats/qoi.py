@@ -6,7 +6,7 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from ..picture import Admit, Frame, Picture, Space
+from ..picture import Admit, Frame, Picture
 from ._stream import ENDS_EARLY, NO_END_MARK
 
 _END = bytes(7) + b"\1"
@@ -14,7 +14,7 @@ _END = bytes(7) + b"\1"
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
     data = stream.read()
-    width, height, is_linear = struct.unpack_from(">4xIIxB", data)
+    width, height = struct.unpack_from(">4xII", data)  # its flag for linear light is often wrong, and ignored
     admit(width * height, 1)
     body, mark, _ = data.rpartition(_END)
     body = body if mark else data
@@ -22,8 +22,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     pixels, other = (imagecodecs.qoi_decode(body + b"\xfe" + bytes([value] * 3) + _END) for value in (0, 255))
     if not np.array_equal(pixels[-1, -1], other[-1, -1]):
         raise ValueError(ENDS_EARLY)
-    frame = Frame(pixels, space=Space(gamma=1.0) if is_linear else None)
-    return Picture([frame], notes=[] if mark else [NO_END_MARK])
+    return Picture([Frame(pixels)], notes=[] if mark else [NO_END_MARK])
 
 
 def write(picture: Picture, quality: int | None) -> bytes:
