@@ -85,8 +85,9 @@ def test_to_gray_reaches_every_method_and_parameter(method):
     changed = {
         p.name: p.slider[1] if p.slider else p.choices[-1][0] if p.choices else True
         for p in method.parameters
+        if p.name != "pins"
     }
-    for parameters in {}, changed:
+    for parameters in {}, changed, *([{"pins": "#2ca02c=30"}] if method.name == "auto" else []):
         expected = decolorize(RGB, method.name, **parameters)
         np.testing.assert_array_equal(decolor_cv.to_gray(BGR, method.name, **parameters), expected)
 

@@ -1,0 +1,93 @@
+"""A few thousand colours of a frame, and the measures by which two frames differ."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from .. import sampling
+from ..intake import Picture
+from ..lazy import Array, np
+
+PIXELS = 2048
+HISTOGRAM_SIDE = 5
+CUT_HISTOGRAM = 0.22  # the share of colour that must move between two frames,
+CUT_PIXELS = 0.03  # and the mean change of a pixel, with white at 1
+BLANK_SPREAD = 0.04  # the deviation under which a frame is nearly black, white or one colour
+BAR_LEVEL = 0.1  # bars are no lighter, which allows for video's black at 16,
+BAR_SHARE = 0.25  # nor more than this share of the frame's highlights
+WIDEST_BAR = 0.35  # of the frame: upright phone video on a wide screen
+
+
+@dataclass(frozen=True, eq=False)
+class Glance:
+    colours: Array  # (N, 3), from the same places in every opaque frame of one size
+    inside: Array  # (N,): not in a letterbox bar
+
+    @classmethod
+    def at(cls, frame: Picture) -> Glance:
+        where = sampling.positions(frame, PIXELS)
+        colours = sampling.colours_at(frame, *where)
+        value = np.maximum.reduce(list(colours.T))
+        lit = value >= min(BAR_LEVEL, BAR_SHARE * value.max(initial=0))
+        inside = np.ones(len(colours), bool)
+        for place, length in zip(where, frame.shape, strict=True):
+            margin = np.minimum(place, length - 1 - place)
+            inside &= margin >= margin[lit].min(initial=int(WIDEST_BAR * length))
+        return cls(colours, inside)
+
+    @cached_property
+    def weights(self) -> Array:
+        return colourfulness(self.colours) * self.inside
+
+    @cached_property
+    def histogram(self) -> Array:
+        """Bins overlap, so that a fade through a bin's border is no cut."""
+        position = self.colours.T[:, None] * (HISTOGRAM_SIDE - 1)
+        red, green, blue = np.maximum(1 - np.abs(position - np.arange(HISTOGRAM_SIDE)[:, None]), 0)
+        counts = np.einsum("rgn,bn->rgb", (red * self.weights)[:, None] * green, blue)
+        return counts / max(counts.sum(), 1e-30)
+
+    @cached_property
+    def _levels(self) -> Array:
+        """`(3, 64)` quantiles of the channels, which motion hardly changes."""
+        ranked = np.sort(self.colours[self.inside].T)
+        return ranked[:, np.arange(1, 128, 2) * ranked.shape[1] // 128]
+
+    @cached_property
+    def pattern(self) -> Array:
+        """The colours less their mean."""
+        return (self.colours - self._levels.mean(axis=1)) * self.inside[:, None]
+
+    @cached_property
+    def spread(self) -> float:
+        return float(self.colours[self.inside].T.copy().var(axis=1).mean()) ** 0.5
+
+    @property
+    def is_blank(self) -> bool:
+        return self.spread < BLANK_SPREAD
+
+    def distance(self, other: Glance) -> float:
+        """How far the levels of one frame must move, on average, to become the other's."""
+        return float(np.abs(self._levels - other._levels).mean())
+
+
+def colourfulness(colours: Array) -> Array:
+    """Weights under which a new chart on the same white page counts as a cut."""
+    return np.ptp(colours.T.copy(), axis=0) + 0.05
+
+
+def moved(before: Glance, after: Glance) -> float:
+    """The share of colour that differs between two frames."""
+    return float(np.abs(before.histogram - after.histogram).sum() / 2)
+
+
+def pixel_change(before: Glance, after: Glance) -> float:
+    weights = (before.weights + after.weights) * (before.inside & after.inside)
+    return float(np.abs(before.colours - after.colours).T.dot(weights).mean() / max(weights.sum(), 1e-30))
+
+
+def is_cut(before: Glance, after: Glance) -> bool:
+    if moved(before, after) <= CUT_HISTOGRAM:
+        return False
+    return before.colours.shape != after.colours.shape or pixel_change(before, after) > CUT_PIXELS

@@ -1,0 +1,179 @@
+"""Moving a gray map toward a new fit, a little each frame."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import Any
+
+from ..color import luminance_gray, planes
+from ..convert import fit
+from ..formulas import Formula, triple
+from ..graymap import GrayMap
+from ..intake import Picture
+from ..lattice import Lattice, interpolate, node_colours
+from ..lazy import Array, np
+from ..methods import auto
+from .glance import colourfulness
+
+LARGEST_STEP = 0.75  # levels a frame, so that no rounded gray moves by 2
+HURRIED_STEP = 6.0  # toward the fit for a fade or dissolve, at the least
+HURRIED_FRAMES = 3  # in which that fit is reached, however far it is
+SETTLED = 1.5  # levels; a mean change under this is not worth following
+EQUAL_LUMINANCE = 12  # levels
+CLEAR_POLARITY = 8  # levels
+REMEMBERED_PAIRS = 4096
+STRAY_FLIPS = 0.01  # the share of remembered pairs that may turn, so that noise cannot stop all adapting
+
+
+def start_glide(frame: Picture, method: str, parameters: dict[str, Any]) -> Glide:
+    is_auto = method == auto.METHOD.name and not auto.is_luminance(parameters)
+    return (_AutoGlide if is_auto else _FormulaGlide)(frame, method, parameters)
+
+
+class Glide(ABC):
+    """A map, and the fit that it is heading for."""
+
+    follows: bool  # whether it adapts within a shot, or holds its fit
+    frames_between_fits: int  # in a transition
+
+    def __init__(self, frame: Picture, method: str, parameters: dict[str, Any]) -> None:
+        self._method = method
+        self._parameters = parameters
+        self._aim_afresh(frame)
+        self._move(1.0)
+
+    def restart(self, frame: Picture) -> None:
+        """Hurry toward what this frame would get as a still."""
+        self._aim_afresh(frame)
+        self._moving = self.follows = True
+        self._frames_left = HURRIED_FRAMES
+
+    def follow(self, frame: Picture, colours: Array) -> None:
+        """Creep toward a map that suits this frame."""
+        self.follows = True
+        if not self._frames_left:
+            self._aim_from_here(frame, colours)
+            self._moving = True
+
+    def step(self, colours: Array, before: Array | None) -> GrayMap:
+        """The next map. In a transition, the change from the colours `before` hides a step as large."""
+        if self._moving:
+            allowed = self._hurried_step(colours, before) if self._frames_left else LARGEST_STEP
+            remaining = np.abs(self._remaining(colours.T if self._frames_left else None)).max()
+            share = allowed / max(remaining, allowed)
+            if self._frames_left:
+                share = max(share, 1 / self._frames_left)
+                self._frames_left -= 1
+            self._move(share)
+        return self.map
+
+    def _hurried_step(self, colours: Array, before: Array | None) -> float:
+        if before is None:
+            return HURRIED_STEP
+        shown = (self._formula.evaluate(*planes(seen)) * 255 for seen in (colours, before))
+        change = np.subtract(*(np.quantile(grays, (0.01, 0.5, 0.99)) for grays in shown))
+        return HURRIED_STEP + float(np.abs(change).max())
+
+    def _move(self, share: float) -> None:
+        self._formula = self._blend(share)
+        self.map = GrayMap(self._method, self._parameters, self._formula)
+        if share == 1:
+            self._moving, self._frames_left = False, 0
+
+    @abstractmethod
+    def _aim_afresh(self, frame: Picture) -> None: ...
+
+    @abstractmethod
+    def _aim_from_here(self, frame: Picture, colours: Array) -> None: ...
+
+    @abstractmethod
+    def _remaining(self, colours: Array | None) -> Array:
+        """The levels still to go for `(3, N)` colours, or throughout the cube."""
+
+    @abstractmethod
+    def _blend(self, share: float) -> Formula:
+        """Go this share of the remaining way."""
+
+
+class _FormulaGlide(Glide):
+    """For any global method: blends the numbers of its formula."""
+
+    follows = False
+    frames_between_fits = 1
+
+    def _aim_afresh(self, frame: Picture) -> None:
+        self._target = fit(frame, self._method, **self._parameters)._formula
+
+    def _aim_from_here(self, frame: Picture, colours: Array) -> None:
+        self._aim_afresh(frame)
+
+    def _remaining(self, colours: Array | None) -> Array:
+        if type(self._target) is not type(self._formula):  # one fell back on luminance: nothing to blend
+            return np.zeros(1)
+        judged = node_colours() if colours is None else colours
+        return (self._target.evaluate(*judged) - self._formula.evaluate(*judged)) * 255
+
+    def _blend(self, share: float) -> Formula:
+        if share == 1:
+            return self._target
+        fields = self._formula.to_fields()
+        for name, aim in self._target.to_fields().items():
+            blend = fields[name] + share * np.subtract(aim, fields[name])
+            fields[name] = triple(blend) if blend.ndim else float(blend)
+        return replace(self._formula, **fields)
+
+
+class _AutoGlide(Glide):
+    """Blends of `auto` maps keep all its guarantees. Within a shot it also keeps its polarity."""
+
+    follows = True
+    frames_between_fits = 3
+    _offsets: Array
+
+    def _aim_afresh(self, frame: Picture) -> None:
+        opposite, pins = self._parameters["opposite"], self._parameters["pins"]
+        self._guide = auto.fit_offsets([frame], opposite=opposite, pins=pins)
+        self._target = auto.steered(self._guide, **self._parameters)
+        self._ordered = np.zeros((2, 3, 0), np.float32)  # equally light pairs shown so far, the lighter first
+
+    def _aim_from_here(self, frame: Picture, colours: Array) -> None:
+        self._remember_polarity(colours)
+        guide = auto.fit_offsets([frame], opposite=False, pins=self._parameters["pins"], guide=self._guide)
+        target = auto.steered(guide, **self._parameters)
+        # Go only as far toward the new fit as keeps the order of the pairs that viewers have seen.
+        before, after = (_gray_steps(self._ordered, offsets) for offsets in (self._offsets, target))
+        turning = (before > 0) & (after < np.minimum(before, CLEAR_POLARITY / 2))
+        limits = np.sort(np.maximum(before - CLEAR_POLARITY / 2, 0)[turning] / (before - after)[turning])
+        strays = int(STRAY_FLIPS * len(before))
+        share = limits[strays] if len(limits) > strays else 1.0
+        change = (target - self._offsets) * share
+        if np.average(np.abs(interpolate(change, colours.T)), weights=colourfulness(colours)) > SETTLED:
+            self._target = self._offsets + change
+            self._guide = self._guide + (guide - self._guide) * share
+
+    def _remaining(self, colours: Array | None) -> Array:
+        remaining = self._target - self._offsets
+        return remaining if colours is None else interpolate(remaining, colours)
+
+    def _blend(self, share: float) -> Formula:
+        self._offsets = self._target if share == 1 else self._offsets + share * self._remaining(None)
+        return Lattice.from_levels(self._offsets)
+
+    def _remember_polarity(self, colours: Array) -> None:
+        pairs = np.array([colours.T, np.roll(colours, len(colours) // 3, axis=0).T])
+        apart, step = _luminance_steps(pairs), _gray_steps(pairs, self._offsets)
+        ordered = np.where(step > 0, pairs, pairs[::-1])
+        clear = (np.abs(apart) < EQUAL_LUMINANCE) & (np.abs(step) > CLEAR_POLARITY)
+        self._ordered = np.concatenate([self._ordered, ordered[..., clear]], axis=-1)
+        if self._ordered.shape[-1] > REMEMBERED_PAIRS:
+            self._ordered = self._ordered[..., ::2]
+
+
+def _luminance_steps(pairs: Array) -> Array:
+    first, second = luminance_gray(*planes(pairs.transpose(0, 2, 1))) * 255
+    return first - second
+
+
+def _gray_steps(pairs: Array, offsets: Array) -> Array:
+    return _luminance_steps(pairs) + interpolate(offsets, pairs[0]) - interpolate(offsets, pairs[1])

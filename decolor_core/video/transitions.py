@@ -1,0 +1,118 @@
+"""Telling a fade or a dissolve from motion: its middle frame is a blend of its ends."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from ..lazy import Array, np
+from .glance import CUT_PIXELS, Glance, is_cut, moved
+
+SPANS = (2, 4, 8, 16, 24, 32, 48, 64, 96, 128)  # frames between the ends that are tried
+BLEND_COLOURS = 0.3  # how far the middle's colours may be from a blend's, as a share of the whole change
+BLEND_PIXELS = 0.08  # the same for its pixels, which shows a dissolve between still shots of like colours
+SAME_SCENE = 0.36  # the share of a frame's variance that a recolouring of another must explain
+SAME_COLOURS = 0.8  # the correlation of two frames of one fade
+FADED = 1.4  # the ratio of spreads that makes a fade
+STALLED = 0.25  # of the mean speed so far
+
+
+class Phase(Enum):
+    SHOT = auto()
+    CHANGING = auto()
+    FADING_OUT = auto()  # a new fit would undo the fade
+    ARRIVED = auto()  # the first frame after a transition
+
+
+@dataclass
+class _Transition:
+    origin: Glance
+    age: int  # frames since the origin
+    expected: int = 0  # the age by which a dissolve should be over
+
+
+class Watch:
+    """Sees each frame of a shot."""
+
+    def __init__(self, first: Glance, earlier: Watch | None) -> None:
+        # A quick fade begins with what look like cuts, so the frames before one still count.
+        self._seen = deque(earlier._seen if earlier else (), maxlen=SPANS[-1] + 1)
+        self._transition: _Transition | None = None
+        self._remember(first)
+
+    def see(self, now: Glance) -> Phase:
+        self._remember(now)
+        under_way = self._transition
+        transition = under_way or self._fade_in(now) or self._blend(now)
+        if transition is None:
+            return Phase.SHOT
+        if self._goes_on(transition, now):
+            transition.age += 1
+            self._transition = transition
+            return Phase.FADING_OUT if now.spread * FADED < transition.origin.spread else Phase.CHANGING
+        self._transition, self._seen = None, deque([now], self._seen.maxlen)
+        faded_out = now.is_blank and now.spread * FADED < transition.origin.spread
+        return Phase.ARRIVED if (under_way or transition.expected) and not faded_out else Phase.SHOT
+
+    def _remember(self, now: Glance) -> None:
+        if self._seen and self._seen[-1].colours.shape != now.colours.shape:
+            self._seen.clear()
+            self._transition = None
+        self._seen.append(now)
+
+    def _fade_in(self, now: Glance) -> _Transition | None:
+        for age, old in enumerate(reversed(self._seen)):
+            if old.is_blank and now.spread > FADED * old.spread + 0.25 / 255:
+                return _Transition(old, age)
+        return None
+
+    def _blend(self, now: Glance) -> _Transition | None:
+        for span in (span for span in SPANS if span < len(self._seen)):
+            old, middle = self._seen[-1 - span], self._seen[-1 - span // 2]
+            if _is_between(old, middle, now) and (_has_faded(old, now) or not _is_recoloured(old, now)):
+                return _Transition(old, span, expected=2 * span)
+        return None
+
+    def _goes_on(self, transition: _Transition, now: Glance) -> bool:
+        frames = min(1 + transition.age // 12, len(self._seen) - 1)  # a slow fade rounds to uneven steps
+        before, origin = self._seen[-1 - frames], transition.origin
+        least = STALLED * frames * now.distance(origin) / transition.age
+        if now.distance(origin) - before.distance(origin) > least:
+            return True
+        # A dissolve loses contrast and regains it, so its levels may turn back toward the origin's.
+        if not transition.expected or now.distance(before) <= least:
+            return False
+        middle = self._seen[-min(1 + transition.age // 2, len(self._seen))]
+        return transition.age < transition.expected or _is_between(origin, middle, now)
+
+
+def _inner(first: Array, second: Array) -> float:
+    return float(np.einsum("nc,nc->", first, second))
+
+
+def _has_faded(old: Glance, now: Glance) -> bool:
+    if max(old.spread, now.spread) <= FADED * min(old.spread, now.spread):
+        return False
+    sizes = _inner(old.pattern, old.pattern) * _inner(now.pattern, now.pattern)
+    return _inner(old.pattern, now.pattern) > SAME_COLOURS * sizes**0.5
+
+
+def _is_recoloured(old: Glance, now: Glance) -> bool:
+    """Whether the same things are in the same places, as when the light changes."""
+    explained = old.pattern @ np.linalg.lstsq(old.pattern, now.pattern, rcond=1e-3)[0]
+    return _inner(explained, explained) > SAME_SCENE * _inner(now.pattern, now.pattern)
+
+
+def _is_between(old: Glance, middle: Glance, now: Glance) -> bool:
+    whole, part = now.colours - old.colours, middle.colours - old.colours
+    size = _inner(whole, whole)
+    if size < CUT_PIXELS**2 * whole.size:
+        return False
+    share = _inner(part, whole) / size
+    if not 0.25 < share < 0.75:
+        return False
+    if _inner(part, part) / size - share**2 < BLEND_PIXELS**2:
+        return True
+    blend = Glance(old.colours + share * whole, middle.inside)
+    return is_cut(old, now) and moved(blend, middle) < BLEND_COLOURS * moved(old, now)

@@ -1,0 +1,114 @@
+"""`VideoFilter` through fades, dissolves, flashes and letterbox bars."""
+
+import cv2
+import numpy as np
+import pytest
+
+from decolor_core import fit
+from decolor_cv import VideoFilter, to_gray
+from support.pictures import fills, image_set
+
+FITTED = ["auto", "grundland", "necg", "snecg", "cog"]
+SETTLING = 6  # frames
+
+
+def film(name, frame=0, speed=0):
+    """One frame of a pan across a photograph."""
+    wide = cv2.resize(image_set("photos")[name][..., ::-1], (240, 100), interpolation=cv2.INTER_AREA)
+    return wide[20:80, frame * speed :][:, :110].copy()
+
+
+def plain(level):
+    return np.full_like(film("03"), level)
+
+
+def blend(first, second, share):
+    return np.rint(first + (second.astype(float) - first) * share).astype(np.uint8)
+
+
+def transition(first, second, length):
+    return [blend(first, second, step / length) for step in range(length + 1)] + [second] * SETTLING
+
+
+def letterboxed(frame, rows=12, level=0):
+    return np.pad(frame, ((rows, rows), (0, 0), (0, 0)), constant_values=level)
+
+
+def filtered(frames, method, **parameters):
+    convert = VideoFilter(method, **parameters)
+    return np.array([convert(frame) for frame in frames]).astype(int)
+
+
+def assert_ends_as_a_still(frames, method):
+    grays = filtered(frames, method)
+    assert np.abs(grays[-1] - to_gray(frames[-1], method)).max() <= 4
+    return grays
+
+
+@pytest.mark.parametrize("method", FITTED)
+@pytest.mark.parametrize(("level", "skipped"), [(0, 0), (0, 1), (0, 8), (255, 0)])
+def test_a_fade_in_ends_as_a_still(method, level, skipped):
+    frames = transition(plain(level), film("23"), 20)[skipped:]
+    grays = assert_ends_as_a_still(frames, method)
+    if method == "snecg" and not level:
+        assert (grays == 255).mean(axis=(1, 2)).max() < 0.2
+
+
+@pytest.mark.parametrize("length", [2, 6, 150])
+@pytest.mark.parametrize("frame", [np.asarray, letterboxed])
+def test_fades_may_be_quick_or_slow(length, frame):
+    assert_ends_as_a_still([frame(each) for each in transition(plain(0), film("05"), length)], "snecg")
+
+
+def test_a_fade_out_stays_one():
+    frames = transition(film("03"), plain(0), 30)
+    held = fit(frames[0][..., ::-1], "snecg")
+    np.testing.assert_array_equal(filtered(frames, "snecg"), [held.apply(f[..., ::-1]) for f in frames])
+
+
+@pytest.mark.parametrize("method", ["auto", "snecg", "cog"])
+@pytest.mark.parametrize("speed", [0, 2])
+@pytest.mark.parametrize(("first", "second"), [("01", "23"), ("19", "21")])
+def test_a_dissolve_ends_as_a_still(method, speed, first, second):
+    frames = [blend(film(first, step, speed), film(second, step, speed), step / 24) for step in range(25)]
+    assert_ends_as_a_still([letterboxed(frame) for frame in frames + frames[-1:] * SETTLING], method)
+
+
+def test_a_pan_is_steady_again_after_a_fade():
+    frames = [blend(plain(0), film("23", step, 2), min(step / 12, 1)) for step in range(60)]
+    grays = filtered(frames, "grundland")[12 + SETTLING :]
+    assert np.abs(grays[1:, :, :-2] - grays[:-1, :, 2:]).max() <= 1
+
+
+@pytest.mark.parametrize("method", ["auto", "grundland"])
+@pytest.mark.parametrize(("level", "shares"), [(255, [1]), (255, [0.5]), (0, [1, 1]), (255, [1, 0.7, 0.4])])
+def test_a_flash_leaves_no_trace(method, level, shares):
+    frames = [film("23", step, 4) for step in range(16)]
+    flash = [blend(frames[12], plain(level), share) for share in shares]
+    grays = filtered([*frames[:13], *flash, *frames[13:]], method)
+    np.testing.assert_array_equal(grays[-3:], filtered(frames, method)[-3:])
+    assert (grays[-1] != to_gray(frames[-1], method)).any(), "a new fit would pass too"
+
+
+def test_a_shot_that_returns_much_later_is_fitted_anew():
+    frames = [film("23"), *[film("01")] * 12, film("23", 1, 8)]
+    np.testing.assert_array_equal(filtered(frames, "grundland")[-1], to_gray(frames[-1], "grundland"))
+
+
+@pytest.mark.parametrize("level", [0, 16])
+def test_bars_neither_hide_a_cut_nor_make_one(level):
+    dull, other = (blend(plain(128), film(name), 0.4) for name in ("03", "05"))
+    cut = [letterboxed(frame, 60, level) for frame in (dull, blend(other, plain(255), 0.3))]
+    np.testing.assert_array_equal(filtered(cut, "snecg")[-1], to_gray(cut[-1], "snecg"))
+    narrowed = letterboxed(dull[14:-14], 14, level)
+    before, after = filtered([dull, narrowed], "snecg")[:, 14:-14]
+    np.testing.assert_array_equal(before, after)
+
+
+@pytest.mark.parametrize("strength", [0, 1])
+def test_hand_controls_hold_through_a_pan(strength):
+    controls = {"strength": strength, "greens": -25, "pins": "#d62728=70"}
+    frames = [np.hstack([fills((40, 39, 214), side=60), film("23", step, 6)]) for step in range(20)]
+    grays = filtered(frames, "auto", **controls)
+    np.testing.assert_array_equal(grays[0], to_gray(frames[0], **controls))
+    assert np.abs(grays[:, 0, 0] - 171).max() <= 1  # L* 70
