@@ -13,6 +13,7 @@ from ..lazy import Array, np
 
 THUMBNAIL_PIXELS = 160_000
 AMPLITUDE_FLOOR = 1.0
+MOST_CLIPPED = 0.2  # the share of a picture's colour that may burn out
 SINGULAR = 1e-9  # relative size of a singular value that counts as zero
 
 # Nayatani's model of the Helmholtz-Kohlrausch effect, at an adapting luminance of 20 cd/m².
@@ -86,6 +87,15 @@ def mixing_weights(sums: Array) -> Array:
     return REC_601 + change - change.mean()
 
 
+def within_range(weights: Array, sample: sampling.Sample) -> Array:
+    """Eq. 10 knows no black or white. Where it burns out much of the colour, retreat toward luma."""
+    colours = sample.values.T.astype(float)
+    luma, shift = weigh(REC_601, *colours), weigh((weights - REC_601).tolist(), *colours)
+    room = np.where(shift > 0, 1 - luma, luma) / np.maximum(np.abs(shift), 1e-12)
+    (share,) = sampling.quantiles(room, sample.weights * np.ptp(colours, axis=0), MOST_CLIPPED)
+    return REC_601 + min(share, 1) * (weights - REC_601)
+
+
 def fit(pictures: Iterable[Picture], *, features: str, levels: int) -> Formula:
     sums = []
 
@@ -97,10 +107,11 @@ def fit(pictures: Iterable[Picture], *, features: str, levels: int) -> Formula:
                 rgb, opacity = halved(rgb, opacity)
         return sampling.pixels(picture, 4096)
 
-    colours = sampling.pool(map(observe, pictures)).values
-    if not sums or not len(colours):
+    sample = sampling.pool(map(observe, pictures))
+    if not sums or not len(sample.values):
         return Luminance()
-    return unless_blank(Mix(triple(mixing_weights(np.sum(sums, axis=0)))), colours)  # eq. 8
+    weights = within_range(mixing_weights(np.sum(sums, axis=0)), sample)
+    return unless_blank(Mix(triple(weights)), sample.values)  # eq. 8
 
 
 METHOD = Method(

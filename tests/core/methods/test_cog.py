@@ -6,7 +6,7 @@ from skimage.color import rgb2lab, rgb2xyz
 
 from decolor_core import decolorize
 from decolor_core.color import srgb_to_linear
-from decolor_core.methods.cog import apparent_lightness
+from decolor_core.methods import cog
 from support.pictures import image_set, scenery, yardstick
 
 
@@ -47,7 +47,7 @@ def stacked_rows(image, features):
 
 
 @pytest.mark.parametrize(("features", "levels"), [("am-fm", 1), ("lab", 1), ("am-fm", 2)])
-def test_matches_the_papers_equations(features, levels):
+def test_matches_the_papers_equations(features, levels, monkeypatch):
     image = scenery(19, 23)
     pyramid = [image, image[:18, :22].reshape(9, 2, 11, 2, 3).mean(axis=(1, 3))][:levels]
     rows = np.array([row for level in pyramid for row in stacked_rows(level, features)])
@@ -57,16 +57,32 @@ def test_matches_the_papers_equations(features, levels):
         constraints={"type": "eq", "fun": lambda alpha: alpha.sum() - 1},
         tol=1e-12,
     ).x  # 10
+    monkeypatch.setattr(cog, "MOST_CLIPPED", 1)
     gray = decolorize(image, "cog", features=features, levels=levels)
     np.testing.assert_allclose(gray, np.clip(image @ alpha, 0, 1), atol=2e-3)  # 8
 
 
 def test_helmholtz_kohlrausch_lightness_of_red_and_blue():
     colours = np.array([[1.0, 0, 0], [0, 0, 1]])
-    apparent = apparent_lightness(srgb_to_linear(colours.T), rgb2lab(colours)[:, 0])
+    apparent = cog.apparent_lightness(srgb_to_linear(colours.T), rgb2lab(colours)[:, 0])
     np.testing.assert_allclose(apparent, [67.77, 43.90], atol=0.02)
 
 
-def test_keeps_the_benchmarks_edges():
-    scores = [yardstick().score(image, decolorize(image, "cog")) for image in image_set("cadik").values()]
-    assert np.mean([score["ccpr_near"] for score in scores]) >= 0.66
+# Table 1 of the paper, in the order of our files: its rows 11 and 12 change places.
+PAPER = [51, 97, 84, 64, 76, 48, 87, 54, 64, 63, 78, 65, 54, 65, 70, 71, 62, 65, 65, 77, 93, 65, 68, 71]
+
+
+def test_keeps_the_benchmarks_edges_as_the_papers_table_does():
+    images = [image_set("cadik")[str(number)] for number in range(1, 25)]
+    ours = [100 * yardstick().score(image, decolorize(image, "cog"))["ccpr_near"] for image in images]
+    assert np.mean(ours) == pytest.approx(np.mean(PAPER), abs=1)
+    assert (np.flatnonzero(np.subtract(PAPER, ours) > 10) + 1).tolist() == [7, 11]  # see docs/methods.md
+
+
+def test_a_mix_that_burns_out_retreats_until_a_fifth_of_the_colour_does():
+    image = scenery(grain=0.05) * (1, 0.3, 0.3) + (0, 0, 0.05)
+    image[:, :20] = 1  # paper, which is white in any mix, does not count
+    gray = decolorize(image, "cog")
+    assert np.average((gray == 0) | (gray == 1), weights=np.ptp(image, axis=2)) == pytest.approx(
+        0.2, abs=0.01
+    )

@@ -4,7 +4,7 @@ from scipy.linalg import eigh
 from scipy.ndimage import gaussian_filter
 
 from decolor_core import decolorize
-from support.pictures import scenery
+from support.pictures import fills, scenery
 
 
 def literal(image, amount, radius):
@@ -24,3 +24,15 @@ def test_matches_the_papers_equations(shape, amount, radius):
     image = scenery(*shape, grain=0.05)
     gray = decolorize(image, "sharpen", amount=amount, radius=radius)
     np.testing.assert_allclose(gray, literal(image, amount, radius), atol=1e-6)
+
+
+def test_the_default_amount_keeps_half_of_what_the_axis_separates():
+    red, green, blue = (200, 40, 40), (40, 200, 40), (40, 40, 200)
+    image = fills(red, red, red, red, green, green, blue)
+    axis, default, third = (
+        decolorize(image, "sharpen", **given)[12, [12, 120, 156]]
+        for given in ({"amount": 0}, {}, {"amount": 1 / 3})
+    )
+    assert third.tolist() == [93, 93, 93]
+    np.testing.assert_allclose(default, axis / 2 + 93 / 2, atol=1)
+    assert np.diff(np.sort(default)).min() >= 5
