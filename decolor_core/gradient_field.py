@@ -1,11 +1,14 @@
-"""Socolinsky and Wolff's contrast field of a colour picture, which `retinex` and `poisson` integrate."""
+"""Socolinsky and Wolff's contrast field of a picture, which `retinex` and `poisson` integrate."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 from . import sampling
-from .color import REC_601, luminance_gray, weigh
+from .color import REC_601, luminance_gray, planes, weigh
 from .declaration import Parameter
 from .intake import Picture
 from .lazy import Array, np
@@ -23,8 +26,15 @@ SATURATION = Parameter(
     slider=(0, 1),
     help="How much of the colour enters the contrast field. More separates colours further, but draws halos.",
 )
-# Added before the logarithm, so that noise around black does not outweigh every real edge.
-PEDESTAL = 0.05
+FLOOR = Parameter(
+    name="floor",
+    label="Floor of the logarithm",
+    type=str,
+    default="soft",
+    choices=(("soft", "Soft"), ("paper", "As in the paper")),
+    help="The paper's floor lets noise around black, and pure colours at full saturation, draw dark halos.",
+)
+PEDESTALS = {"soft": 0.05, "paper": 1e-6}  # added before the logarithm
 FLAT = 1e-5  # log gradients below this are rounding
 
 
@@ -35,20 +45,58 @@ class Gradient(NamedTuple):
     y: Array
 
 
-def to_log(values: Array) -> Array:
-    return np.log(np.maximum(values, 0) + PEDESTAL)
+class Field(ABC):
+    """Computed band by band, so that no full-size temporary is needed."""
 
-
-def brightest(red: Array, green: Array, blue: Array) -> Array:
-    return np.maximum(np.maximum(red, green), blue)
-
-
-class ContrastField:
-    """Computes the field band by band, so that no full-size temporary is needed."""
-
-    def __init__(self, picture: Picture, saturation: float) -> None:
-        self.picture = picture
+    def __init__(self, shape: tuple[int, int], saturation: float, floor: str) -> None:
+        self.shape = shape
+        self.pedestal = PEDESTALS[floor]
         self._saturation = saturation
+
+    @abstractmethod
+    def planes(self, rows: slice) -> Sequence[Array]:
+        """The channels, with white at 1."""
+
+    @abstractmethod
+    def tones(self) -> tuple[tuple[Array, Array], Array, Array, Array]:
+        """For a sample of pixels: where they are, their weights, their largest channel and a plain gray."""
+
+    @abstractmethod
+    def store(self, gray: Array, rows: slice) -> None:
+        """Take a band of the result."""
+
+    @abstractmethod
+    def _rise(self, field: Gradient, guide: Gradient, channels: list[Gradient]) -> Array:
+        """Positive where `field` points toward the side that is to be lighter."""
+
+    def to_log(self, values: Array) -> Array:
+        return np.log(np.maximum(values, 0) + self.pedestal)
+
+    def value(self, rows: slice) -> Array:
+        return brightest(self.planes(rows))
+
+    def band(self, rows: slice) -> tuple[Gradient, Gradient]:
+        """The field in `rows`, and the largest channel's log gradient, which it equals where all is gray."""
+        count = rows.stop - rows.start
+        samples = self.planes(slice(rows.start, rows.stop + 1))
+        value = brightest(samples)
+        desaturated = (value + (plane - value) * self._saturation for plane in samples)
+        channels = [_gradient(self.to_log(plane), count) for plane in desaturated]  # eq. 1
+        guide = _gradient(self.to_log(value), count)
+        field = _strongest_direction(channels)
+        sign = np.copysign(np.float32(1), self._rise(field, guide, channels))
+        gray = reduce(np.logical_and, ((x == guide.x) & (y == guide.y) for x, y in channels))
+        for part, exact in zip(field, guide, strict=True):
+            part *= sign
+            np.copyto(part, exact, where=gray)  # already so, but for rounding
+        return field, guide
+
+
+class ColourField(Field):
+    def __init__(self, picture: Picture, saturation: float, floor: str) -> None:
+        super().__init__(picture.shape, saturation, floor)
+        self._picture = picture
+        self.result = picture.new_gray()
         # Invisible pixels stand in as the mean visible colour, so what they hide has no say.
         self._filler = [0.0, 0.0, 0.0]
         if picture.alpha is not None:
@@ -56,37 +104,42 @@ class ContrastField:
             if len(colours):
                 self._filler = np.average(colours, axis=0, weights=weights).tolist()
 
-    def planes(self, rows: slice) -> tuple[Array, Array, Array]:
-        channels = self.picture.planes(rows)
-        if self.picture.alpha is not None:
-            hidden = self.picture.alpha[rows] <= 0
+    def planes(self, rows: slice) -> Sequence[Array]:
+        channels = self._picture.planes(rows)
+        if self._picture.alpha is not None:
+            hidden = self._picture.alpha[rows] <= 0
             for plane, filler in zip(channels, self._filler, strict=True):
                 np.copyto(plane, filler, where=hidden)
         return channels
 
-    def band(self, rows: slice) -> tuple[Gradient, Gradient]:
-        """The field in `rows`, and the gradient of log max(R, G, B), which it equals wherever all is gray."""
-        count = rows.stop - rows.start
-        channels = self.planes(slice(rows.start, rows.stop + 1))
-        value = brightest(*channels)
-        desaturated = (value + (plane - value) * self._saturation for plane in channels)
-        red, green, blue = (_gradient(to_log(plane), count) for plane in desaturated)  # eq. 1
-        guide = _gradient(to_log(value), count)
-        field = _strongest_direction(red, green, blue)
-        _orient(field, guide, red, green, blue)
-        gray = (red.x == green.x) & (green.x == blue.x) & (red.y == green.y) & (green.y == blue.y)
-        gray &= (green.x == guide.x) & (green.y == guide.y)
-        np.copyto(field.x, guide.x, where=gray)  # already so, but for rounding
-        np.copyto(field.y, guide.y, where=gray)
-        return field, guide
+    def tones(self) -> tuple[tuple[Array, Array], Array, Array, Array]:
+        where = sampling.positions(self._picture, sampling.SAMPLE_PIXELS)
+        red, green, blue = planes(sampling.colours_at(self._picture, *where))
+        luminance = np.where((red == green) & (green == blue), green, luminance_gray(red, green, blue))
+        return where, self._picture.opacity(where), brightest((red, green, blue)), luminance
 
-    def store(self, gray: Array, out: Array, rows: slice) -> None:
-        """Write a band of the result; invisible pixels get plain luminance."""
-        if self.picture.alpha is not None:
-            hidden = self.picture.alpha[rows] <= 0
+    def store(self, gray: Array, rows: slice) -> None:
+        """Invisible pixels get plain luminance."""
+        if self._picture.alpha is not None:
+            hidden = self._picture.alpha[rows] <= 0
             if hidden.any():
-                gray = np.where(hidden, luminance_gray(*self.picture.planes(rows)), gray)
-        self.picture.store(gray, out, rows)
+                gray = np.where(hidden, luminance_gray(*self._picture.planes(rows)), gray)
+        self._picture.store(gray, self.result, rows)
+
+    def _rise(self, field: Gradient, guide: Gradient, channels: list[Gradient]) -> Array:
+        """Up max(R, G, B); where that is flat, up luma; failing that, toward red."""
+        threshold = FLAT * (np.abs(field.x) + np.abs(field.y))
+        rise = field.x * guide.x + field.y * guide.y
+        flat = np.flatnonzero(np.abs(rise) < threshold)
+        x, y, limit = field.x.take(flat), field.y.take(flat), threshold.take(flat)
+        along = [x * channel.x.take(flat) + y * channel.y.take(flat) for channel in channels]
+        luma = weigh(REC_601, *along)
+        rise.put(flat, np.where(np.abs(luma) >= limit, luma, np.where(np.abs(along[0]) >= limit, *along[:2])))
+        return rise
+
+
+def brightest(channels: Sequence[Array]) -> Array:
+    return reduce(np.maximum, channels)
 
 
 def _gradient(plane: Array, count: int) -> Gradient:
@@ -96,28 +149,14 @@ def _gradient(plane: Array, count: int) -> Gradient:
     return Gradient(x, y)
 
 
-def _strongest_direction(red: Gradient, green: Gradient, blue: Gradient) -> Gradient:
-    """√λ along the structure tensor's top eigenvector (eq. 2), over √3 so that gray keeps its gradient."""
-    xx = red.x * red.x + green.x * green.x + blue.x * blue.x
-    yy = red.y * red.y + green.y * green.y + blue.y * blue.y
-    xy = red.x * red.y + green.x * green.y + blue.x * blue.y
+def _strongest_direction(channels: list[Gradient]) -> Gradient:
+    """√λ along the structure tensor's top eigenvector (eq. 2), over √N so that gray keeps its gradient."""
+    xx = reduce(np.add, (x * x for x, _ in channels))
+    yy = reduce(np.add, (y * y for _, y in channels))
+    xy = reduce(np.add, (x * y for x, y in channels))
     half_gap = (xx - yy) / 2
     radius = np.sqrt(half_gap * half_gap + xy * xy)
     major = np.maximum(radius + np.abs(half_gap), 1e-15)  # of two forms, the one that does not cancel
-    scale = np.sqrt(((xx + yy) / 2 + radius) / 3) / np.sqrt(major * major + xy * xy)
+    scale = np.sqrt(((xx + yy) / 2 + radius) / len(channels)) / np.sqrt(major * major + xy * xy)
     across = half_gap >= 0
     return Gradient(np.where(across, major, xy) * scale, np.where(across, xy, major) * scale)
-
-
-def _orient(field: Gradient, guide: Gradient, red: Gradient, green: Gradient, blue: Gradient) -> None:
-    """Point the field up max(R, G, B); where that is flat, up luma; failing that, toward red."""
-    threshold = FLAT * (np.abs(field.x) + np.abs(field.y))
-    rise = field.x * guide.x + field.y * guide.y
-    flat = np.flatnonzero(np.abs(rise) < threshold)
-    x, y, limit = field.x.take(flat), field.y.take(flat), threshold.take(flat)
-    along = [x * channel.x.take(flat) + y * channel.y.take(flat) for channel in (red, green, blue)]
-    luma = weigh(REC_601, *along)
-    rise.put(flat, np.where(np.abs(luma) >= limit, luma, np.where(np.abs(along[0]) >= limit, *along[:2])))
-    sign = np.copysign(np.float32(1), rise)
-    np.multiply(field.x, sign, out=field.x)
-    np.multiply(field.y, sign, out=field.y)

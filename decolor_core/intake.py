@@ -106,11 +106,7 @@ def take_in(image: Any, *, bgr: bool = False) -> Picture:
     """
     if isinstance(image, Picture):
         return image
-    if not hasattr(image, "__array__") and not hasattr(image, "__array_interface__"):
-        raise TypeError(f"image must be a numpy array; got {type(image).__name__}")
-    if getattr(image, "mode", "RGB") in ("P", "PA", "CMYK", "LAB", "HSV", "YCbCr"):
-        raise ValueError(f"image must be RGB, RGBA or gray; got a Pillow image of mode {image.mode}")
-    array = np.asarray(image)
+    array = as_array(image)
     if (array.dtype.kind, array.dtype.itemsize) not in (("u", 1), ("u", 2), ("f", 2), ("f", 4), ("f", 8)):
         raise TypeError(f"image dtype must be uint8, uint16, float16, float32 or float64; got {array.dtype}")
     if array.ndim not in (2, 3) or (array.ndim == 3 and not 1 <= array.shape[2] <= 4):
@@ -118,7 +114,7 @@ def take_in(image: Any, *, bgr: bool = False) -> Picture:
     if array.size == 0:
         raise ValueError(f"image must have at least one pixel; got the empty shape {array.shape}")
     array = np.atleast_3d(array)
-    mask = np.atleast_3d(np.ma.getmaskarray(image)) if _is_masked(image) else None
+    mask = np.atleast_3d(np.ma.getmaskarray(image)) if is_masked(image) else None
     if mask is not None and array.dtype.kind == "f":
         with np.errstate(invalid="ignore"):  # masks hide NaN, and marks such as -9999
             array = np.where(mask & ~((array >= 0) & (array <= 1)), 0, array).astype(array.dtype, copy=False)
@@ -139,11 +135,19 @@ def take_in(image: Any, *, bgr: bool = False) -> Picture:
     return Picture(rgb, alpha, np.float64 if needs_double else np.float32, low >= 0 and high <= 1, white)
 
 
+def as_array(image: Any) -> Array:
+    if not hasattr(image, "__array__") and not hasattr(image, "__array_interface__"):
+        raise TypeError(f"image must be a numpy array; got {type(image).__name__}")
+    if getattr(image, "mode", "RGB") in ("P", "PA", "CMYK", "LAB", "HSV", "YCbCr"):
+        raise ValueError(f"image must be RGB, RGBA or gray; got a Pillow image of mode {image.mode}")
+    return np.asarray(image)
+
+
 def is_pillow(image: Any) -> bool:
     return hasattr(image, "getbands")
 
 
-def _is_masked(image: Any) -> bool:
+def is_masked(image: Any) -> bool:
     return "numpy.ma" in sys.modules and isinstance(image, np.ma.MaskedArray) and np.ma.is_masked(image)
 
 

@@ -28,14 +28,18 @@ def even_points(count: int) -> Array:
     return (0.5 + np.outer(_R2_STEPS, np.arange(count))) % 1
 
 
+def spread_over(shape: tuple[int, int], count: int) -> tuple[Array, Array]:
+    """Rows and columns of `count` pixels, or of all where there are so few."""
+    height, width = shape
+    if height * width <= count:
+        return np.divmod(np.arange(height * width), width)
+    down, across = even_points(count)
+    return (down * height).astype(np.intp), (across * width).astype(np.intp)
+
+
 def positions(picture: Picture, count: int) -> tuple[Array, Array]:
     """Rows and columns of at most `count` visible pixels: all of them, where there are so few."""
-    height, width = picture.shape
-    if picture.size <= count:
-        rows, columns = np.divmod(np.arange(picture.size), width)
-    else:
-        down, across = even_points(count)
-        rows, columns = (down * height).astype(np.intp), (across * width).astype(np.intp)
+    rows, columns = spread_over(picture.shape, count)
     if picture.alpha is None:
         return rows, columns
     visible = picture.alpha[rows, columns] > 0

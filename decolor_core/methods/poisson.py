@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from .. import neumann, sampling, tiling
-from ..color import luminance_gray, planes
+from .. import neumann, tiling
 from ..declaration import Method
-from ..gradient_field import CITATION, PEDESTAL, SATURATION, ContrastField, brightest, to_log
+from ..gradient_field import CITATION, FLOOR, SATURATION, ColourField, Field
 from ..intake import Picture
 from ..lazy import Array, Progress, np
 
 LARGEST_LOG_GAIN = 20.0  # far beyond white, and short of overflow
 
 
-def residual_divergence(field: ContrastField, progress: Progress | None) -> Array:
-    """The right side of eq. 3, less the part that log max(R, G, B) already solves: zero for gray input."""
-    divergence = np.empty(field.picture.shape, np.float32)
+def residual_divergence(field: Field, progress: Progress | None) -> Array:
+    """The right side of eq. 3, less the part that the largest channel already solves: zero for gray input."""
+    divergence = np.empty(field.shape, np.float32)
     last_rows: dict[int, Array] = {}
 
     def gather(rows: slice) -> None:
@@ -31,31 +30,31 @@ def residual_divergence(field: ContrastField, progress: Progress | None) -> Arra
     return divergence
 
 
-def integration_constant(picture: Picture, log_gain: Array) -> float:
-    """The constant that gives the visible result the mean log tone of the picture's luminance."""
-    where = sampling.positions(picture, sampling.SAMPLE_PIXELS)
-    if not len(where[0]):
+def integration_constant(field: Field, log_gain: Array) -> float:
+    """The constant that gives the visible result the mean log tone of the picture's plain gray."""
+    where, weights, value, plain = field.tones()
+    if not len(weights):
         return 0.0
-    red, green, blue = planes(sampling.colours_at(picture, *where))
-    luminance = np.where((red == green) & (green == blue), green, luminance_gray(red, green, blue))
-    excess = to_log(brightest(red, green, blue)) + log_gain[where] - to_log(luminance)
-    return -float(np.average(excess, weights=picture.opacity(where)))
+    return -float(np.average(field.to_log(value) + log_gain[where] - field.to_log(plain), weights=weights))
 
 
-def convert(picture: Picture, progress: Progress | None, *, saturation: float) -> Array:
-    field = ContrastField(picture, saturation)
+def integrate(field: Field, progress: Progress | None) -> None:
     log_gain = residual_divergence(field, tiling.portion(progress, 0, 0.45))
     neumann.solve_in_place(log_gain, tiling.portion(progress, 0.45, 0.9))
-    constant = integration_constant(picture, log_gain)
-    out = picture.new_gray()
+    constant = integration_constant(field, log_gain)
 
     def finish(rows: slice) -> None:
-        value = brightest(*picture.planes(rows))
+        value = field.value(rows)
         growth = np.exp(np.minimum(log_gain[rows] + constant, LARGEST_LOG_GAIN)) - 1
-        field.store(value + (np.maximum(value, 0) + PEDESTAL) * growth, out, rows)
+        field.store(value + (np.maximum(value, 0) + field.pedestal) * growth, rows)
 
-    tiling.run(finish, tiling.bands(picture.shape), tiling.portion(progress, 0.9, 1))
-    return out
+    tiling.run(finish, tiling.bands(field.shape), tiling.portion(progress, 0.9, 1))
+
+
+def convert(picture: Picture, progress: Progress | None, *, saturation: float, floor: str) -> Array:
+    field = ColourField(picture, saturation, floor)
+    integrate(field, progress)
+    return field.result
 
 
 METHOD = Method(
@@ -63,6 +62,6 @@ METHOD = Method(
     label="Gradient (Poisson)",
     summary="Rebuilds the picture from colour edges; may smear flat areas.",
     citation=f"Socolinsky and Wolff's method, as given in {CITATION}",
-    parameters=(SATURATION,),
+    parameters=(SATURATION, FLOOR),
     _convert=convert,
 )

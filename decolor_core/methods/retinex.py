@@ -6,7 +6,7 @@ from functools import partial
 
 from .. import tiling
 from ..declaration import Method, Parameter
-from ..gradient_field import CITATION, PEDESTAL, SATURATION, ContrastField, brightest, to_log
+from ..gradient_field import CITATION, FLOOR, SATURATION, ColourField, Field
 from ..intake import Picture
 from ..lazy import Array, Progress, np
 
@@ -19,9 +19,9 @@ def shifts(height: int, width: int) -> list[int]:
     return [(-1) ** level * 2 ** (count - 1 - level) for level in range(count)]
 
 
-def path_sums(field: ContrastField, progress: Progress | None) -> tuple[Array, Array, float]:
+def path_sums(field: Field, progress: Progress | None) -> tuple[Array, Array, float]:
     """Eq. 8: running sums along rows and columns, whose differences are the ratios; and the log maximum."""
-    height, width = field.picture.shape
+    height, width = field.shape
     across, down = np.zeros((height, width), np.float32), np.zeros((height + 1, width), np.float32)
     peaks = []
 
@@ -29,7 +29,7 @@ def path_sums(field: ContrastField, progress: Progress | None) -> tuple[Array, A
         gradient, _ = field.band(rows)
         across[rows, 1:] = np.cumsum(gradient.x[:, :-1], axis=1, dtype=float)
         down[rows.start + 1 : rows.stop + 1] = gradient.y
-        peaks.append(brightest(*field.planes(rows)).max())
+        peaks.append(field.value(rows).max())
 
     bands = tiling.bands(across.shape)
     tiling.run(gather, bands, progress)
@@ -37,7 +37,7 @@ def path_sums(field: ContrastField, progress: Progress | None) -> tuple[Array, A
     for rows in bands:
         sums = total + np.cumsum(down[rows], axis=0, dtype=float)
         down[rows], total = sums, sums[-1]
-    return across, down[:height], float(to_log(np.array(max(peaks))))
+    return across, down[:height], float(field.to_log(np.array(max(peaks))))
 
 
 def compare(old: Array, sums: Array, new: Array, to: tiling.Tile, source: tiling.Tile) -> None:
@@ -69,12 +69,11 @@ def compare_down(old: Array, new: Array, sums: Array, shift: int, rows: slice) -
     compare(old, sums, new, (to, slice(None)), (source, slice(None)))
 
 
-def convert(picture: Picture, progress: Progress | None, *, saturation: float, iterations: int) -> Array:
-    field = ContrastField(picture, saturation)
+def integrate(field: Field, progress: Progress | None, *, iterations: int) -> None:
     across, down, maximum = path_sums(field, tiling.portion(progress, 0, 0.3))
-    bands = tiling.bands(picture.shape, pixels=1 << 17)
-    product, spare = np.zeros(picture.shape, np.float32), np.empty(picture.shape, np.float32)
-    steps = [shift for shift in shifts(*picture.shape) for _ in range(iterations)]
+    bands = tiling.bands(field.shape, pixels=1 << 17)
+    product, spare = np.zeros(field.shape, np.float32), np.empty(field.shape, np.float32)
+    steps = [shift for shift in shifts(*field.shape) for _ in range(iterations)]
     for done, shift in enumerate(steps):
         if progress:
             progress(0.3 + 0.65 * (done / len(steps)))
@@ -83,13 +82,18 @@ def convert(picture: Picture, progress: Progress | None, *, saturation: float, i
         product, spare = spare, product
     del across, down, spare
 
-    out = picture.new_gray()
-
     def finish(rows: slice) -> None:
-        field.store(np.exp(product[rows].astype(picture.precision) + maximum) - PEDESTAL, out, rows)
+        field.store(np.exp(product[rows].astype(float) + maximum) - field.pedestal, rows)
 
     tiling.run(finish, bands, tiling.portion(progress, 0.95, 1))
-    return out
+
+
+def convert(
+    picture: Picture, progress: Progress | None, *, saturation: float, iterations: int, floor: str
+) -> Array:
+    field = ColourField(picture, saturation, floor)
+    integrate(field, progress, iterations=iterations)
+    return field.result
 
 
 METHOD = Method(
@@ -108,6 +112,7 @@ METHOD = Method(
             slider=(1, 16),
             help="Comparisons at each distance. Fewer lift the shadows more; more stay near the original.",
         ),
+        FLOOR,
     ),
     _convert=convert,
 )

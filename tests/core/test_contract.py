@@ -241,6 +241,9 @@ def test_declarations_are_readable_without_numpy():
     assert int(subprocess.check_output([sys.executable, "-c", code], cwd=CHECKOUT)) == len(METHODS)
 
 
+OTHER_ENDS = {bool: (True, False), str: ("", "#2ca02c=30")}
+
+
 def test_a_parameter_name_has_one_declaration_whose_ends_work():
     seen = {}
     for method in METHODS.values():
@@ -249,7 +252,7 @@ def test_a_parameter_name_has_one_declaration_whose_ends_work():
             if parameter.limits:
                 low, high = parameter.limits
                 assert low <= parameter.slider[0] <= parameter.default <= parameter.slider[1] <= high
-            for value in parameter.limits or dict(parameter.choices) or (True, False):
+            for value in parameter.limits or dict(parameter.choices) or OTHER_ENDS[parameter.type]:
                 gray = decolorize(scenery(12, 16), method.name, **{parameter.name: value})
                 assert np.isfinite(gray).all()
 

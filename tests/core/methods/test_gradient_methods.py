@@ -10,7 +10,7 @@ from scipy.sparse.linalg import lsqr
 from skimage.color import rgb2lab
 
 from decolor_core import decolorize, tiling
-from support.pictures import fills, lightness, scenery
+from support.pictures import fills, image_set, lightness, scenery
 
 PEDESTAL = 0.05
 
@@ -103,3 +103,26 @@ def test_edges_where_the_brightest_channel_is_flat_close_up(one, other):
     gray = decolorize(np.where(inside, one, other) * 0.6, "poisson")
     assert gray[5, 0] == pytest.approx(gray[5, -1], abs=1e-4)
     assert abs(gray[5, 15] - gray[5, 0]) > 0.05
+
+
+def test_the_papers_floor_gives_its_figures_1_and_2():
+    caps, first_cap = image_set("photos")["03"], np.s_[120:220, 130:260]
+
+    def tone(saturation, floor):
+        return decolorize(caps, "retinex", saturation=saturation, floor=floor)[first_cap].mean()
+
+    assert tone(1, "paper") < 10  # a halo hides it
+    assert tone(0.25, "paper") > 170
+    assert tone(1, "soft") > 90
+
+
+@pytest.mark.parametrize("method", ["retinex", "poisson"])
+def test_saturation_brings_out_colours_that_meet_only_through_white(method):
+    white = (255, 255, 255)
+    dots = np.pad(
+        fills((2, 139, 0), white, (12, 121, 128), side=8), ((12,), (12,), (0,)), constant_values=255
+    )
+    rows = [
+        decolorize(dots, method, saturation=saturation)[16].astype(int) for saturation in (0.25, 0.5, 0.75)
+    ]
+    assert [row[32] - row[16] for row in rows] == pytest.approx([3, 17, 33], abs=6)

@@ -1,0 +1,100 @@
+"""`fuse`: the contrast of any number of channels in one gray, by the field of `retinex` and `poisson`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from . import sampling, tiling
+from .gradient_field import Field, Gradient, brightest
+from .intake import as_array, float_range, is_masked
+from .lazy import Array, Progress, np
+from .methods import METHODS, poisson, retinex
+
+_INTEGRATORS: dict[str, Callable[..., None]] = {"poisson": poisson.integrate, "retinex": retinex.integrate}
+BALANCED = 0.2  # channels whose steps sum to under this share of their sizes give no order
+
+
+def fuse(
+    image: Any, method: str = "poisson", *, progress: Progress | None = None, **parameters: Any
+) -> Array:
+    """Fuse the channels of an `(H, W, N)` array into an `(H, W)` gray that keeps the edges of each.
+
+    The channels are measurements in any one unit: none is alpha, and no value is white. The result has their
+    dtype and stays within their range. `method` is "poisson" or "retinex", with its `parameters`.
+
+    >>> import numpy as np
+    >>> bands = np.full((1, 2, 6), 1000, np.uint16)
+    >>> bands[0, 0, 1] = bands[0, 1, 4] = 3000  # the same mean and maximum
+    >>> fuse(bands).tolist()
+    [[2437, 1925]]
+    """
+    if not isinstance(method, str) or method not in _INTEGRATORS:
+        error = ValueError if isinstance(method, str) else TypeError
+        raise error(f"method must be one of {', '.join(_INTEGRATORS)}; got {method!r:.60}")
+    settings = METHODS[method].resolve(parameters)
+    field = _ChannelField(_checked(image), settings.pop("saturation"), settings.pop("floor"))
+    _INTEGRATORS[method](field, progress, **settings)
+    return field.result()
+
+
+def _checked(image: Any) -> Array:
+    array = as_array(image)
+    if array.dtype.kind not in "uif" or array.dtype.itemsize > (8 if array.dtype.kind == "f" else 4):
+        raise TypeError(f"image dtype must be an integer of up to 32 bits or a float; got {array.dtype}")
+    if array.ndim != 3 or not array.size:
+        raise ValueError(f"image shape must be (H, W, N), channels last and not empty; got {array.shape}")
+    if is_masked(image):  # masked samples stand in as their channel's mean
+        means = image.mean(axis=(0, 1), dtype=float).filled(0).astype(array.dtype)
+        return np.where(np.ma.getmaskarray(image), means, array)
+    return array
+
+
+class _ChannelField(Field):
+    """White is the largest sample, and black is zero, or the smallest sample where that is negative."""
+
+    def __init__(self, array: Array, saturation: float, floor: str) -> None:
+        super().__init__(array.shape[:2], saturation, floor)
+        self._array = array
+        low, self._white = float_range(array)
+        self._black = min(low, 0)
+        self._span = (self._white - self._black) or 1.0
+        self._precision = np.promote_types(array.dtype, np.float32)
+        self._gray = np.empty(self.shape, self._precision)
+
+    def _unit(self, where: Any) -> Array:
+        channels = np.moveaxis(self._array[where], -1, 0).astype(float, order="C")
+        return ((channels - self._black) / self._span).astype(self._precision, copy=False)
+
+    def planes(self, rows: slice) -> Sequence[Array]:
+        return list(self._unit(rows))
+
+    def tones(self) -> tuple[tuple[Array, Array], Array, Array, Array]:
+        where = sampling.spread_over(self.shape, sampling.SAMPLE_PIXELS)
+        channels = self._unit(where)
+        value = brightest(list(channels))
+        return where, np.ones(len(value)), value, value + (channels - value).mean(axis=0) * self._saturation
+
+    def store(self, gray: Array, rows: slice) -> None:
+        self._gray[rows] = gray
+
+    def result(self) -> Array:
+        """Squeezed into the range if need be, and not clipped: the extremes are often what matters."""
+        out = np.empty(self.shape, self._array.dtype)
+        low, high = min(float(self._gray.min()), 0), max(float(self._gray.max()), 1)
+        for rows in tiling.bands(self.shape):
+            gray = self._black + (self._gray[rows].astype(float) - low) * (self._span / (high - low))
+            out[rows] = np.clip(gray if out.dtype.kind == "f" else np.rint(gray), self._black, self._white)
+        return out
+
+    def _rise(self, field: Gradient, guide: Gradient, channels: list[Gradient]) -> Array:
+        """Up the channels' mean; where they cancel, up the first one that changes clearly.
+
+        The largest channel, which colours use, may hold nothing but noise at another channel's edge.
+        """
+        along = np.array([field.x * x + field.y * y for x, y in channels])
+        size = np.abs(along)
+        first = np.argmax(size >= size.max(axis=0) / 2, axis=0)
+        total = along.sum(axis=0)
+        clear = np.abs(total) > BALANCED * size.sum(axis=0)
+        return np.where(clear, total, np.take_along_axis(along, first[None], axis=0)[0])
