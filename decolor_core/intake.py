@@ -125,7 +125,7 @@ def take_in(image: Any, *, bgr: bool = False) -> Picture:
         rgb = array[..., 2::-1] if bgr and not is_pillow(image) else array[..., :3]
     alpha = array[..., -1] if array.shape[2] in (2, 4) else None
     if mask is not None:
-        alpha = (np.uint8(255) if alpha is None else alpha) * ~mask.any(axis=2)
+        alpha = np.multiply(np.uint8(255) if alpha is None else alpha, ~mask.any(axis=2))
 
     low, high = float_range(array) if array.dtype.kind == "f" else (0.0, 1.0)
     needs_double = array.dtype.itemsize == 8 or max(-low, high) > LARGEST_SINGLE_PRECISION_VALUE

@@ -119,7 +119,7 @@ class Lattice(Formula):
         count = len(nodes) - path[-1][0]
         paths = np.zeros((16, len(nodes), 4), np.float32)
         for order, starts in dict(zip(_order(fraction, high, low), np.transpose(path), strict=True)).items():
-            before = np.float32(0)
+            before: Any = np.float32(0)
             for column, start in enumerate(starts):
                 after = nodes[start : start + count]
                 paths[order, :count, column], before = after - before, after

@@ -37,7 +37,7 @@ class Watch:
 
     def __init__(self, first: Glance, earlier: Watch | None) -> None:
         # A quick fade begins with what look like cuts, so the frames before one still count.
-        self._seen = deque(earlier._seen if earlier else (), maxlen=SPANS[-1] + 1)
+        self._seen: deque[Glance] = deque(earlier._seen if earlier else (), maxlen=SPANS[-1] + 1)
         self._transition: _Transition | None = None
         self._remember(first)
 
