@@ -9,8 +9,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from decolor_core import METHODS, Method, Parameter, decolorize
-from decolor_install.pictures.before_after import before_after
-from decolor_install.pictures.samples import SAMPLES
+from decolor_install.demo.before_after import before_after
+from docs.samples import SAMPLES
 
 DOCS = Path(__file__).parent
 GENERATED = re.compile(r"(?<=<!-- reference -->\n).*(?=<!-- /reference -->)", re.DOTALL)
@@ -18,12 +18,13 @@ CELL = (210, 140)
 COLUMNS = 4
 LABEL_HEIGHT = 30
 GAP = 8
+OTHER_RANGES = {bool: "true, false", str: "text"}
 
 
 def allowed(parameter: Parameter) -> str:
     if parameter.limits:
         return f"{parameter.limits[0]} to {parameter.limits[1]} {parameter.unit}".strip()
-    return ", ".join(f"`{value}`" for value, _ in parameter.choices) or "true, false"
+    return ", ".join(f"`{value}`" for value, _ in parameter.choices) or OTHER_RANGES[parameter.type]
 
 
 def section(method: Method) -> str:
@@ -33,7 +34,9 @@ def section(method: Method) -> str:
         lines += ["| Parameter | Default | Range | Meaning |", "| --- | --- | --- | --- |"]
         for parameter in method.parameters:
             default = f"{parameter.default:.3g}" if parameter.limits else str(parameter.default).lower()
-            lines.append(f"| `{parameter.name}` | {default} | {allowed(parameter)} | {parameter.help} |")
+            lines.append(
+                f"| `{parameter.name}` | {default or 'none'} | {allowed(parameter)} | {parameter.help} |"
+            )
         lines.append("")
     return "\n".join(lines)
 
@@ -67,6 +70,7 @@ def main() -> None:
     pictures = {name: draw().convert("RGB") for name, draw in SAMPLES.items()}
     gallery(list(pictures.values())).save(DOCS / "images/gallery.jpg", quality=85, subsampling=0)
     sunset = pictures["sunset"]
+    sunset.save(DOCS.parent / "plugins/decolor_install/demo/sunset.jpg", quality=92, subsampling=0)
     first = before_after(sunset, converted(sunset, "luminance"), converted(sunset, "auto"), side=420)
     first.convert("RGB").save(DOCS / "images/before-after.jpg", quality=88, subsampling=0)
 
