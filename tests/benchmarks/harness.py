@@ -48,7 +48,3 @@ def table(*heads):
 
 def row(*cells):
     print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def verdict(met):
-    return "met" if met else "**missed**"
