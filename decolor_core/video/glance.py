@@ -63,6 +63,10 @@ class Glance:
     def spread(self) -> float:
         return float(self.colours[self.inside].T.copy().var(axis=1).mean()) ** 0.5
 
+    @cached_property
+    def contrast(self) -> float:
+        return float(np.ptp(self.colours[self.inside].T.copy(), axis=1).max())
+
     @property
     def is_blank(self) -> bool:
         return self.spread < BLANK_SPREAD

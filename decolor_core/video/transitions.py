@@ -15,6 +15,7 @@ BLEND_PIXELS = 0.08  # the same for its pixels, which shows a dissolve between s
 SAME_SCENE = 0.36  # the share of a frame's variance that a recolouring of another must explain
 SAME_COLOURS = 0.8  # the correlation of two frames of one fade
 FADED = 1.4  # the ratio of spreads that makes a fade
+FAINT = 0.15  # the contrast that a fade's first frame may have
 STALLED = 0.25  # of the mean speed so far
 
 
@@ -64,7 +65,10 @@ class Watch:
     def _fade_in(self, now: Glance) -> _Transition | None:
         for age, old in enumerate(reversed(self._seen)):
             if old.is_blank and now.spread > FADED * old.spread + 0.25 / 255:
-                return _Transition(old, age)
+                # What slides into an empty frame has all its contrast at once.
+                middle = self._seen[-1 - age // 2].contrast
+                gradual = middle - old.contrast < 0.8 * (now.contrast - old.contrast)
+                return _Transition(old, age) if gradual or now.contrast < FAINT else None
         return None
 
     def _blend(self, now: Glance) -> _Transition | None:

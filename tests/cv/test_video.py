@@ -2,7 +2,10 @@ import cv2
 import numpy as np
 import pytest
 
+from decolor_core import fit
 from decolor_core.color import lab_to_rgb
+from decolor_core.lattice import node_colours
+from decolor_core.methods import auto
 from decolor_cv import VideoFilter, to_gray
 from support.pictures import as_dtype, fills, scenery
 
@@ -85,3 +88,48 @@ def test_bad_settings_fail_before_the_first_frame():
         VideoFilter("retinex")
     with pytest.raises(ValueError, match="strength"):
         VideoFilter(strength=-1)
+
+
+def page(share, colour=(40, 40, 200), other=(200, 40, 40)):
+    frame = np.full((50, 100, 3), colour, np.uint8)
+    frame[:, : round(100 * share)] = other
+    return frame
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "is_cut"),
+    [
+        (page(0.3), page(0.48), False),
+        (page(0.3), page(0.56), True),
+        (page(0, (0, 64, 191)), page(0, (7, 71, 198)), False),  # a flicker across the histogram's bins
+        (page(0, (0, 64, 191)), page(0, (9, 73, 200)), True),
+        (page(0.3), page(0.3)[:, ::-1], False),
+        (page(0.02, (255, 255, 255)), page(0.02, (255, 255, 255), (0, 200, 0)), True),  # a new chart
+    ],
+)
+def test_a_cut_is_a_change_of_both_the_colours_and_the_pixels(before, after, is_cut):
+    convert = VideoFilter("necg")
+    convert(before)
+    held, fresh = (fit(frame[..., ::-1], "necg").apply(after[..., ::-1]) for frame in (before, after))
+    assert (held != fresh).any() or not is_cut
+    np.testing.assert_array_equal(convert(after), fresh if is_cut else held)
+
+
+def test_other_methods_hold_their_fit_until_half_of_the_colour_is_new():
+    convert = VideoFilter("necg")
+    reds = np.array([convert(page(min(step / 100, 0.9)))[0, -1] for step in range(250)], int)
+    assert np.ptp(reds[:50]) == 0
+    assert np.abs(np.diff(reds)).max() == 1
+    assert abs(reds[-1] - to_gray(page(0.9), "necg")[0, -1]) <= 2
+
+
+@pytest.mark.parametrize(("later", "ends_at"), [(-1, 4), (0.5, 10), (0.96, 25)])
+def test_a_new_fit_is_followed_only_as_far_as_keeps_the_order(monkeypatch, later, ends_at):
+    red, green = node_colours()[:2]
+    gains = iter([1])
+    monkeypatch.setattr(auto, "fit_offsets", lambda *_, **__: 30 * (red - green) * next(gains, later))
+    convert, colours = VideoFilter(), ((60, 60, 220), (60, 140, 60))
+    grays = [convert(page(0.3 + min(index, 40) / 200, *colours)).astype(int) for index in range(60)]
+    first, last = (gray[0, -1] - gray[0, 0] for gray in (grays[0], grays[-1]))
+    assert first == pytest.approx(25, abs=1)
+    assert last == pytest.approx(ends_at, abs=0.5)

@@ -46,11 +46,15 @@ def stacked_rows(image, features):
             yield [*(image[m] - image[n]), sign * np.linalg.norm(f[m] - f[n])]  # 5, 7, 9
 
 
-@pytest.mark.parametrize(("features", "levels"), [("am-fm", 1), ("lab", 1), ("am-fm", 2)])
-def test_matches_the_papers_equations(features, levels, monkeypatch):
-    image = scenery(19, 23)
+@pytest.mark.parametrize(
+    ("features", "levels", "contrast"),
+    [("am-fm", 1, 1), ("lab", 1, 1), ("am-fm", 2, 1), ("am-fm", 1, 0.012)],  # the last meets the floor
+)
+def test_matches_the_papers_equations(features, levels, contrast, monkeypatch):
+    image = scenery(19, 23) * contrast + (1 - contrast) * np.array([0.5, 0.495, 0.5])
     pyramid = [image, image[:18, :22].reshape(9, 2, 11, 2, 3).mean(axis=(1, 3))][:levels]
     rows = np.array([row for level in pyramid for row in stacked_rows(level, features)])
+    rows /= contrast
     alpha = minimize(
         lambda alpha: np.sum((rows[:, :3] @ alpha - rows[:, 3]) ** 2),
         np.full(3, 1 / 3),
@@ -86,3 +90,15 @@ def test_a_mix_that_burns_out_retreats_until_a_fifth_of_the_colour_does():
     assert np.average((gray == 0) | (gray == 1), weights=np.ptp(image, axis=2)) == pytest.approx(
         0.2, abs=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("apparent", "step", "sign"),
+    [(1, (-9, -9, -9), 1), (0, (1, -9, -9), 1), (0, (-1, 9, 9), -1), (0, (0, 3, -2), 1), (0, (0, 2, -3), -1)],
+)
+def test_ties_in_apparent_lightness_go_to_lightness_and_then_to_hue(monkeypatch, apparent, step, sign):
+    """Eq. 6. Exact ties are too rare to draw."""
+    monkeypatch.setattr(cog, "apparent_lightness", lambda *_: np.array([[0.0, apparent]]))
+    monkeypatch.setattr(cog, "linear_to_lab", lambda *_: [np.array([[0.0, value]]) for value in step])
+    sums = cog.normal_equations(np.tile([0.0, 1.0], (3, 1, 1)), np.ones((1, 2)), "lab")
+    np.testing.assert_allclose(sums[:, 3], sign * np.linalg.norm(step) / 100)

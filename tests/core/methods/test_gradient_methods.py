@@ -126,3 +126,17 @@ def test_saturation_brings_out_colours_that_meet_only_through_white(method):
         decolorize(dots, method, saturation=saturation)[16].astype(int) for saturation in (0.25, 0.5, 0.75)
     ]
     assert [row[32] - row[16] for row in rows] == pytest.approx([3, 17, 33], abs=6)
+
+
+@pytest.mark.parametrize(
+    ("darker", "lighter"),
+    [
+        ((1, 0, 0), (0, 1, 0)),
+        ((0, 0, 1), (1, 0, 0)),
+        ((0, 0.2, 1), (0.6, 0.2, 1)),
+        ((1, 0, 1), (1, 0.3, 0.5)),
+    ],
+)
+def test_luma_orders_colours_whose_brightest_channels_are_equal(darker, lighter):
+    gray = decolorize(np.array([[darker, lighter, darker]]) * 0.6, "poisson")[0]
+    assert gray[0] < gray[1] > gray[2]

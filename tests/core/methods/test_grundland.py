@@ -79,9 +79,11 @@ def from_ypq(y, hue, saturation):
     return rgb[((rgb >= 0) & (rgb <= 1)).all(axis=1)][None]
 
 
-def test_exactly_isoluminant_colours_are_separated():
-    pair = from_ypq(0.5, np.array([1.0, 1.0 + math.pi]), 0.3)
-    assert np.ptp(decolorize(pair.repeat(20, axis=0).repeat(20, axis=1), "grundland")) > 0.2
+@pytest.mark.parametrize("hue", [0, 1, 2.6], ids=["yellow over blue", "red over green", "red before yellow"])
+def test_exactly_isoluminant_colours_are_separated(hue):
+    pair = from_ypq(0.5, np.array([hue, hue + math.pi]), 0.3)
+    gray = decolorize(pair.repeat(20, axis=0).repeat(20, axis=1), "grundland")
+    assert gray[0, 0] - gray[0, -1] > 0.2
 
 
 maps = st.builds(

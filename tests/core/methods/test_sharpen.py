@@ -36,3 +36,10 @@ def test_the_default_amount_keeps_half_of_what_the_axis_separates():
     assert third.tolist() == [93, 93, 93]
     np.testing.assert_allclose(default, axis / 2 + 93 / 2, atol=1)
     assert np.diff(np.sort(default)).min() >= 5
+
+
+def test_neighbours_count_by_their_opacity():
+    gray, alpha = scenery(grain=0.05)[..., 0], scenery(seed=1)[..., 0] + 0.001
+    smooth = gaussian_filter(gray * alpha, 1, radius=7) / gaussian_filter(alpha, 1, radius=7)
+    result = decolorize(np.dstack([gray, alpha.clip(0, 1)]), "sharpen", amount=0.5)
+    np.testing.assert_allclose(result, np.clip(gray + 1.5 * (gray - smooth), 0, 1), atol=1e-4)
