@@ -1,0 +1,62 @@
+"""An SVG file as a document of one page."""
+
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from ...picture import Pixels
+from ...writing import Encoding
+from ..document import Document, Limits, Progress
+from ..tones import FIT_SIDE, Recipe
+from . import colours, css
+from .drawing import Drawing
+from .markup import elements
+from .rendering import CannotRender, render
+from .rewriting import Rewriter
+from .styles import PAINTED
+
+_FIT_SHARE = 0.5  # of the progress bar
+_MOST_SWATCHES, _SWATCH = 64, 14
+
+
+class SvgDocument(Document):
+    page_count = 1
+
+    def __init__(self, data: bytes, limits: Limits, compressed: bool | None = None) -> None:
+        self._drawing = Drawing(data, limits)
+        if compressed is not None:
+            self._drawing.markup.compressed = compressed
+        self._notes: list[str] = []
+
+    def render(self, page: int, side: int = FIT_SIDE) -> Pixels:
+        return render(self._drawing, side)
+
+    def pages(self) -> Iterator[Pixels]:
+        try:
+            page = self.render(0)
+        except CannotRender:  # a sheet of icons has no size, and shows nothing by itself
+            page = None
+        yield page if page is not None and np.ptp(page[::2, ::2], axis=2).any() else self._swatches()
+
+    def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
+        advance = progress or (lambda _: None)
+        encoding = Encoding(recipe.quality, strip=recipe.strip)
+        tones = recipe.fixed_tones() or recipe.fit(self.pages())
+        rewriter = Rewriter(self._drawing, tones, encoding, self._notes)
+        out.write(rewriter.run(lambda done: advance(_FIT_SHARE + (1 - _FIT_SHARE) * done)))
+        return self._notes
+
+    def _swatches(self) -> Pixels:
+        """Stripes on white of the colours that the file names, for when none of them can be seen."""
+        values = {
+            value: None
+            for element in elements(self._drawing.root)
+            for name, value in self._drawing.declared(element).items()
+            if PAINTED.fullmatch(name)
+        }
+        found = (colours.estimate(token) for value in values for token in css.Text(value).tokens)
+        named = list({colour.rgb: None for colour in found if colour})[:_MOST_SWATCHES]
+        stripes = [stripe for rgb in named for stripe in (rgb, (1, 1, 1))] or [(1, 1, 1)]
+        row = np.rint(np.array([stripes]) * 255).astype(np.uint8)
+        return row.repeat(_SWATCH, axis=1).repeat(_SWATCH * 8, axis=0)

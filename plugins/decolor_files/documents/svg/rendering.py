@@ -1,0 +1,132 @@
+"""What an SVG looks like. resvg draws a copy that is spelt for it and points to nothing outside itself."""
+
+import os
+import re
+from contextlib import suppress
+from copy import deepcopy
+from functools import lru_cache
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import resvg_py
+from lxml import etree
+from PIL import Image, ImageFont
+
+from ...picture import Pixels
+from ...problem import Problem, cause_of
+from . import colours, css
+from .drawing import Drawing
+from .embedded import Embedded, Unreadable
+from .markup import SVG, Element, add_style, elements, name_of, own_text
+
+_PAINTS = ("fill", "stroke", "color", "stop-color", "flood-color", "lighting-color")
+_PLAIN = re.compile(r"#\w{3}|#\w{6}|none|url\(#[^)]*\)")
+_SAFE_FRAGMENT = re.compile(r"#[^/\\]*")
+_LINE = 16  # pixels, of HTML text
+
+
+class CannotRender(Problem):
+    pass
+
+
+def render(drawing: Drawing, side: int) -> Pixels:
+    root = _copy(drawing)
+    has_text = next(elements(root, "text"), None) is not None
+    with TemporaryDirectory() as empty:
+        # resvg leaves out text whose font is missing, unless the fallback family exists.
+        font = ImageFont.load_default(_LINE)
+        assert isinstance(font, ImageFont.FreeTypeFont)
+        (fallback := Path(empty, "font")).write_bytes(font.font_bytes)
+        try:
+            data = resvg_py.svg_to_bytes(
+                etree.tostring(root, encoding="unicode"),
+                width=side,
+                height=side,
+                dpi=96,
+                background="white",
+                resources_dir=os.devnull,
+                skip_system_fonts=not has_text,
+                font_files=[str(fallback)],
+                serif_family=font.getname()[0],
+                monospace_family="DejaVu Sans Mono",
+            )
+        except BaseException as error:
+            if not isinstance(error, ValueError) and type(error).__name__ != "PanicException":
+                raise
+            raise CannotRender(f"it cannot be rendered ({cause_of(error)})") from error
+    return np.asarray(Image.open(BytesIO(bytes(data)), formats=["PNG"]).convert("RGB"))
+
+
+def _copy(drawing: Drawing) -> Element:
+    root = deepcopy(drawing.root)
+    for original, copy in list(zip(elements(drawing.root), elements(root), strict=True)):
+        declared = drawing.declared(original)
+        for name in _PAINTS:
+            value = declared.get(name)
+            if value and not (value == original.get(name) and _PLAIN.fullmatch(value)):
+                add_style(copy, name, _plain(drawing.resolve(original, value)))
+        if name_of(copy) == "style":  # resvg would let it overrule the paints that are spelt out above
+            copy.text = own_text(original).replace("!important", "")
+        for key in copy.attrib:
+            if key.endswith("href"):
+                copy.set(key, _inside_only(drawing, name_of(copy), copy.get(key)))
+        if original is drawing.root and (ground := _ground(drawing, original)):
+            add_style(copy, "background-color", ground)
+        if name_of(copy) == "foreignObject":
+            _sketch_html(drawing, original, copy)
+    return root
+
+
+@lru_cache(maxsize=4096)
+def _plain(value: str) -> str:
+    """resvg knows only the colour notations of CSS 3."""
+    words = css.significant(css.Text(value).tokens)
+    if words and css.url_of(words[0]) is None and (colour := colours.estimate(words[0])):
+        return str(colour)
+    return value or "inherit"
+
+
+def _inside_only(drawing: Drawing, name: str, address: str) -> str:
+    if name not in ("image", "feImage"):
+        return address if address.strip().startswith("#") else ""
+    if embedded := Embedded.at(address):
+        with suppress(Unreadable):
+            if not embedded.is_svg:
+                return embedded.to_render(drawing.limits).address
+            inner = _copy(embedded.drawing(drawing))
+            return Embedded("image/svg+xml", etree.tostring(inner)).address
+    # To resvg, any other address of a picture is a file's name.
+    return address if name == "feImage" and _SAFE_FRAGMENT.fullmatch(address) else ""
+
+
+def _ground(drawing: Drawing, element: Element) -> str | None:
+    declared = drawing.declared(element)
+    value = declared.get("background-color") or declared.get("background") or declared.get("bgcolor") or ""
+    found = map(colours.estimate, css.Text(drawing.resolve(element, value)).tokens)
+    return next((str(colour) for colour in found if colour), None)
+
+
+def _sketch_html(drawing: Drawing, original: Element, copy: Element) -> None:
+    """resvg has no HTML. Lines of its text on their grounds, one below another, show the fit its colours."""
+    copy[:] = []
+    if name_of(original.getparent()) == "switch" and original.getnext() is not None:
+        return  # the file brings its own stand-in
+    copy.tag = f"{{{SVG}}}svg"
+    lines = [
+        each
+        for each in elements(original)
+        if own_text(each).strip() and name_of(each) not in ("style", "script", "title")
+    ] or [each for each in elements(original) if _ground(drawing, each)]
+    for index, line in enumerate(lines):
+        top, height = f"{100 * index / len(lines)}%", f"{100 / len(lines)}%"
+        holders = [each for each in (line, *line.iterancestors()) if original in each.iterancestors()]
+        if ground := next(filter(None, (_ground(drawing, each) for each in holders)), None):
+            etree.SubElement(copy, f"{{{SVG}}}rect", y=top, width="100%", height=height).set(
+                "style", f"fill:{ground};stroke:none"
+            )
+        ink = _plain(drawing.resolve(line, drawing.inherited(line, "color") or "black"))
+        text = etree.SubElement(copy, f"{{{SVG}}}text", y=top, dy="1em")
+        text.set("style", f"fill:{ink};stroke:none;text-anchor:start;font-size:{_LINE}px")
+        text.text = own_text(line)
