@@ -1,69 +1,80 @@
 """`decolor convert`: many files at once, carrying on past those that fail."""
 
+import os
 import threading
-from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from queue import Empty, SimpleQueue
 
-import click
-import numpy as np
-
-from decolor_core import GrayMap, decolorize, fit
-from decolor_core.intake import white_level
-from decolor_files.picture import to_depth
+from decolor_files.levels import Series
 from decolor_files.problem import Cancelled, Problem, about
-from decolor_files.reading import Loaded, read
-from decolor_files.writing import Encoding, encode
 
 from . import maps
-from .limits import Limits, MemoryGate, cores
-from .options import Choice
+from .conversion import Conversion
+from .limits import MemoryGate, cores
 from .plan import Job, Plan
-from .saving import Saver
 from .terminal import Reporter, count
 
 _REFRESH_SECONDS = 0.1
 
 
 class Batch:
-    def __init__(
-        self, recipe: Choice | GrayMap, encoding: Encoding, limits: Limits, saver: Saver, reporter: Reporter
-    ) -> None:
-        self._recipe = recipe
-        self._encoding = encoding
-        self._limits = limits
-        self._saver = saver
+    def __init__(self, conversion: Conversion, reporter: Reporter) -> None:
+        self._conversion = conversion
         self._reporter = reporter
-        self._gate = MemoryGate(limits)
+        self._gate = MemoryGate(conversion.reader.limits)
         self._stopping = threading.Event()
         self._underway: dict[int, float] = {}
+        self._converted = self._skipped = 0
 
-    def run(self, plan: Plan, shared: bool, workers: int | None) -> None:
-        reporter, jobs = self._reporter, plan.jobs
+    def run(self, plan: Plan, skip_existing: bool, workers: int | None) -> None:
+        reporter = self._reporter
         for problem in plan.problems:
             reporter.fail(problem)
-        if shared and isinstance(self._recipe, Choice):
-            sources = [job.source for job in jobs]
-            gray_map, fitted = maps.fit_files(sources, self._recipe, self._limits, reporter)
-            self._recipe = gray_map or self._recipe
-            readable = set(map(id, fitted))
+        jobs = [job for job in plan.jobs if not (skip_existing and job.target and os.path.isfile(job.target))]  # noqa: PTH113
+        self._skipped = len(plan.jobs) - len(jobs)
+        is_one_document = len(plan.jobs) == 1 and isinstance(plan.jobs[0].kind, str)
+        if jobs and self._conversion.shared and not is_one_document:
+            readable = self._share_a_map(plan.jobs)  # the skipped too, or a resumed batch would not match
             jobs = [job for job in jobs if id(job.source) in readable]
         try:
-            converted = self._convert_all(jobs, workers or cores())
+            self._convert_all(jobs, workers or cores())
         finally:
             reporter.tell_notes()
-        if len(plan.jobs) + len(plan.problems) + plan.earlier_outputs > 1:
-            failed = f"; {reporter.failures:,} failed" if reporter.failures else ""
-            skipped = f"; passed over {count(plan.earlier_outputs, 'earlier output')}" * bool(
+        self._sum_up(plan)
+
+    def _share_a_map(self, jobs: list[Job]) -> set[int]:
+        """Returns the ids of the sources that could be read."""
+        conversion, series = self._conversion, Series()
+        gray_map, fitted = maps.fit_files(
+            [job.source for job in jobs],
+            conversion.choice,
+            conversion.reader,
+            self._reporter,
+            series if conversion.levels else None,
+        )
+        levels = conversion.levels and conversion.levels.keeping(series, gray_map)
+        self._conversion = replace(conversion, gray_map=gray_map, levels=levels)
+        return set(map(id, fitted))
+
+    def _sum_up(self, plan: Plan) -> None:
+        reporter = self._reporter
+        if len(plan.jobs) + len(plan.problems) + plan.earlier_outputs != 1:
+            parts = [f"Converted {count(self._converted, 'file')}"]
+            parts += [f"{reporter.failures:,} failed"] * bool(reporter.failures)
+            parts += [f"skipped {self._skipped:,} done before"] * bool(self._skipped)
+            parts += [f"passed over {count(plan.earlier_outputs, 'earlier output')}"] * bool(
                 plan.earlier_outputs
             )
-            reporter.say(f"Converted {count(converted, 'file')}{failed}{skipped}.")
-        elif converted and jobs[0].target:
-            reporter.say(f"Wrote {jobs[0].target}")
+            reporter.say("; ".join(parts) + ".")
+        elif self._skipped:
+            reporter.say(f"Skipped {plan.jobs[0].target}, which was done before")
+        elif self._converted and plan.jobs[0].target:
+            reporter.say(f"Wrote {plan.jobs[0].target}")
 
-    def _convert_all(self, jobs: list[Job], workers: int) -> int:
-        finished: SimpleQueue[Future[list[str]]] = SimpleQueue()
-        pool, converted = ThreadPoolExecutor(workers), 0
+    def _convert_all(self, jobs: list[Job], workers: int) -> None:
+        finished: SimpleQueue[Future[list[str] | None]] = SimpleQueue()
+        pool = ThreadPoolExecutor(workers)
         try:
             with self._reporter.progress("Converting", len(jobs)) as show:
                 waiting = {pool.submit(self._convert, job): job for job in jobs}
@@ -73,22 +84,26 @@ class Batch:
                     show(len(jobs) - len(waiting) + sum(self._underway.copy().values()))
                     try:
                         future = finished.get(timeout=_REFRESH_SECONDS)
-                        self._reporter.collect(waiting.pop(future).source, future.result())
-                        converted += 1
-                    except Problem as problem:
-                        problem.__traceback__ = problem.__cause__ = problem.__context__ = (
-                            None  # they hold pixels
-                        )
-                        self._reporter.fail(problem)
                     except Empty:
-                        pass
+                        continue
+                    self._finish(waiting.pop(future), future)
         finally:
             self._stopping.set()
             pool.shutdown(wait=False, cancel_futures=True)
-            self._saver.close()
-        return converted
+            self._conversion.saver.close()
 
-    def _convert(self, job: Job) -> list[str]:
+    def _finish(self, job: Job, future: Future[list[str] | None]) -> None:
+        try:
+            notes = future.result()
+        except Problem as problem:
+            problem.__traceback__ = problem.__cause__ = problem.__context__ = None  # they hold pixels
+            self._reporter.fail(problem)
+            return
+        self._reporter.collect(job.source, notes or ())
+        self._skipped += notes is None
+        self._converted += notes is not None
+
+    def _convert(self, job: Job) -> list[str] | None:
         def advance(fraction: float) -> None:
             if self._stopping.is_set():
                 raise Cancelled
@@ -96,52 +111,6 @@ class Batch:
 
         try:
             with self._gate.turn() as admit, about(job.source):
-                self._saver.check(job.target)
-                loaded = read(job.source, admit)
-                turn_gray(loaded, self._recipe, lambda fraction: advance(0.2 + 0.6 * fraction))
-                data = encode(loaded.picture, job.format, self._encoding)
-                advance(0.95)
-                self._saver.save(job.target, data)
-                return loaded.picture.notes
+                return self._conversion.run(job, admit, advance)
         finally:
             self._underway.pop(id(job), None)
-
-
-def turn_gray(loaded: Loaded, recipe: Choice | GrayMap, progress: Callable[[float], None]) -> None:
-    """Replace each frame by its gray, with its alpha and at the depth that it had in the file."""
-    frames = loaded.picture.frames
-    if isinstance(recipe, Choice) and len(frames) > 1:
-        if recipe.method.is_global:
-            images = [frame.pixels for frame in frames]
-            recipe = fit(images, recipe.method.name, progress=lambda _: progress(0), **recipe.given)
-            del images
-        elif loaded.picture.animated:
-            loaded.picture.notes.append(
-                f"{recipe.method.name} converts each frame by itself, which may flicker"
-            )
-    for index, (frame, depth) in enumerate(zip(frames, loaded.depths, strict=True)):
-
-        def advance(fraction: float, index: int = index) -> None:
-            progress((index + fraction) / len(frames))
-
-        if isinstance(recipe, GrayMap):
-            gray = recipe.apply(frame.pixels, progress=advance)
-        else:
-            gray = decolorize(frame.pixels, recipe.method.name, progress=advance, **recipe.given)
-        channels = np.dstack([gray, frame.pixels[..., -1]]) if frame.has_alpha else gray[..., None]
-        frame.pixels = to_depth(channels, depth)
-
-
-def background_gray(colour: str) -> float:
-    """The gray of the same luminance."""
-    if colour == "white":
-        return 1.0
-    from PIL import ImageColor
-
-    for spelling in (colour, "#" + colour):  # shells take an unquoted # for a comment
-        try:
-            pixel = np.array([[ImageColor.getrgb(spelling)[:3]]], np.uint8)
-        except (ValueError, OverflowError):
-            continue
-        return int(decolorize(pixel, "luminance")[0, 0]) / white_level(np.uint8)
-    raise click.UsageError(f"--background must be a colour such as black or '#808080'; got {colour!r}.")

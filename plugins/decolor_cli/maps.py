@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import click
 import numpy as np
 
-from decolor_core import GrayMap, fit
+from decolor_core import GrayMap, fit, intake
 from decolor_files import sources
+from decolor_files.levels import Series
 from decolor_files.picture import Pixels
 from decolor_files.problem import Problem, about
-from decolor_files.reading import read
 from decolor_files.sources import STANDARD, Source
 
-from .limits import Limits
+from .inputs import Reader, find
 from .options import Choice
 from .saving import Saver
 from .terminal import Reporter, count
@@ -27,7 +27,7 @@ def run(
     size: int,
     recursive: bool,
     force: bool,
-    limits: Limits,
+    reader: Reader,
     reporter: Reporter,
 ) -> None:
     target, saver = None if output == STANDARD else sources.as_path(output), Saver(force)
@@ -35,10 +35,10 @@ def run(
     if suffix not in (".json", ".cube"):
         raise click.UsageError(f"-o must end in .json or .cube; got {output!r}.")
     saver.check(target, binary=False)
-    found, problems = sources.find(inputs, recursive)
+    found, problems = find(inputs, recursive, reporter)
     for problem in problems:
         reporter.fail(problem)
-    gray_map, fitted = fit_files(found, choice, limits, reporter)
+    gray_map, fitted = fit_files(found, choice, reader, reporter)
     if gray_map is None:
         return
     saver.save(target, (to_cube(gray_map, size) if suffix == ".cube" else gray_map.to_json()).encode())
@@ -48,30 +48,33 @@ def run(
 
 
 def fit_files(
-    files: list[Source], choice: Choice, limits: Limits, reporter: Reporter
+    files: list[Source], choice: Choice, reader: Reader, reporter: Reporter, series: Series | None = None
 ) -> tuple[GrayMap | None, list[Source]]:
     """One map for all that can be read, and which those are. One file is in memory at a time."""
     fitted: list[Source] = []
+    failures = reporter.failures
 
-    def images() -> Iterator[Pixels]:
+    def images() -> Iterator[Pixels | intake.Picture]:
         for index, source in enumerate(files):
             show(index)
             try:
-                frames = read(source, limits.admit).picture.frames
+                for image in reader.to_fit(source):
+                    if series:
+                        series.add([image])
+                    yield image
+                    del image
             except Problem as problem:
                 reporter.fail(problem)
-                continue
-            fitted.append(source)
-            while frames:
-                yield frames.pop(0).pixels
+            else:
+                fitted.append(source)
 
     with reporter.progress("Fitting", len(files)) as show, about("cannot fit a map"):
         try:
-            return fit(images(), choice.method.name, **choice.given), fitted
+            gray_map = fit(images(), choice.method.name, **choice.given)
         except ValueError:
-            if fitted:
+            if reporter.failures - failures < len(files):
                 raise
-            return None, []  # every file has had its own line
+    return (gray_map, fitted) if fitted else (None, [])  # every file has had its own line
 
 
 def load(word: str) -> GrayMap:

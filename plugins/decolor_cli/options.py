@@ -1,5 +1,7 @@
 """Flags that several commands share, and those made from the method declarations."""
 
+import math
+import shlex
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -13,6 +15,7 @@ from .limits import MAX_FRAMES, MAX_PIXELS
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PREFIX = "parameter_"
+_METAVARS = {float: "NUMBER", int: "INTEGER", str: "TEXT"}
 _MULTIPLES = {"k": 10**3, "m": 10**6, "g": 10**9}
 
 
@@ -32,7 +35,7 @@ class ParameterOption(click.Option):
             [names, _PREFIX + parameter.name],
             type=kind,
             default=None,
-            metavar={float: "NUMBER", int: "INTEGER", str: "NAME"}.get(parameter.type),
+            metavar="NAME" if parameter.choices else _METAVARS.get(parameter.type),
             help=f"{', '.join(owners)}: {parameter.help} [{allowed(parameter)}]",
         )
 
@@ -80,7 +83,13 @@ def flag(parameter: Parameter) -> str:
 def show(value: Any) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+    return f"{value:.4g}" if isinstance(value, float) else str(value) or "none"
+
+
+def as_typed(parameter: Parameter, value: Any) -> str:
+    if parameter.type is bool:
+        return flag(parameter) if value else "--no-" + flag(parameter)[2:]
+    return f"{flag(parameter)} {shlex.quote(show(value))}"
 
 
 def allowed(parameter: Parameter) -> str:
@@ -102,7 +111,11 @@ def method_option(methods: Iterable[Method]) -> Callable[[Function], Function]:
 
 
 def given_parameters(flags: dict[str, Any]) -> dict[str, Any]:
-    return {name.removeprefix(_PREFIX): value for name, value in flags.items() if value is not None}
+    return {
+        name.removeprefix(_PREFIX): value
+        for name, value in flags.items()
+        if name.startswith(_PREFIX) and value is not None
+    }
 
 
 def choose(name: str | None, flags: dict[str, Any], needs_map: str = "") -> Choice:
@@ -133,7 +146,9 @@ def checked(method: Method, given: dict[str, Any]) -> Choice:
         try:
             declared[name].check(value)
         except ValueError as error:
-            raise click.UsageError(f"{flag(declared[name])}{str(error).removeprefix(name)}.") from None
+            said = str(error)
+            rest = said.removeprefix(name) if said.startswith(name + " ") else ": " + said
+            raise click.UsageError(f"{flag(declared[name])}{rest}.") from None
     settings = method.resolve(given)
     for name in given:
         if (need := declared[name].only_when) and settings[need[0]] != need[1]:
@@ -150,16 +165,43 @@ def global_methods() -> list[Method]:
 recursive_option = click.option("-r", "--recursive", is_flag=True, help="Look in subfolders too.")
 force_option = click.option("-f", "--force", is_flag=True, help="Replace existing files.")
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Report only errors and losses.")
+page_option = click.option(
+    "--page", type=click.IntRange(1), metavar="NUMBER", help="The page or frame to use. [default 1]"
+)
 
 
-def limit_options(function: Function) -> Function:
-    for name, default, text in (
-        ("--max-frames", MAX_FRAMES, f"Refuse files with more frames or pages. [default {MAX_FRAMES}]"),
-        (
-            "--max-pixels",
-            MAX_PIXELS,
-            f"Refuse files with more pixels, over all frames. [default {MAX_PIXELS / 1e9:g}G]",
-        ),
-    ):
-        function = click.option(name, type=Amount(), default=default, help=text)(function)
+def _above_zero(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise click.BadParameter(f"{value:g} is not a number above 0.")
+    return value
+
+
+_READING_OPTIONS = (
+    click.option("--password", metavar="TEXT", help="Opens encrypted PDF files."),
+    click.option(
+        "--white-level",
+        type=float,
+        callback=_above_zero,
+        metavar="NUMBER",
+        help="For float, signed and 32-bit samples: the value that is white, such as 255 or 4095; "
+        "1 keeps floats as they are. [default: recognised]",
+    ),
+    click.option(
+        "--max-pixels",
+        type=Amount(),
+        default=MAX_PIXELS,
+        help=f"Refuse files with more pixels, over all frames. [default {MAX_PIXELS / 1e9:g}G]",
+    ),
+    click.option(
+        "--max-frames",
+        type=Amount(),
+        default=MAX_FRAMES,
+        help=f"Refuse files with more frames or pages. [default {MAX_FRAMES}]",
+    ),
+)
+
+
+def reading_options(function: Function) -> Function:
+    for option in reversed(_READING_OPTIONS):
+        function = option(function)
     return function

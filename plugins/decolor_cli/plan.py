@@ -7,18 +7,24 @@ from pathlib import Path
 import click
 
 from decolor_files import formats, sources
+from decolor_files.documents.opening import SUFFIXES
 from decolor_files.formats import Format
 from decolor_files.problem import Problem, about
 from decolor_files.sources import STANDARD, Source
 
+from . import inputs
+from .terminal import Reporter
+
 MARK = "-gray"
+
+Kind = Format | str  # a picture's format, or the kind of a document
 
 
 @dataclass
 class Job:
     source: Source
     target: Path | None  # None is standard output
-    format: Format
+    kind: Kind
 
 
 @dataclass
@@ -28,53 +34,98 @@ class Plan:
     earlier_outputs: int = 0
 
 
-def plan(words: tuple[str, ...], output: str | None, wanted: Format | None, recursive: bool) -> Plan:
-    several = sources.names_several(words)
-    if several and (STANDARD in words or output == STANDARD):
-        raise click.UsageError("`-` stands for one picture, so it cannot be part of a batch.")
-    output = STANDARD if output is None and words == (STANDARD,) else output
-    folder = _output_folder(output, several, wanted)
-    found, problems = sources.find(words, recursive, skip=folder)
-    result = Plan(problems=problems)
-    if output is not None and folder is None:
-        target = None if output == STANDARD else sources.as_path(output)
-        kind = format_for(target, wanted)
-        with about(found[0]):
-            own = found[0].format()
-        result.jobs.append(Job(found[0], target, kind or own))
+@dataclass(frozen=True)
+class Planner:
+    wanted: Format | None
+    recursive: bool
+    refusal: str  # why documents cannot be converted, if they cannot
+    reporter: Reporter
+
+    def plan(self, words: tuple[str, ...], output: str | None) -> Plan:
+        several = sources.names_several(words)
+        if several and (STANDARD in words or output == STANDARD):
+            raise click.UsageError("`-` stands for one picture, so it cannot be part of a batch.")
+        output = STANDARD if output is None and words == (STANDARD,) else output
+        folder = _output_folder(output, several, self.wanted)
+        found, result = self._find(words, folder)
+        if output is not None and folder is None:
+            target = None if output == STANDARD else sources.as_path(output)
+            result.jobs.append(Job(found[0], target, self._kind_for(found[0], target)))
+            return result
+        if STANDARD in words:
+            raise click.UsageError("Standard input has no name to use in a folder; give -o a file name.")
+        self._plan_by_name(result, found, folder)
         return result
-    if STANDARD in words:
-        raise click.UsageError("Standard input has no name to use in a folder; give -o a file name.")
-    _plan_by_name(result, found, folder, wanted)
-    return result
 
+    def in_place(self, words: tuple[str, ...]) -> Plan:
+        found, result = self._find(words, None)
+        files = {os.path.realpath(each.path): each for each in found if each.path}  # a link is its file
+        for source in files.values():
+            try:
+                kind = self._kind(source)
+                if isinstance(kind, Format) and kind is not source.format():
+                    raise Problem("its format is read but not written, so it cannot be replaced", source)
+                result.jobs.append(Job(source, source.path, kind))
+            except Problem as problem:
+                result.problems.append(problem)
+        return result
 
-def _plan_by_name(result: Plan, found: list[Source], folder: Path | None, wanted: Format | None) -> None:
-    named = [(source, source.path) for source in found if source.path]
-    stems = {sources.identity(path.parent / _stem(path)) for _, path in named}
-    places = []
-    for source, path in named:
-        place = folder / source.subfolder if folder else path.parent
-        beside = sources.same_file(place, path.parent)
-        if beside and _is_earlier_output(path, stems):
-            result.earlier_outputs += 1
-        else:
-            places.append((source, path, place, MARK if beside else ""))
-    inputs = {sources.fingerprint(path) for _, path, _, _ in places}
-    claimed: dict[str, Source] = {}
-    for source, path, place, mark in places:
-        try:
-            with about(source):
-                kind = wanted or source.format()
-                target = place / _name(path, kind, mark)
-                key = os.path.normcase(os.path.realpath(target))
-                if sources.fingerprint(target) in inputs:
-                    raise Problem(f"its output {target} is also an input")
-                if claimed.setdefault(key, source) is not source:
-                    raise Problem(f"its output {target} is already that of {claimed[key]}")
-                result.jobs.append(Job(source, target, kind))
-        except Problem as problem:
-            result.problems.append(problem)
+    def _find(self, words: tuple[str, ...], skip: Path | None) -> tuple[list[Source], Plan]:
+        """Documents that a folder happens to hold do not fail a batch whose flags are for pictures."""
+        found, problems = inputs.find(words, self.recursive, self.reporter, skip)
+        unsuited = {
+            each.path: None
+            for each in found
+            if self.refusal and each.found and each.path and _family(each.path)
+        }
+        if len(unsuited) == len(found):
+            unsuited = {}
+        inputs.pass_over(list(unsuited), self.refusal, self.reporter)
+        return [each for each in found if each.path not in unsuited], Plan(problems=problems)
+
+    def _kind(self, source: Source) -> Kind:
+        with about(source):
+            if not (kind := inputs.document_kind(source)):
+                own = source.format()
+                return self.wanted or own.output
+            if self.refusal:
+                raise Problem(self.refusal)
+            return kind
+
+    def _kind_for(self, source: Source, target: Path | None) -> Kind:
+        kind = self._kind(source)
+        if isinstance(kind, Format):
+            return format_for(target, self.wanted) or kind
+        if target and target.suffix and _family(target) != kind:
+            raise Problem(f"the input stays {kind.upper()}, so this name must end in .{kind}", target)
+        return kind
+
+    def _plan_by_name(self, result: Plan, found: list[Source], folder: Path | None) -> None:
+        named = [(source, source.path) for source in found if source.path]
+        stems = {(sources.identity(path.parent / _stem(path)), _family(path)) for _, path in named}
+        places = []
+        for source, path in named:
+            place = folder / source.subfolder if folder else path.parent
+            beside = sources.same_file(place, path.parent)
+            if beside and _is_earlier_output(path, stems):
+                result.earlier_outputs += 1
+            else:
+                places.append((source, path, place, MARK if beside else ""))
+        taken = {sources.fingerprint(path) for _, path, _, _ in places}
+        claimed: dict[str, Source] = {}
+        for source, path, place, mark in places:
+            try:
+                with about(source):
+                    kind = self._kind(source)
+                    target = place / (_stem(path) + mark + _suffix(path, kind))
+                    key = os.path.normcase(os.path.realpath(target))
+                    if sources.fingerprint(target) in taken:
+                        raise Problem(f"its output {target} is also an input")
+                    if claimed.setdefault(key, source) is not source:
+                        raise Problem(f"its output {target} is already that of {claimed[key]}")
+                    result.jobs.append(Job(source, target, kind))
+            except Problem as problem:
+                result.problems.append(problem)
 
 
 def format_for(target: Path | None, wanted: Format | None = None) -> Format | None:
@@ -95,7 +146,7 @@ def _output_folder(output: str | None, several: bool, wanted: Format | None) -> 
     if sources.is_folder(path):
         return path
     if not output.endswith(("/", os.sep)):
-        if several and formats.by_suffix(path):
+        if several and _is_known(path):
             raise click.UsageError(
                 f"A batch needs a folder for -o, not the file {output}; --format sets the format."
             )
@@ -106,20 +157,30 @@ def _output_folder(output: str | None, several: bool, wanted: Format | None) -> 
     return path
 
 
-def _is_earlier_output(path: Path, stems: set[str]) -> bool:
+def _is_earlier_output(path: Path, stems: set[tuple[str, str | None]]) -> bool:
     """Whether this is photo-gray.png, and photo.jpg is in the same batch."""
     original = path.stem.removesuffix(MARK)
-    return original not in ("", path.stem) and sources.identity(path.parent / original) in stems
-
-
-def _name(path: Path, kind: Format, mark: str) -> str:
-    named = formats.by_suffix(path)
-    suffix = (
-        path.suffix if named == kind and path.suffix.lower() not in (".ppm", ".pbm") else kind.suffixes[0]
+    return (
+        original not in ("", path.stem) and (sources.identity(path.parent / original), _family(path)) in stems
     )
-    return _stem(path) + mark + suffix
+
+
+def _family(path: Path) -> str | None:
+    """The kind of document that the name tells of."""
+    return SUFFIXES.get(path.suffix.lower())
+
+
+def _suffix(path: Path, kind: Kind) -> str:
+    if isinstance(kind, str):
+        return path.suffix if _family(path) == kind else "." + kind
+    fits = formats.by_suffix(path) == kind and path.suffix.lower() not in (".ppm", ".pbm")
+    return path.suffix if fits else kind.suffixes[0]
 
 
 def _stem(path: Path) -> str:
     # An unknown ending may be all that tells scan.001 from scan.002.
-    return path.stem if formats.by_suffix(path) else path.name
+    return path.stem if _is_known(path) else path.name
+
+
+def _is_known(path: Path) -> bool:
+    return bool(formats.by_suffix(path) or _family(path))

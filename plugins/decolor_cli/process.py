@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from decolor_core.intake import RangeWarning
 from decolor_files.problem import Problem, cause_of
 
 from .terminal import Reporter
@@ -36,6 +37,17 @@ def run(command: click.Command) -> None:
     sys.exit(status)
 
 
+def hand_over(script: Path, arguments: tuple[str, ...]) -> int:
+    """Run a Python program in this one's stead: the streams, signals and status are its own."""
+    import subprocess
+
+    with subprocess.Popen([sys.executable, "-I", script, *arguments], stderr=sys.stderr) as child:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the terminal sends Ctrl-C to both
+        signal.signal(signal.SIGTERM, lambda *_: child.terminate())
+        status = child.wait()
+    return status if status >= 0 else 128 - status
+
+
 def _prepare_process() -> None:
     import logging
 
@@ -43,6 +55,7 @@ def _prepare_process() -> None:
     logging.getLogger().addHandler(logging.NullHandler())
     if not sys.warnoptions:
         warnings.simplefilter("ignore")
+    warnings.simplefilter("ignore", RangeWarning)  # reading settles the range; what is left is real HDR
     if os.name == "posix" and sys.stderr is not None:
         _mute_c_libraries()
     for stream in (sys.stdout, sys.stderr):

@@ -1,21 +1,26 @@
 """Writing that loses nothing: whole files or none, and no replacing unless asked."""
 
 import os
-import stat
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from io import BytesIO
 from pathlib import Path
+from typing import BinaryIO
 
-from decolor_files.problem import Cancelled, Problem, about
+from decolor_files.problem import Cancelled, Problem, about, cause_of
 from decolor_files.sources import file_id
+
+from . import attributes
 
 
 class Saver:
     """Saves the outputs of one run. A target of None is standard output."""
 
-    def __init__(self, force: bool) -> None:
+    def __init__(self, force: bool, keep_times: bool = False) -> None:
         self._force = force
+        self._keep_times = keep_times
         self._lock = threading.Lock()
         self._written: set[tuple[int, int] | None] = set()
         self._drafts: set[Path] = set()
@@ -40,34 +45,51 @@ class Saver:
             elif os.path.lexists(target) and not _is_stream(target):
                 self._check_replacing(target)
 
-    def save(self, target: Path | None, data: bytes) -> None:
-        with about(_describe(target), "cannot write"):
-            if target is None:
-                rest = memoryview(data)
-                while rest:  # unbuffered, so that nothing is left to fail at exit
-                    rest = rest[os.write(sys.stdout.fileno(), rest[: 1 << 20]) :]
-            elif _is_stream(target):
-                target.write_bytes(data)
-            else:
-                self._save_file(Path(os.path.realpath(target)), data)  # through a link, not over it
+    def save(self, target: Path | None, data: bytes, original: Path | None = None) -> list[str]:
+        """Returns notes. `original` is the file whose times may be kept."""
+        notes: list[str] = []
+        with about(_describe(target)), self.writing(target, original, notes) as stream:
+            stream.write(data)
+        return notes
 
-    def _save_file(self, target: Path, data: bytes) -> None:
+    @contextmanager
+    def writing(self, target: Path | None, original: Path | None, notes: list[str]) -> Iterator[BinaryIO]:
+        """A seekable stream, which reaches the target only if the block ends well."""
+        try:
+            if target is None or _is_stream(target):
+                yield (buffer := BytesIO())
+                _pour(target, buffer.getbuffer())
+            else:
+                with self._drafting(target, original, notes) as stream:
+                    yield stream
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise Problem(f"cannot write: {cause_of(error)}", _describe(target)) from error
+
+    @contextmanager
+    def _drafting(self, name: Path, original: Path | None, notes: list[str]) -> Iterator[BinaryIO]:
+        target = Path(os.path.realpath(name))  # through a link, not over it
         with suppress(FileExistsError):  # a file in the way is named better by the next step
             target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".decolor-{os.urandom(6).hex()}.part")
+        times = original.stat() if original and self._keep_times else None
+        mode = 0o600 if target.exists() else 0o666  # private until it has the old file's permissions
         try:
             with self._lock:
                 if self._closed:
                     raise Cancelled
                 self._drafts.add(draft)
-                stream = draft.open("xb")
+                stream = open(draft, "x+b", opener=lambda path, flags: os.open(path, flags, mode))  # noqa: SIM115
             with stream:
-                with suppress(OSError):
-                    draft.chmod(stat.S_IMODE(target.stat().st_mode))
-                stream.write(data)
+                yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
-            with self._lock:
+            if times:
+                os.utime(draft, ns=(times.st_atime_ns, times.st_mtime_ns))
+            if self._force and target.exists():
+                notes += attributes.hand_on(target, draft)
+            with self._lock, about(name, "cannot write"):
                 self._publish(draft, target)
                 self._written.add(file_id(target))
         finally:
@@ -81,7 +103,7 @@ class Saver:
         except OSError:  # or if the drive has no links
             if os.path.lexists(target):
                 self._check_replacing(target)
-            draft.replace(target)
+            attributes.replace(target, draft)
 
     def _check_replacing(self, target: Path) -> None:
         # Only the drive knows whether A.png and a.png are one name.
@@ -89,6 +111,14 @@ class Saver:
             raise Problem("another input of this batch was just written to this file")
         if not self._force:
             raise Problem("already exists; --force replaces it")
+
+
+def _pour(target: Path | None, data: memoryview) -> None:
+    if target:
+        target.write_bytes(data)
+        return
+    while data:  # unbuffered, so that nothing is left to fail at exit
+        data = data[os.write(sys.stdout.fileno(), data[: 1 << 20]) :]
 
 
 def _describe(target: Path | None) -> str:

@@ -1,7 +1,7 @@
 """`decolor score`."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import click
 import numpy as np
@@ -10,11 +10,10 @@ from decolor_core.metrics import Scores, mark_lost_contrast, score
 from decolor_files import formats, sources
 from decolor_files.picture import Pixels, strips, to_depth
 from decolor_files.problem import Problem, about
-from decolor_files.reading import read
 from decolor_files.sources import Source
 from decolor_files.writing import encode_colour, flatten
 
-from .limits import Limits
+from .inputs import Reader, document_kind
 from .plan import format_for
 from .saving import Saver
 from .terminal import Reporter, table_console
@@ -33,11 +32,18 @@ _ROWS = (
     ("deviation", "Deviation", "of the gray, in levels"),
     ("entropy", "Entropy", "of the gray, in bits"),
 )
+_ROUNDING = 2  # pixels by which two renderers may differ on a page's size
 _COLOURFUL = 0.05  # a spread between channels that no lossy codec leaves in a gray picture
 
 
 def run(
-    colour_word: str, gray_word: str, as_json: bool, marked: str | None, force: bool, limits: Limits
+    colour_word: str,
+    gray_word: str,
+    as_json: bool,
+    marked: str | None,
+    page: int | None,
+    force: bool,
+    reader: Reader,
 ) -> None:
     reporter, saver = Reporter(), Saver(force)
     target = sources.as_path(marked) if marked else None
@@ -45,7 +51,7 @@ def run(
     if target:
         saver.check(target)
     colour_source, gray_source = Source.named(colour_word), Source.named(gray_word)
-    colour, gray = (on_paper(source, limits, reporter) for source in (colour_source, gray_source))
+    colour, gray = _on_paper(colour_source, gray_source, page, reader, reporter)
     with about(gray_source):
         if colour.shape[:2] != gray.shape[:2]:
             raise Problem(f"{_size(gray)} pixels, but {colour_source} has {_size(colour)}")
@@ -63,12 +69,21 @@ def run(
         reporter.say(f"Wrote {target}; magenta marks the edges that vanished")
 
 
-def on_paper(source: Source, limits: Limits, reporter: Reporter) -> Pixels:
-    """The first frame, as it would print: over white."""
-    frames = read(source, limits.admit).picture.frames
-    if len(frames) > 1:
-        reporter.collect(source, [f"only the first of {len(frames):,} frames was used"])
-    return flatten(frames[0].pixels)
+def _on_paper(
+    colour: Source, gray: Source, page: int | None, reader: Reader, reporter: Reporter
+) -> list[Pixels]:
+    """Both as they would print: over white. A document is rendered at the size of a picture of its page."""
+    pair = [(colour, reader), (gray, replace(reader, white_level=None))]
+    is_document = [bool(document_kind(source)) for source, _ in pair]
+    if is_document[0] == is_document[1]:
+        return [flatten(opener.page(source, page, reporter)) for source, opener in pair]
+    (document, _), (source, opener) = pair if is_document[0] else pair[::-1]
+    picture = flatten(opener.page(source, None, reporter))
+    rendered = reader.page(document, page, reporter, side=max(picture.shape[:2]))
+    if np.abs(np.subtract(picture.shape[:2], rendered.shape[:2])).max() <= _ROUNDING:
+        height, width = np.minimum(picture.shape[:2], rendered.shape[:2])
+        picture, rendered = picture[:height, :width], rendered[:height, :width]
+    return [rendered, picture] if is_document[0] else [picture, rendered]
 
 
 def _size(pixels: Pixels) -> str:

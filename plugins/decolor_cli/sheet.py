@@ -15,12 +15,12 @@ from decolor_files import formats, sources
 from decolor_files.formats._pillow import image_of
 from decolor_files.picture import Pixels, to_depth, with_channels
 from decolor_files.problem import about
-from decolor_files.reading import read
 from decolor_files.sources import STANDARD, Source
 from decolor_files.writing import encode_colour, flatten
 
-from .limits import Limits, cores
-from .options import Choice, flag, show
+from .inputs import Reader, document_kind
+from .limits import cores
+from .options import Choice, as_typed
 from .plan import format_for
 from .saving import Saver
 from .terminal import Reporter
@@ -44,19 +44,25 @@ class Panel(NamedTuple):
 
 
 def run(
-    word: str, output: str | None, choices: list[Choice], force: bool, limits: Limits, reporter: Reporter
+    word: str,
+    output: str | None,
+    choices: list[Choice],
+    page: int | None,
+    force: bool,
+    reader: Reader,
+    reporter: Reporter,
 ) -> None:
     source, saver = Source.named(word), Saver(force)
     target = _target(source, output)
     kind = format_for(target) or formats.PNG
     saver.check(target)
-    frames = read(source, limits.admit).picture.frames
-    if len(frames) > 1:
-        reporter.collect(source, [f"only the first of {len(frames):,} frames is shown"])
+    pixels = reader.page(source, page, reporter)
+    if document_kind(source):
+        choices = [choice for choice in choices if choice.method.is_global]  # the others cannot convert it
     with about(source), reporter.progress("Comparing", len(choices)) as advance:
-        height, width = frames[0].pixels.shape[:2]
-        colour = _working_copy(frames[0].pixels)
-        del frames
+        height, width = pixels.shape[:2]
+        colour = _working_copy(pixels)
+        del pixels
         reduced = (
             f", compared at {colour.shape[1]} x {colour.shape[0]}"
             if colour.shape[:2] != (height, width)
@@ -99,9 +105,7 @@ def _panel(colour: Pixels, choice: Choice) -> Panel:
     if colour.shape[2] in (2, 4):
         gray = flatten(np.dstack([gray, colour[..., -1]]))
     scores = score(flatten(colour), gray)
-    settings = [
-        f"{flag(p)} {show(choice.given[p.name])}" for p in method.parameters if p.name in choice.given
-    ]
+    settings = [as_typed(p, choice.given[p.name]) for p in method.parameters if p.name in choice.given]
     return Panel(
         _panel_image(gray),
         method.label + (", the default" if method.name == DEFAULT_METHOD else ""),

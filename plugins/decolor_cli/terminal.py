@@ -53,6 +53,9 @@ class Reporter:
         self.failures += 1
         self._line(problem, "error: ", "red")
 
+    def note(self, text: str) -> None:
+        self._line(text, "note: ", "yellow")
+
     def collect(self, subject: object, notes: Iterable[str]) -> None:
         for note in dict.fromkeys(notes):
             self._notes.setdefault(note, []).append(str(subject))
@@ -61,7 +64,7 @@ class Reporter:
         """Each loss once, however many files it befell. Even --quiet does not hide a loss."""
         for note, subjects in self._notes.items():
             others = f" and {count(len(subjects) - 1, 'other')}" if len(subjects) > 1 else ""
-            self._line(f"{min(subjects)}{others}: {note}", "note: ", "yellow")
+            self.note(f"{min(subjects)}{others}: {note}")
         self._notes.clear()
 
     @contextmanager

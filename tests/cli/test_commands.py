@@ -10,9 +10,12 @@ import numpy as np
 import pytest
 
 from cli.helper import after, as_bytes, decolor, ffmpeg, files, load, save, scene
+from cli.test_documents import write_pdf
 from decolor_cli import app, options, sheet
 from decolor_core import DEFAULT_METHOD, METHODS, GrayMap, __version__, decolorize, fit
+from decolor_core.color import gray_to_lightness
 from decolor_core.metrics import score
+from documents.svg_helper import BOX, svg
 from support.needs import CHECKOUT, shared
 
 
@@ -32,7 +35,9 @@ def test_help_loads_no_heavy_library(words):
     done = decolor(*words, command=watched, env={"PYTHONIOENCODING": "cp1252"})
     assert b"gray" in done.stdout
     assert "click" in done.stderr.split()
-    assert not {"numpy", "PIL", "rich", "tifffile", "imagecodecs"} & set(done.stderr.split())
+    assert not {"numpy", "PIL", "rich", "tifffile", "imagecodecs", "lxml", "pikepdf"} & set(
+        done.stderr.split()
+    )
 
 
 def test_help_and_methods_come_from_the_declarations():
@@ -66,6 +71,8 @@ def test_every_method_and_parameter_reaches_the_core(name):
             given[parameter.name] = not parameter.default
             words.append(options.flag(parameter).replace("--", "--no-" if parameter.default else "--"))
             continue
+        if parameter.name == "pins":
+            continue  # free text, which has tests of its own
         low, high = parameter.slider or (0, 0)
         value = parameter.choices[-1][0] if parameter.choices else parameter.type(low + 0.7 * (high - low))
         given[parameter.name] = value
@@ -88,6 +95,15 @@ def test_every_method_and_parameter_reaches_the_core(name):
         ("convert a.png -o b.png --format jpeg", "named as PNG"),
         ("convert a.png --background blurple", "'blurple'"),
         ("convert a.png --max-pixels lots", "'lots' is not a count"),
+        ("convert a.png --in-place -o b.png", "--in-place keeps names and formats"),
+        ("convert a.png --skip-existing --force", "choose one"),
+        ("convert a.png --dither", "--dither needs the number of levels"),
+        ("convert a.png --white-level nan", "nan is not a number above 0"),
+        ("convert a.png --reds 51", "--reds must be a number from -50 to 50"),
+        ("convert a.png --blues 5 -m luma", "--blues belongs to -m auto"),
+        ("convert a.png --pins #f00", "--pins must each be a colour and its L*"),
+        ("convert a.png --pins #f00=40,#777=20", "--pins: pin '#777=20' is on a gray"),
+        ("convert a.png --pins #f00=20,#fe0000=80", "--pins #ff0000=20 and #fe0000=80 cannot both hold"),
         ("fit a.png -o m.json -m retinex", "retinex looks at neighbouring pixels"),
         ("fit a.png -o m.png", "must end in .json or .cube"),
     ],
@@ -109,6 +125,24 @@ def test_a_saved_map_is_applied_however_an_editor_saved_it_again():
         Path("again.json").write_bytes(text.replace("\n", "\r\n").encode(encoding))
         decolor("convert", "b.png", "--map", "again.json", "--force")
         assert np.array_equal(load("b-gray.png"), gray_map.apply(two_fills()))
+
+
+def test_hand_controls_reach_pictures_stored_maps_and_luts():
+    save("a.png", two_fills() / 255)
+    words, given = ["--greens", -20, "--pins", "#f00=70"], {"greens": -20, "pins": "#f00=70"}
+    wanted = decolorize(two_fills(), **given)
+    assert gray_to_lightness(wanted[0, 0] / 255) == pytest.approx(70, abs=1.5)
+    decolor("convert", "a.png", "-o", "direct.png", *words)
+    for name in ("map.json", "look.cube"):
+        decolor("fit", "a.png", "-o", name, *words)
+    assert given.items() <= GrayMap.from_json(Path("map.json").read_text()).parameters.items()
+    decolor("convert", "a.png", "-o", "stored.png", "--map", "map.json")
+    ffmpeg("-i", "a.png", "-vf", "format=rgb24,lut3d=look.cube", "lut.png")
+    assert np.array_equal(load("direct.png"), wanted)
+    assert np.array_equal(load("stored.png"), wanted)
+    assert np.abs(load("lut.png")[..., 0].astype(int) - wanted).max() <= 2
+    panel = sheet._panel(two_fills(), options.Choice(METHODS["auto"], {**given, "opposite": True}))
+    assert panel.details[0] == "-m auto --opposite --greens -20 --pins '#f00=70'"
 
 
 def test_a_damaged_map():
@@ -212,8 +246,10 @@ def test_sheets_of_odd_shapes(shape):
 
 def test_the_manuals_examples_run():
     manual = (CHECKOUT / "docs/command.md").read_text()
-    for name in ("photo.jpg", "logo.png", "chart.png", "figures/1.png", "figures/old/2.tif"):
+    for name in ("photo.jpg", "logo.png", "chart.png", "figures/1.png", "figures/old/2.tif", "scans/1.jpg"):
         save(name)
+    write_pdf("paper.pdf", ["red", "green", "blue"])
+    Path("figure.svg").write_bytes(svg(f'<rect {BOX} fill="red"/>'))
     examples = [
         line for block in re.findall(r"```sh\n(.*?)```", manual, re.DOTALL) for line in block.splitlines()
     ]

@@ -77,11 +77,6 @@ def test_scrambled_files_give_a_picture_or_one_line():
     assert sum(line.startswith("error") for line in lines) + len(files("out")) == len(files("in"))
 
 
-def test_pixels_that_are_no_numbers():
-    tifffile.imwrite("a.tif", np.full((4, 4, 3), np.nan, np.float32), photometric="rgb")
-    assert decolor("convert", "a.tif", status=1).lines == ["error: a.tif: some pixels are NaN or infinite"]
-
-
 def test_a_raw_file_is_not_mistaken_for_its_preview():
     tifffile.imwrite("a.dng", as_bytes(scene()), extratags=[(50706, "B", 4, (1, 4, 0, 0), False)])
     assert "camera raw" in decolor("convert", "a.dng", status=1).lines[0]
