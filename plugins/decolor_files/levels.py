@@ -18,7 +18,7 @@ from decolor_core.steering import Steering
 
 from .formats import Format
 from .picture import Picture, Pixels, to_depth
-from .writing import Encoding, _fit_alpha, flatten
+from .writing import Encoding, fit_alpha, flatten
 
 _APART_IN_COLOUR, _APART_IN_GRAY = 12.0, 2.0  # ΔE and L*: two such colours are series to keep apart
 _MERGING = 1000.0  # the cost of merging two series; moving one from black to white costs 1
@@ -88,7 +88,7 @@ class Levels:
     def apply(self, picture: Picture, kind: Format, encoding: Encoding) -> None:
         """Put a gray picture on the levels, ready to be encoded as `kind`."""
         for frame in picture.frames:
-            _fit_alpha(frame, kind, encoding.background, picture.notes)  # later, it would blend new grays
+            fit_alpha(frame, kind, encoding.background, picture.notes)  # later, it would blend new grays
             pixels = frame.pixels
             if frame.has_alpha and pixels[..., 1].min() == white_level(pixels.dtype):
                 pixels = pixels[..., :1]

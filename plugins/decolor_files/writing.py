@@ -49,7 +49,7 @@ def encode(picture: Picture, kind: Format, encoding: Encoding) -> bytes:
         if max(frame.pixels.shape[:2]) > kind.max_side:
             raise Problem(f"{kind.name} holds at most {kind.max_side:,} pixels a side; use TIFF")
         _restore_holes(frame, kind)
-        _fit_alpha(frame, kind, encoding.background, picture.notes)
+        fit_alpha(frame, kind, encoding.background, picture.notes)
         _fit_depth(frame, kind, picture.notes)
         _fit_metadata(frame, kind, encoding.strip, picture.notes)
     module = import_module(f"decolor_files.formats.{kind.module}")
@@ -104,7 +104,7 @@ def _restore_holes(frame: Frame, kind: Format) -> None:
         frame.pixels = np.where(frame.pixels[..., 1:] > 0, frame.pixels[..., :1], np.nan)
 
 
-def _fit_alpha(frame: Frame, kind: Format, background: float, notes: list[str]) -> None:
+def fit_alpha(frame: Frame, kind: Format, background: float, notes: list[str]) -> None:
     if not frame.has_alpha or kind.alpha == "full":
         return
     alpha, opaque = frame.pixels[..., -1:], white_level(frame.pixels.dtype)

@@ -3,6 +3,8 @@
 import struct
 from collections.abc import Iterator
 
+from ._stream import ENDS_EARLY
+
 EXTRAS_LOST = "only the main picture was kept, not its depth map or gain map"
 
 _TURNS = (b"clap", b"irot", b"imir")
@@ -62,12 +64,13 @@ def with_sound_properties(data: bytes) -> bytes:
     parts[b"iprp"] = box(b"ipco", find(meta, b"iprp", b"ipco"))
     parts[b"iprp"] += box(b"ipma", struct.pack(">B2xBI", 1, 1, len(links)) + table)
     # The old box stays, as padding, and the new one goes last, so that no position in the file changes.
-    start, result = 0, b""
+    result = b""
     for name, body in boxes(data):
-        head = 16 if data[start : start + 4] == b"\0\0\0\1" else 8
-        start += head + len(body)
+        size = int.from_bytes(data[len(result) : len(result) + 4], "big")
+        if name == b"mdat" and size > 8 + len(body):
+            raise ValueError(ENDS_EARLY)
         name = b"free" if name == b"meta" else name
-        result += box(name, body) if head == 8 else struct.pack(">I4sQ", 1, name, head + len(body)) + body
+        result += struct.pack(">I4sQ", 1, name, 16 + len(body)) + body if size == 1 else box(name, body)
     return result + box(b"meta", bytes(4) + b"".join(box(name, body) for name, body in parts.items()))
 
 

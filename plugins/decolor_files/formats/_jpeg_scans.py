@@ -8,7 +8,6 @@ import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import imagecodecs
 import numpy as np
@@ -22,8 +21,9 @@ _END, _SCAN, _RESTARTS, _APP0, _APP14 = 0xD9, 0xDA, 0xDD, 0xE0, 0xEE
 _FRAME_HEADERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _PROGRESSIVE, _LOSSLESS, _ARITHMETIC = 2, 3, 8  # in the low bits of those markers
 _MARKER = re.compile(rb"\xff[^\0\x01\xd0-\xd8\xff]")  # not stuffing, fill, or one that has no length
-_RESTART = re.compile(rb"\xff([\xd0-\xd7])")
-_NOISE = bytes(range(7, 255, 13)) * 4
+_RESTART = re.compile(rb"\xff\xff{0,8}([\xd0-\xd7])")  # with any fill before it
+# Unlike the zeros that libjpeg makes up, from its first bit on, and more than one group of blocks can use.
+_NOISE = bytes(range(215, 0, -13)) * 120
 _FILLER = _NOISE + b"".join(bytes([0xFF, 0xD0 + number]) + _NOISE for number in range(8))
 _MISSING = "part of the picture's data is missing"
 
@@ -83,13 +83,20 @@ def decode(data: bytes, found: Survey) -> Pixels:
         raise ValueError(_MISSING)
     end = found.scans[-1][2]
     pixels = _decode(data if found.end else data[:end] + END, found)
-    is_doubtful = found.end is None or len(found.scans) > 1 or found.lossless or _ends_blank(pixels)
+    is_doubtful = found.end is None or len(found.scans) > 1 or found.lossless or _has_blank(pixels, found)
     if not is_doubtful or found.process & _ARITHMETIC:  # which may rightly leave out its last bytes
         return pixels
     checksum = zlib.crc32(pixels.data)
     del pixels
-    cuts, view = [0, *(stop for _, _, stop in found.scans)], memoryview(data)
-    pixels = _decode(_FILLER.join([*(view[start:stop] for start, stop in pairwise(cuts)), END]), found)
+    parts, done = [], 0
+    for _, start, stop in found.scans:
+        parts += [
+            data[done:start],
+            _RESTART.sub(lambda mark: _NOISE[:80] + mark[0], data[start:stop]),
+            _FILLER,
+        ]
+        done = stop
+    pixels = _decode(b"".join([*parts, END]), found)
     if zlib.crc32(pixels.data) != checksum:
         raise ValueError(_MISSING)
     return pixels
@@ -132,5 +139,10 @@ def _restarts_in_order(data: bytes, found: Survey) -> bool:
     return True
 
 
-def _ends_blank(pixels: Pixels) -> bool:
-    return bool((np.abs(pixels[-1, -1] - 127.5) < 2).all())
+def _has_blank(pixels: Pixels, found: Survey) -> bool:
+    """Blank blocks are middle gray. They run to the end of the picture, or to the next restart mark."""
+    height, width = (side // 8 * 8 if found.has_restarts else 0 for side in pixels.shape[:2])
+    blank = np.ones((height // 8, width // 8, pixels.shape[2]), bool)
+    for top, left in ((2, 2), (2, 5), (5, 2), (5, 5)):
+        blank &= pixels[top:height:8, left:width:8] == 128
+    return bool(blank.all(axis=2).any() or (np.abs(pixels[-1, -1] - 127.5) < 2).all())

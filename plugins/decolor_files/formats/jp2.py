@@ -59,7 +59,8 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
 
 def write(picture: Picture, quality: int | None) -> bytes:
     frame = picture.frames[0]
-    lossless = quality == 100 or (quality is None and not picture.lossy)
+    # A loss would apply to alpha too, and leave nothing quite opaque.
+    lossless = quality == 100 or (quality is None and not picture.lossy) or frame.has_alpha
     coded = imagecodecs.jpeg2k_encode(
         np.ascontiguousarray(frame.pixels if frame.has_alpha else frame.pixels[..., 0]),
         None if lossless else 20 + (quality or DEFAULT_QUALITY) // 3,  # the PSNR, in decibels

@@ -36,7 +36,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     admit(header.pixels * count, count)
     if b"jbrd" in boxes:  # a packed JPEG, and unpacking is the one way to its profile
         with suppress(imagecodecs.JpegxlError):
-            return jpeg.read(BytesIO(imagecodecs.jpegxl_decode_jpeg(data, 1)), lambda *_: None)
+            return jpeg.read(BytesIO(imagecodecs.jpegxl_decode_jpeg(data)), lambda *_: None)
     if BLACK in header.extra_channels:
         raise Problem("CMYK JPEG XL cannot be read; export it as TIFF first")
     picture = Picture([], animated=True, plays=header.plays or 0, lossy=header.xyb)
@@ -124,7 +124,7 @@ def _decode(codestream: bytes, header: Header, count: int) -> list[Pixels]:
             pixels = unpremultiply(pixels)
         if too_coarse:
             colour = pixels[..., : 1 if header.gray else 3]
-            colour[...] = to_depth(linear_to_srgb(np.arange(65536) / 65535), np.uint16)[colour]
+            colour[...] = np.rint(linear_to_srgb(np.arange(65536) / 65535) * 65535).astype(np.uint16)[colour]
             pixels = to_depth(pixels, np.uint8)
         frames.append(pixels)
     return frames

@@ -1,0 +1,81 @@
+"""What `decolor convert` costs on large JPEG files.
+
+PYTHONPATH=tests .venv/bin/python tests/benchmarks/files_speed.py [speed] [memory]
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+from PIL import Image
+
+from benchmarks.harness import photograph, row, table
+
+# The child's own peak: its ru_maxrss would start from the size of this process.
+COMMAND = """
+import atexit, pathlib, decolor_cli
+atexit.register(lambda: print(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]))
+decolor_cli.main()
+"""
+RUNS = 5
+
+
+def kinds():
+    """Pillow's options for each. An iPhone's photo has restart marks, and is often stored sideways."""
+    primaries = [0.68, 0.32, 1, 0.265, 0.69, 1, 0.15, 0.06, 1]
+    p3 = imagecodecs.cms_profile("rgb", whitepoint=[0.3127, 0.329, 1], primaries=primaries, gamma=2.2)
+    sideways = Image.Exif()
+    sideways[274] = 6
+    return {
+        "sRGB": {},
+        "Display P3": {"icc_profile": p3},
+        "Display P3, sideways, restart marks": {
+            "icc_profile": p3,
+            "exif": sideways,
+            "restart_marker_rows": 1,
+        },
+    }
+
+
+def convert(path):
+    """Seconds of CPU, and the peak of memory in MB."""
+    before = os.times()
+    words = [sys.executable, "-c", COMMAND, "convert", path, "--force", "--quiet"]
+    kilobytes = int(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout)
+    after = os.times()
+    return sum(after[2:4]) - sum(before[2:4]), kilobytes * 1024 / 1e6
+
+
+def speed(folder):
+    image, paths = Image.fromarray(photograph(6000, 4000)), {}
+    for index, (name, options) in enumerate(kinds().items()):
+        paths[name] = folder / f"{index}.jpg"
+        image.save(paths[name], quality=92, **options)
+    seconds = np.median([[convert(path)[0] for path in paths.values()] for _ in range(RUNS)], axis=0)
+    table("24 MP JPEG", "CPU", "Against sRGB")
+    for name, taken in zip(paths, seconds, strict=True):
+        row(name, f"{taken:.2f} s", f"{taken / seconds[0]:.2f}×")
+
+
+def memory(folder):
+    image = Image.fromarray(np.tile(photograph(4000, 3000), (4, 5, 1)))
+    table("240 MP JPEG", "Peak", "Beyond the decoded picture and the gray")
+    for name, options in kinds().items():
+        image.save(folder / "large.jpg", quality=92, **options)
+        peak = convert(folder / "large.jpg")[1]
+        row(name, f"{peak:,.0f} MB", f"{peak - 4 * image.width * image.height / 1e6:.0f} MB")
+
+
+def main(parts=("speed", "memory")):
+    with tempfile.TemporaryDirectory() as folder:
+        for part in parts:
+            {"speed": speed, "memory": memory}[part](Path(folder))
+            print()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or ("speed", "memory"))
