@@ -29,11 +29,18 @@ def fill_in_defaults(annotation: Dictionary, pdf: pikepdf.Pdf) -> str | None:
     if kind in _ICONS and not numbers(annotation.get("/C")):
         annotation.C = _ICONS[kind]
     if kind == "/Text":
-        colour = numbers(annotation.C)
-        fill = " ".join(map("{:.4f}".format, colour)) + {3: " rg", 4: " k"}.get(len(colour), " g")
-        note = f"{fill} 0 G .5 .5 19 19 re B 4 14 m 16 14 l 4 10 m 16 10 l 4 6 m 12 6 l S"
-        annotation.AP = Dictionary(N=pdf.make_stream(note.encode(), Subtype=Name.Form, BBox=[0, 0, 20, 20]))
+        annotation.AP = Dictionary(N=_note_icon(annotation, pdf))
     return "a stamp has no picture of its own, so viewers may draw it in colour" if kind == "/Stamp" else None
+
+
+def _note_icon(annotation: Dictionary, pdf: pikepdf.Pdf) -> Stream:
+    """A sheet in a frame of the note's colour, at the top left of its box."""
+    colour = numbers(annotation.C)
+    fill = " ".join(map("{:.4f}".format, colour)) + {3: " rg", 4: " k"}.get(len(colour), " g")
+    sheet = f"{fill} 0 G .5 .5 19 19 re B 1 g 4 4 12 12 re f 6 12 m 14 12 l 6 8 m 14 8 l S"
+    left, bottom, right, top = (numbers(annotation.get("/Rect")) + [0] * 4)[:4]
+    box = [0, min(0, 20 - abs(top - bottom)), max(20, abs(right - left)), 20]
+    return pdf.make_stream(sheet.encode(), Subtype=Name.Form, BBox=box, Resources=Dictionary())
 
 
 class Stated(Part):

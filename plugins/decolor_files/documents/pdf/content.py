@@ -119,6 +119,7 @@ class Reader(pikepdf.TokenFilter):
         start = Ink(spaces.gray, None)
         self._state = [Ink(ink.space, None) for ink in inherited or (start, start)]
         self._saved: list[list[Ink]] = []
+        self._outlines_text = False
         self._operands: list[bytes] = []
         self._spilled: list[tuple[Content, int, int]] = []  # operands at the end of earlier streams
         self.used: dict[tuple[str, bytes], State] = {}  # resources by category and name
@@ -209,6 +210,12 @@ class Reader(pikepdf.TokenFilter):
         if strokes:
             self._painted.add((self._state[STROKE], True))
 
+    def show_text(self) -> None:
+        self.paint(fills=True, strokes=self._outlines_text, thin=True)
+
+    def set_text_mode(self) -> None:
+        self._outlines_text = self._operands[-1:] in ([b"1"], [b"2"], [b"5"], [b"6"])
+
     def use(self, category: str, position: int = -1) -> None:
         if len(self._operands) >= -position:
             self.used.setdefault(
@@ -265,6 +272,7 @@ _SPACE, _WORD = TokenType.space, TokenType.word
 _ACTIONS: dict[bytes, Callable[[Reader], None]] = {
     b"q": Reader.save,
     b"Q": Reader.restore,
+    b"Tr": Reader.set_text_mode,
     b"Do": Reader.draw,
     b"ID": Reader.keep_header,
     b"sh": partial(Reader.use, category="/Shading"),
@@ -273,7 +281,7 @@ _ACTIONS: dict[bytes, Callable[[Reader], None]] = {
     **dict.fromkeys((b"f", b"F", b"f*"), partial(Reader.paint, fills=True, strokes=False)),
     **dict.fromkeys((b"S", b"s"), partial(Reader.paint, fills=False, strokes=True)),
     **dict.fromkeys((b"B", b"B*", b"b", b"b*"), partial(Reader.paint, fills=True, strokes=True)),
-    **dict.fromkeys((b"Tj", b"TJ", b"'", b'"'), partial(Reader.paint, fills=True, strokes=False, thin=True)),
+    **dict.fromkeys((b"Tj", b"TJ", b"'", b'"'), Reader.show_text),
 }
 for _side, _case in ((FILL, bytes.lower), (STROKE, bytes.upper)):
     _ACTIONS[_case(b"cs")] = partial(Reader.set_space, side=_side)

@@ -3,8 +3,9 @@
 import io
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,10 +20,10 @@ from ..document import Document, Limits, Progress
 from ..tones import FIT_SIDE, Recipe, Tones
 from . import checks
 from .objects import entry
-from .paging import Pages
-from .parts import Damaged, Grays, Part
+from .paging import plan
+from .parts import Damaged, Drawing, Grays, Part
 from .saving import Store
-from .survey import Drawing, Survey
+from .survey import Survey
 from .viewer import Unreadable, Viewer
 
 _SURVEYED, _REWRITTEN = 0.2, 0.95  # of the progress bar
@@ -37,9 +38,9 @@ class PdfDocument(Document):
         self._limits = limits
         self._notes: dict[str, set[int]] = defaultdict(set)
         with ExitStack() as opened, _damage():
-            stream = opened.enter_context(
-                io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
-            )
+            stream: BinaryIO = io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
+            opened.enter_context(stream)
+            size = stream.seek(0, os.SEEK_END)
             self._pdf = opened.enter_context(_open(stream, password))
             self.page_count = len(self._pdf.pages)
             limits.admit_pages(self.page_count)
@@ -49,12 +50,12 @@ class PdfDocument(Document):
                 del self._pdf.trailer.Info  # it points into the page tree, which stops Ghostscript
             checks.admit_streams(self._pdf, limits)
             if any("reconstruct" in warning for warning in self._pdf.get_warnings()):
-                stream.seek(max(0, stream.seek(0, os.SEEK_END) - _TAIL))
+                stream.seek(max(0, size - _TAIL))
                 if b"startxref" not in stream.read():
                     raise Problem("the PDF is cut short: its end is missing")
                 self._notes["the file was damaged, and has been repaired"] = set()
             self._viewer = opened.enter_context(closing(self._open_viewer(source, password)))
-            self._survey = Survey(self._pdf, limits)
+            self._survey = Survey(self._pdf, limits, size)
             self._pages = [page.obj for page in self._pdf.pages]
             self._drawings: dict[int, Drawing] = {}
             self._opened = opened.pop_all()
@@ -66,38 +67,37 @@ class PdfDocument(Document):
 
     def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
         report = progress or (lambda fraction: None)
+        pages = []
         for page in range(self.page_count):
             report(_SURVEYED * page / self.page_count)
-            for note in self._drawing(page).notes:
+            pages.append(self._drawing(page))
+            for note in pages[page].notes:
                 self._notes[note].add(page)
         with closing(Store(self._pdf, recipe.quality)) as store, _damage():
-            masks, rest = self._survey.masks(), self._survey.rest()
-            spare_masks = self._survey.masks()
+            masks, unseen = self._survey.masks(), self._survey.unseen()
+            masks.add(self._survey.masks())  # those that only the unseen use
+            steps = chain([(list(masks.parts), _MASK_GRAYS)], plan(pages, unseen, recipe, self._as_printed))
             done: set[Part] = set()
-
-            def rewrite(parts: Iterable[Part], grays: Grays) -> None:
+            for count, (parts, grays) in enumerate(steps):
                 for part in parts:
                     if part not in done:
                         done.add(part)
                         self._rewrite(part, grays, store)
-
-            pages = Pages([self._drawing(page).parts for page in range(self.page_count)], recipe, self.render)
-            for count, (parts, grays) in enumerate(pages.grays(), 1):
-                rewrite(parts, grays)
-                report(_SURVEYED + (_REWRITTEN - _SURVEYED) * count / self.page_count)
+                report(_SURVEYED + (_REWRITTEN - _SURVEYED) * count / (self.page_count + 1))
             self._viewer.close()
-            rewrite(masks.parts | spare_masks.parts, _MASK_GRAYS)
-            rewrite(rest.parts, pages.unseen())
             self._survey.drop_spaces()
             claims = checks.withdraw_claims(self._pdf)
             if recipe.strip:
                 checks.strip_metadata(self._pdf)
-            store.save(out, lambda: report(_REWRITTEN))
+            store.save(out)
         report(1.0)
-        return [_on_pages(pages) + note for note, pages in self._notes.items()] + claims
+        return [_on_pages(numbers) + note for note, numbers in self._notes.items()] + claims
 
     def close(self) -> None:
         self._opened.close()
+
+    def _as_printed(self, page: int) -> Pixels:
+        return self._survey.spaces.cmyk.with_black_ink(self.render(page))
 
     def _drawing(self, page: int) -> Drawing:
         if page not in self._drawings:
@@ -127,7 +127,9 @@ class PdfDocument(Document):
 
 
 def _open(stream: BinaryIO, password: str | None) -> pikepdf.Pdf:
-    for attempt in dict.fromkeys((password or "", "")):  # in a batch, not every file needs the password
+    # Before AES-256, passwords were in an 8-bit encoding. In a batch, not every file needs the password.
+    text = password or ""
+    for attempt in dict.fromkeys((os.fsencode(text), text.encode("pdfdoc_pikepdf", "replace"), b"")):
         try:
             stream.seek(0)
             return pikepdf.open(stream, password=attempt, inherit_page_attributes=False)
@@ -141,7 +143,7 @@ def _damage(page: int | None = None) -> Iterator[None]:
     try:
         yield
     except (pikepdf.PdfError, Unreadable) as error:
-        cause = str(error).rpartition(">")[2].strip(" :.")
+        cause = str(error).rpartition(": ")[2].strip(" .")  # after the library's name for the place
         raise Problem(f"{'the PDF' if page is None else f'page {page + 1}'} is damaged: {cause}") from error
 
 

@@ -42,9 +42,9 @@ class Mesh:
         while start + self._flag < len(self._bits):
             points, colours = 1, 1
             if self._kind in _PATCH_POINTS:
-                shares_an_edge = self._bits[start : start + self._flag][-2:].any()
+                shares_an_edge = bool(self._bits[start : start + self._flag][-2:].any())
                 points, colours = _PATCH_POINTS[self._kind] - 4 * shares_an_edge, 2 if shares_an_edge else 4
-            middle = start + self._flag + int(points) * self._point
+            middle = start + self._flag + points * self._point
             end = middle + colours * self._colour
             if end > len(self._bits):
                 return

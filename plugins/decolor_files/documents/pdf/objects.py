@@ -18,11 +18,11 @@ def entry(holder: Any, *keys: Any) -> Any:
 
 def listed(value: Any) -> list[Any]:
     """The items of an array. Many entries may hold one item in place of an array of one."""
-    return list(value) if isinstance(value, Array) else [] if value is None else [value]
+    return list(value) if isinstance(value, Array | list) else [] if value is None else [value]
 
 
 def members(value: Any) -> dict[str, Any]:
-    return dict(value.items()) if isinstance(value, Dictionary | Stream) else {}
+    return dict(value.items()) if isinstance(value, Dictionary) else {}
 
 
 def numbers(value: Any) -> list[float]:
@@ -49,7 +49,7 @@ class Digests:
             return self._known[value.objgen]
         self._limits.admit_nesting(depth)
         digest = hashlib.sha256(value.read_raw_bytes() if isinstance(value, Stream) else b"")
-        items = enumerate(listed(value)) if isinstance(value, Array) else sorted(members(value).items())
+        items = enumerate(listed(value)) if isinstance(value, Array) else sorted(value.items())
         for key, item in items:
             digest.update(ascii(key).encode() + self.of(item, depth + 1))
         if value.is_indirect:

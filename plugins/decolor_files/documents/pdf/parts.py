@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...picture import Pixels
+from ...problem import Problem
 from ..tones import Tones
 from .saving import Store
 
 Colour = int  # 0xRRGGBB
+MOST_DRAWS = 5_000_000  # of forms and pictures on a page: a few nested forms can ask for billions
 
 
 def pack(rgb: Pixels) -> Pixels:
@@ -60,3 +62,27 @@ class Part(ABC):
     def sample(self) -> Pixels:
         """`(N, 3)` uint8: a fair sample of the blended colours."""
         return np.empty((0, 3), np.uint8)
+
+
+@dataclass
+class Drawing:
+    """All that a page or an object draws, directly or through others."""
+
+    parts: dict[Part, None] = field(default_factory=dict)  # ordered, so that results repeat
+    notes: set[str] = field(default_factory=set)
+    opacities: set[float] = field(default_factory=set)
+    draws: int = 1
+    height: int = 0  # levels of nesting
+
+    def add(self, other: "Drawing", times: int = 0) -> None:
+        self.parts |= other.parts
+        self.notes |= other.notes
+        self.opacities |= other.opacities
+        self.draws += other.draws * times
+        self.height = max(self.height, other.height + 1)
+        if self.draws > MOST_DRAWS:
+            raise Problem(f"a page draws more than the limit of {MOST_DRAWS:,} nested objects")
+
+    @property
+    def has_colour(self) -> bool:
+        return any(part.blended or not all(map(is_gray, part.flat)) for part in self.parts)

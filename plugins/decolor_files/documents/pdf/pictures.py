@@ -87,7 +87,7 @@ class Raster:
         if space is None or space.channels != 1:
             return None
         if space.family == "/Indexed":
-            count = int(np.clip(numbers(space.source[2])[0], 0, 255)) + 1
+            count = int(np.clip([*numbers(space.source[2:3]), 255][0], 0, 255)) + 1
             palette = tones.of_picture(space.to_rgb(np.arange(count))[None]).tobytes()
             return Change({"/ColorSpace": Array([Name.Indexed, Name.DeviceGray, count - 1, String(palette)])})
         ends = numbers(self.entries.get("/Decode"))[:2] or space.default_range()
@@ -107,12 +107,12 @@ class Raster:
         return listed(self.entries.get("/Filter"))
 
     def _gray(self, rgb: Pixels, tones: Tones) -> Pixels:
-        mask = self.entries.get("/SMask")
+        mask: Any = self.entries.get("/SMask")
         matte = numbers(entry(mask, "/Matte"))
-        if self.space is None or len(matte) != self.space.channels:
+        if self.space is None or not isinstance(mask, Stream) or len(matte) != self.space.channels:
             return tones.of_picture(rgb)
         # The colours were blended with the matte. The grays are stored unblended.
-        alpha = Raster(members(mask), mask.read_raw_bytes(), Space([Name.DeviceGray])).pixels()
+        alpha = Raster(members(mask.stream_dict), mask.read_raw_bytes(), Space([Name.DeviceGray])).pixels()
         if alpha.shape == rgb.shape:
             ground = self.space.to_rgb(matte)[0].astype(np.float32)
             for rows in strips(rgb):
@@ -128,15 +128,13 @@ class Raster:
 
     def _encode(self, gray: Pixels, quality: int | None) -> tuple[bytes, dict[str, Any]]:
         """Lossless stays lossless. Lossy gets the best quality that is no larger than it was."""
-        was_jpeg = any(name in _JPEG for name in self._filters) and max(gray.shape) <= _LARGEST_JPEG
-        if not was_jpeg:
-            data, entries = deflate(gray, len(self.data))
-            if (
-                len(data) <= len(self.data)
-                or Name.JPXDecode not in self._filters
-                or max(gray.shape) > _LARGEST_JPEG
-            ):
-                return data, entries
+        if Name.JPXDecode in self._filters:
+            saved, ratio = io.BytesIO(), gray.size / len(self.data)
+            lossy = {"irreversible": True, "quality_layers": [ratio]} if ratio > 1 else {}
+            Image.fromarray(gray).save(saved, "JPEG2000", **lossy)
+            return saved.getvalue(), {"/Filter": Name.JPXDecode}
+        if not any(name in _JPEG for name in self._filters) or max(gray.shape) > _LARGEST_JPEG:
+            return deflate(gray, len(self.data))
         settings: list[dict[str, Any]] = [{"quality": step} for step in _QUALITIES]
         with suppress(OSError, KeyError, SyntaxError), JpegImageFile(io.BytesIO(self.data)) as original:
             settings.insert(0, {"qtables": [original.quantization[0]]})
@@ -188,18 +186,18 @@ class Picture(Part):
                 stream[key] = value
         if change.data is not None:
             store.put(stream, change.data, change.entries["/Filter"], change.entries["/DecodeParms"])
-            if entry(stream, "/SMask", "/Matte") is not None:
-                stream.SMask = stream.SMask.copy()  # another picture may have the same mask
+            if isinstance(mask := stream.get("/SMask"), Stream) and "/Matte" in mask:
+                stream.SMask = mask.copy()  # another picture may have the same mask
                 del stream.SMask["/Matte"]
-        for key, mask in change.masks.items():
-            stream[key] = _mask(mask, store)
+        for key, pixels in change.masks.items():
+            stream[key] = _mask(pixels, store)
 
     def sample(self) -> Pixels:
         colours = self._raster().pixels()[..., :3].reshape(-1, 3)
         return colours[np.random.default_rng(0).integers(len(colours), size=_SAMPLE)]
 
     def _raster(self) -> Raster:
-        return Raster(members(self._stream), self._stream.read_raw_bytes(), self._space)
+        return Raster(members(self._stream.stream_dict), self._stream.read_raw_bytes(), self._space)
 
 
 def _mask(mask: Pixels, store: Store) -> Stream:

@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-from collections.abc import Callable
 from contextlib import ExitStack, closing
 from typing import Any, BinaryIO
 
@@ -42,9 +41,8 @@ class Store:
         stream.write(data, filter=encoding, decode_parms=details)
         discard(stream, "/DL")
 
-    def save(self, out: BinaryIO, tick: Callable[[], None]) -> None:
+    def save(self, out: BinaryIO) -> None:
         pdf = self.pdf if self._spool is None else self._with_spool(self._spool)
-        tick()
         pdf.save(
             out,
             encryption=pdf.is_encrypted,

@@ -1,34 +1,35 @@
-"""Gradients and meshes. Their geometry stays; their functions are sampled and written anew in gray."""
+"""Gradients and meshes. Their geometry stays; their functions are written anew in gray."""
 
 import zlib
 from typing import Any
 
 import numpy as np
-from pikepdf import Array, Dictionary, Name, PdfError, Stream
+from pikepdf import Dictionary, Name, Object, PdfError, Stream
 
 from ...picture import Pixels
 from ..tones import Tones
 from . import viewer
+from .functions import Functions, coarsest, continued, piecewise, sampled
 from .meshes import Mesh
 from .objects import Digests, discard, entry, listed, numbers
-from .parts import Damaged, Grays, Part
+from .parts import Damaged, Grays, Part, pack
 from .saving import Store
 from .spaces import Space
 
 _STEPS = 256  # all that PDFium takes of a gradient's function
 _GRID = 513
-_TOLERANCE = 2  # levels
+_MOST_COLOURS = 4096
 
 
 class Shading(Part):
-    def __init__(self, shading: Any, space: Space, digests: Digests, made: dict[bytes, Any]) -> None:
-        """`made` holds the gray functions by likeness: a drawing may use one a thousand times."""
-        self._shading, self._space, self._made = shading, space, made
+    def __init__(self, shading: Any, space: Space, digests: Digests, functions: Functions) -> None:
+        self._shading, self._space, self._functions = shading, space, functions
         self._function = shading.get("/Function")
         self.blended = not space.is_gray
         if self._function is not None:
             decisive = [shading.ColorSpace, self._function, shading.get("/Domain"), shading.get("/Decode")]
             self.likeness = b"".join(map(digests.of, decisive))
+            functions.made.setdefault(self.likeness, None)
 
     def rewrite(self, grays: Grays, store: Store) -> str | None:
         shading, tones, loss = self._shading, grays.tones, None
@@ -37,13 +38,13 @@ class Shading(Part):
             store.put(shading, zlib.compress(mesh.with_grays(tones.of_picture(mesh.colours()[None])[0])))
             shading.Decode, shading.BitsPerComponent = [*listed(shading.Decode)[:4], 0, 1], 8
         else:
-            if self.likeness not in self._made:
+            if self._functions.made[self.likeness] is None:
                 if shading.ShadingType == 1:
                     function, loss = self._gray_field(tones, store)
                 else:
-                    function = self._gray_ramp(self._function, self._domain(), tones, store)
-                self._made[self.likeness] = store.pdf.make_indirect(function)
-            shading.Function = self._made[self.likeness]
+                    function = self._gray_ramp(self._function, self._domain(), tones, self._functions.share())
+                self._functions.made[self.likeness] = store.pdf.make_indirect(function)
+            shading.Function = self._functions.made[self.likeness]
         if len(background := numbers(shading.get("/Background"))) == self._space.channels:
             shading.Background = tones.of_colours(self._space.to_rgb(background) / 255).round(3).tolist()
         else:
@@ -63,35 +64,41 @@ class Shading(Part):
             return ranges[4:6]
         return _interval(self._shading.get("/Domain"), [0, 1])
 
-    def _gray_ramp(self, function: Any, used: list[float], tones: Tones, store: Store) -> Any:
+    def _gray_ramp(self, function: Any, used: list[float], tones: Tones, room: float) -> Any:
         """A function that gives the grays of `function` over the interval `used`."""
-        domain = _interval(entry(listed(function)[0], "/Domain"), used)
+        domain = _interval(entry(next(iter(listed(function)), None), "/Domain"), used)
         pieces, ranges = listed(entry(function, "/Functions")), numbers(entry(function, "/Encode"))
-        if pieces and len(ranges) == 2 * len(pieces) and len(pieces) <= _STEPS:
+        is_whole = len(ranges) == 2 * len(pieces) and all(isinstance(piece, Object) for piece in pieces)
+        if pieces and is_whole:
             # Piece by piece, so that hard stops stay hard and where they are.
             keys = [(piece.unparse(), *sorted(ranges[2 * n : 2 * n + 2])) for n, piece in enumerate(pieces)]
             distinct = dict(zip(keys, pieces, strict=True))
             gray = {
-                key: self._gray_ramp(piece, list(key[1:]), tones, store) for key, piece in distinct.items()
+                key: self._gray_ramp(piece, list(key[1:]), tones, room / len(distinct))
+                for key, piece in distinct.items()
             }
             bounds = numbers(function.get("/Bounds"))
             functions = [gray[key] for key in keys]
             return Dictionary(
                 FunctionType=3, Domain=domain, Bounds=bounds, Encode=ranges, Functions=functions
             )
-        low, high = np.clip(sorted(used), *sorted(domain)).tolist()
+        low, high = np.clip(sorted(used), min(domain), max(domain)).tolist()
         domain = [low, high if high > low else low + 1]
-        levels = tones.of_picture(self._ramp(function, [low, high])[None])
-        fewest = _fewest_samples(levels)[0]
-        if len(fewest) == 2 and domain == [0, 1]:
-            start, end = (fewest / 255).round(3).tolist()
-            return Dictionary(FunctionType=2, Domain=domain, N=1, C0=[start], C1=[end])
-        return _sampled(fewest, domain, store)
+        return piecewise(tones.of_picture(self._ramp(function, [low, high])[None])[0], domain, room)
 
     def _gray_field(self, tones: Tones, store: Store) -> tuple[Stream, str | None]:
-        samples = _fewest_samples(tones.of_picture(self._field(_GRID)))
+        colours = self._field(_GRID)
+        levels = tones.of_picture(colours)
+        samples = coarsest(levels)
+        is_program = entry(self._function, "/FunctionType") == 4 and self._space.family == "/DeviceRGB"
+        if is_program and samples.size > self._functions.share():  # as browsers write conic gradients
+            _, first = np.unique(pack(colours), return_index=True)
+            first = first[:: len(first) // _MOST_COLOURS + 1]
+            return continued(
+                self._function, colours.reshape(-1, 3)[first], levels.ravel()[first], store
+            ), None
         loss = f"a computed shading with sharp edges is now sampled at {_GRID} × {_GRID} points"
-        return _sampled(samples, self._area(), store), loss if _GRID in samples.shape else None
+        return sampled(samples, self._area(), store), loss if _GRID in samples.shape else None
 
     def _ramp(self, function: Any, used: list[float]) -> Pixels:
         """`(_STEPS, 3)` colours from one end of `used` to the other."""
@@ -127,32 +134,3 @@ class Shading(Part):
 
 def _interval(value: Any, default: list[float]) -> list[float]:
     return ends[:2] if len(ends := numbers(value)) >= 2 else default
-
-
-def _fewest_samples(levels: Pixels) -> Pixels:
-    """The coarsest even grid whose interpolation stays close to the 2D `levels`."""
-    for _ in range(2):
-        length = levels.shape[1]
-        for count in (2**power + 1 for power in range(max(length - 2, 1).bit_length())):
-            coarse = np.rint(_resample(levels, count))
-            if length > count and np.abs(_resample(coarse, length) - levels).max() <= _TOLERANCE:
-                levels = coarse
-                break
-        levels = levels.T
-    return levels.astype(np.uint8)
-
-
-def _resample(rows: Pixels, count: int) -> Pixels:
-    position = np.linspace(0, rows.shape[1] - 1, count)
-    left = position.astype(int).clip(0, max(rows.shape[1] - 2, 0))
-    right = np.minimum(left + 1, rows.shape[1] - 1)
-    return rows[:, left] * (1 - (position - left)) + rows[:, right] * (position - left)
-
-
-def _sampled(levels: Pixels, domain: list[float], store: Store) -> Stream:
-    size = Array(levels.shape[::-1])
-    function = store.pdf.make_stream(
-        b"", FunctionType=0, Domain=domain, Range=[0, 1], Size=size, BitsPerSample=8
-    )
-    store.put(function, zlib.compress(levels.tobytes()))
-    return function

@@ -12,7 +12,7 @@ from ...picture import Pixels
 from ..document import Limits
 from . import viewer
 from .objects import entry, listed, numbers
-from .parts import Colour, pack
+from .parts import Colour, is_gray, pack
 
 _SHORT = {"/G": "/DeviceGray", "/RGB": "/DeviceRGB", "/CMYK": "/DeviceCMYK", "/I": "/Indexed"}
 _CHANNELS = {
@@ -33,10 +33,10 @@ class Space:
         self.family = str(items[0])
         self.source = items[0] if len(items) == 1 else items  # for a scratch page
         self.base = base
-        self.details = items[1] if len(items) > 1 else None
+        self.details: Any = items[1] if len(items) > 1 else None
         self.inks = list(map(str, listed(self.details))) if self.family in ("/Separation", "/DeviceN") else []
         count = entry(self.details, "/N") if self.family == "/ICCBased" else len(self.inks)
-        self.channels: int = _CHANNELS.get(self.family, count)
+        self.channels: int = _CHANNELS.get(self.family, int(count))
         self.is_invisible = set(self.inks) == {"/None"}
         self.initial = (
             (0.0, 0.0, 0.0, 1.0)
@@ -81,6 +81,13 @@ class Space:
             return shown
         gray, is_tint = self._as_black_ink(shown)
         return np.repeat(gray[..., None], 3, axis=-1) if is_tint.all() else shown
+
+    def with_black_ink(self, page: Pixels) -> Pixels:
+        """A rendered page with the tints of black ink at the grays that they will have."""
+        if not any(is_gray(colour) and 0 < colour < 0xFFFFFF for colour in self._known.values()):
+            return page
+        gray, is_tint = self._as_black_ink(page)
+        return np.where(is_tint[..., None], gray[..., None], page)
 
     @property
     def _is_process(self) -> bool:
@@ -157,7 +164,9 @@ class Spaces:
             items[at] = base.source
         elif family in _BASE_AT and family != "/Pattern":
             return None
-        if family == "/ICCBased":
+        if family == "/Separation":
+            whole = isinstance(items[1], Name)
+        elif family == "/ICCBased":
             whole = len(items) > 1 and entry(items[1], "/N") in (1, 3, 4)
         else:
             whole = family in _CHANNELS or (

@@ -1,60 +1,35 @@
 """Which parts each page draws."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pikepdf
 from pikepdf import Array, Dictionary, Name, Stream, String
 
-from ...problem import Problem
 from ..document import Limits
 from . import annotations
 from .content import Content, Reader, State, parse_name
+from .functions import Functions
 from .objects import Digests, discard, entry, listed, members, numbers
-from .parts import Part, is_gray
+from .parts import Drawing
 from .pictures import DECODING, Picture
 from .shadings import Shading
 from .spaces import Spaces
 
-MOST_DRAWS = 5_000_000  # of forms and pictures on a page: a few nested forms can ask for billions
-
 Key = tuple[int, int]
-
-
-@dataclass
-class Drawing:
-    """All that a page or an object draws, directly or through others."""
-
-    parts: dict[Part, None] = field(default_factory=dict)  # ordered, so that results repeat
-    notes: set[str] = field(default_factory=set)
-    draws: int = 1
-    height: int = 0  # levels of nesting
-
-    def add(self, other: "Drawing", times: int = 0) -> None:
-        self.parts |= other.parts
-        self.notes |= other.notes
-        self.draws += other.draws * times
-        self.height = max(self.height, other.height + 1)
-        if self.draws > MOST_DRAWS:
-            raise Problem(f"a page draws more than the limit of {MOST_DRAWS:,} nested objects")
-
-    @property
-    def has_colour(self) -> bool:
-        return any(part.blended or not all(map(is_gray, part.flat)) for part in self.parts)
 
 
 class Survey:
     """Reads every object once. Changes that need no map, such as a group's space, are made on the way."""
 
-    def __init__(self, pdf: pikepdf.Pdf, limits: Limits) -> None:
+    def __init__(self, pdf: pikepdf.Pdf, limits: Limits, file_size: int) -> None:
         self._pdf, self._limits = pdf, limits
         self.spaces, self._digests = Spaces(limits), Digests(limits)
         self._drawings: dict[Key, Drawing] = {}
         self._contents: dict[Key, Content] = {}
         self._appearances: dict[bytes, Content] = {}
-        self._functions: dict[bytes, Any] = {}
+        self._functions = Functions(file_size)
         self._resources: dict[object, Dictionary] = {}
         self._masks: list[tuple[Dictionary, Any]] = []
         self._visible: dict[Key, Drawing] = {}  # while masks are read
@@ -73,7 +48,7 @@ class Survey:
         return drawing
 
     def masks(self) -> Drawing:
-        """What soft masks draw. Call it after all pages, and before `rest`."""
+        """What soft masks draw. Call it after all pages, and before `unseen`."""
         drawing, self._visible = Drawing(), dict(self._drawings)
         while self._masks:
             mask, resources = self._masks.pop()
@@ -82,7 +57,7 @@ class Survey:
         self._visible = {}
         return drawing
 
-    def rest(self) -> Drawing:
+    def unseen(self) -> Drawing:
         """What no page draws: spare resources, alternate pictures, fields' defaults."""
         drawing = Drawing()
         if isinstance(form := self._pdf.Root.get("/AcroForm"), Dictionary):
@@ -107,7 +82,7 @@ class Survey:
         """Once all parts are rewritten, content names only patterns and invisible ink."""
         gray_tint = Dictionary(FunctionType=2, Domain=[0, 1], N=1, C0=[1], C1=[1])
         for resources in self._resources.values():
-            named = resources.get("/ColorSpace")
+            named = entry(resources, "/ColorSpace")
             for name, space in [(key, self.spaces.find(item)) for key, item in members(named).items()]:
                 if space and space.family == "/Pattern":
                     named[name] = Array([Name.Pattern, Name.DeviceGray]) if space.base else Name.Pattern
@@ -119,6 +94,12 @@ class Survey:
     def _inherited_resources(self, page: Dictionary) -> Any:
         for node in self._lineage(page):
             if "/Resources" in node:
+                if (
+                    node is not page
+                    and isinstance(node.Resources, Dictionary)
+                    and not node.Resources.is_indirect
+                ):
+                    node.Resources = self._pdf.make_indirect(node.Resources)  # so that it is known again
                 return node.Resources
         return None
 
@@ -154,7 +135,9 @@ class Survey:
         reader = Reader(self.spaces, self._limits, resources, *state)
         for stream in streams:
             if isinstance(stream, Stream):
-                drawing.parts[self._contents.setdefault(stream.objgen, reader.read(stream))] = None
+                content = reader.read(stream)
+                if content.edits or content.images or content.flat or len(streams) > 1:
+                    drawing.parts[self._contents.setdefault(stream.objgen, content)] = None
         for (category, token), inherited in reader.used.items():
             if (name := parse_name(token)) is not None:
                 found = self._resource(holder, resources, category, name, inherited)
@@ -206,7 +189,7 @@ class Survey:
             size = numbers(entry(layer, "/Width")) + numbers(entry(layer, "/Height"))
             self._limits.admit_pixels(int(np.prod(size)))
         stated = image.get("/ColorSpace")
-        if image.get("/ImageMask") is True or stated == Name.DeviceGray:
+        if entry(image, "/ImageMask") is True or stated == Name.DeviceGray:
             return
         likeness = self._digests.of_data(image, [stated, *map(image.get, DECODING)])
         drawing.parts[Picture(image, self.spaces.find(stated, resources), likeness)] = None
@@ -236,6 +219,9 @@ class Survey:
             self._read(font, [glyph], resources, drawing)
 
     def _graphics_state(self, state: Any, resources: Any, drawing: Drawing, *_: State) -> None:
+        drawing.opacities.update(
+            share for share in numbers([state.get("/ca"), state.get("/CA")]) if 0 < share < 1
+        )
         for key in ("/TR", "/TR2"):
             if len(curves := listed(state.get(key))) == 4:  # one for each ink would tint the grays
                 state[key] = curves[3]

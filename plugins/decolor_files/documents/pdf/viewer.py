@@ -41,7 +41,11 @@ class Viewer:
                 self.close()
             with closing(self._opened()[index]) as page:
                 scale = (side - 0.001) / max(page.get_size())  # sizes are rounded up
-                return np.array(page.render(scale, rev_byteorder=True).to_numpy()[..., :3])
+                # With an alpha channel, the text of fields gets no colour fringes from LCD smoothing.
+                bitmap = page.render(
+                    scale, rev_byteorder=True, force_bitmap_format=pypdfium2.raw.FPDFBitmap_BGRA
+                )
+                return np.array(bitmap.to_numpy()[..., :3])
 
     def close(self) -> None:
         with _LOCK:
@@ -52,6 +56,9 @@ class Viewer:
     def _opened(self) -> Any:
         if self._file is None:
             self._file = pypdfium2.PdfDocument(self._source, self._password)
+            self._file.init_forms()
+            if self._file.formenv:
+                pypdfium2.raw.FPDF_SetFormFieldHighlightAlpha(self._file.formenv, 0)
         return self._file
 
 
@@ -89,7 +96,7 @@ def _copy(value: Any, scratch: pikepdf.Pdf) -> Any:
     if isinstance(value, Array | Dictionary | Stream) and value.is_indirect:
         return scratch.copy_foreign(value)
     if isinstance(value, Array | list):
-        return Array([_copy(item, scratch) for item in (value if isinstance(value, list) else listed(value))])
+        return Array([_copy(item, scratch) for item in listed(value)])
     if isinstance(value, Dictionary | dict):
         given = value if isinstance(value, dict) else members(value)
         entries = {

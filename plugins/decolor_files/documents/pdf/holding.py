@@ -1,0 +1,83 @@
+"""Fitting a page on which some colours have their grays already."""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from decolor_core import METHODS, pins
+from decolor_core.color import gray_to_lightness, rgb_to_lab
+
+from ...picture import Pixels
+from ..tones import Recipe, Tones
+from .parts import Colour, Damaged, Part, is_gray, pack, unpack
+
+MOST_PINS = 16
+_DISTINCT = 20  # colours this far apart in CIELAB must not merge
+_NEAR = 8  # and this near, one pin serves both
+_PHOTOGRAPH = 0.25  # distinct colours for each one sampled
+_RARE = 1 / 1000
+_SWATCH = 40  # pixels
+
+
+def fit_around(held: Mapping[Colour, int], picture: Pixels, recipe: Recipe) -> Tones:
+    """A method that takes pins is told of the held levels, so that other colours keep clear of them."""
+    ours = []
+    if any(parameter.name == "pins" for parameter in METHODS[recipe.method].parameters):
+        for colour in spread(list(held)):
+            if pins.can_pin(rgb := (colour >> 16, colour >> 8 & 255, colour & 255)):
+                ours.append((rgb, float(np.clip(_lightness([held[colour]])[0], *pins.reach(rgb)))))
+    while ours:
+        text = pins.to_text(dict(ours) | pins.parse(recipe.parameters.get("pins", "")))
+        with suppress(ValueError):  # levels from different pages may ask for too steep a map
+            return replace(recipe, parameters={**recipe.parameters, "pins": text}).fit([picture])
+        ours = ours[: len(ours) // 2]
+    return recipe.fit([picture])
+
+
+def pinned_by_user(recipe: Recipe) -> set[Colour]:
+    return {int.from_bytes(bytes(rgb), "big") for rgb in pins.parse(recipe.parameters.get("pins", ""))}
+
+
+def merges(colour: Colour, level: int, others: Mapping[Colour, int], gap: float) -> bool:
+    """Whether a distinct one of the `others` is within `gap` L* of `level`."""
+    distinct = np.linalg.norm(_lab(others) - _lab([colour]), axis=1) >= _DISTINCT
+    return bool((distinct & (np.abs(_lightness(others.values()) - _lightness([level])) < gap)).any())
+
+
+def spread(colours: list[Colour]) -> list[Colour]:
+    """A few that stand for all: the first, and then each time the farthest from those chosen."""
+    lab, distance = _lab(colours), np.full(len(colours), np.inf)
+    chosen: list[Colour] = []
+    while len(chosen) < MOST_PINS and distance.max(initial=0) >= _NEAR:
+        chosen.append(colours[index := int(distance.argmax())])
+        distance = np.minimum(distance, np.linalg.norm(lab - lab[index], axis=1))
+    return chosen
+
+
+def main_colours(part: Part) -> list[Colour]:
+    """Those that stand for a logo, a colour bar or a gradient. A photograph has none."""
+    with suppress(Damaged):
+        if part.blended and len(sample := part.sample()):
+            colours, counts = np.unique(pack(sample), return_counts=True)
+            if len(colours) <= max(256, _PHOTOGRAPH * len(sample)):
+                order = np.argsort(-counts, kind="stable")
+                common = colours[order][counts[order] >= _RARE * len(sample)].tolist()
+                return spread([colour for colour in common if not is_gray(colour)])
+    return []
+
+
+def with_swatches(picture: Pixels, colours: list[Colour]) -> Pixels:
+    if not colours:
+        return picture
+    across = unpack(colours)[np.arange(picture.shape[1]) * len(colours) // picture.shape[1]]
+    return np.concatenate([picture, np.broadcast_to(across, (_SWATCH, *across.shape))])
+
+
+def _lab(colours: Collection[Colour]) -> Pixels:
+    return rgb_to_lab(unpack(colours) / 255)
+
+
+def _lightness(levels: Collection[int]) -> Pixels:
+    return gray_to_lightness(np.array(list(levels)) / 255)
