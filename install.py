@@ -18,6 +18,9 @@ if __name__ == "__main__":
         )
     sys.dont_write_bytecode = True
     sys.path.insert(0, plugins)
-    from decolor_install.main import main
+    try:
+        from decolor_install.main import main
+    except (ImportError, SyntaxError, ValueError) as error:
+        sys.exit("This copy of Decolor is damaged (" + str(error) + "). Download Decolor again.")
 
     sys.exit(main())

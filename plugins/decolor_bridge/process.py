@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import IO, cast
 
 from decolor_bridge import wire
-from decolor_bridge.errors import BridgeError, broken_install
+from decolor_bridge.errors import BridgeError
 from decolor_bridge.pixels import Buffer
 from decolor_bridge.progress import Progress
+from decolor_bridge.runtime import broken_install
 from decolor_core import __version__
 
 SCRIPT = Path(__file__).absolute().with_name("worker.py")
@@ -24,6 +25,10 @@ PIPE_BYTES = 1 << 20
 EDITOR_VARIABLES = ("PYTHON", "LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_", "__PYVENV_LAUNCHER__")
 ERRORS: dict[str, type[Exception]] = {"ValueError": ValueError, "TypeError": TypeError}
 MISMATCH = "Decolor's worker process does not match this plug-in."
+KILLED = (
+    "Decolor's worker process stopped, perhaps for lack of memory: try a selection, or another method. "
+    "If it stops on a small picture too, the install is damaged."
+)
 
 
 class WorkerProcess:
@@ -107,8 +112,7 @@ class WorkerProcess:
         if reply.get("kind") == "ended":
             self.close()
             said = b"".join(self._last_words).decode(errors="replace").strip()
-            cause = said or "it may have run out of memory"
-            raise self._fail(f"Decolor's worker process stopped ({cause}).")
+            raise self._fail(f"Decolor's worker process stopped ({said})." if said else KILLED)
         greeting = {"kind": "hello", "protocol": wire.PROTOCOL, "core": __version__}
         if reply.get("kind") == "garbled" or not (self._greeted or reply == greeting):
             raise self._fail(MISMATCH)

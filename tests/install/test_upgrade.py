@@ -85,7 +85,7 @@ def stop_during_the_self_check(user, how):
     command = [sys.executable, user.project / "install.py"]
     with subprocess.Popen(command, env=user.variables(), start_new_session=True) as process:
         try:
-            wait_for(waiting.exists, "the self-check")
+            wait_for(lambda: waiting.exists() or process.poll() is not None, "the self-check")
         finally:
             os.killpg(process.pid, how)
     user.edit(BRIDGE_CHECK, pause, "import sys")

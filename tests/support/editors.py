@@ -120,7 +120,7 @@ class Home:
         command = ["python3", CHECKOUT / "install.py", *arguments]
         return self.run(command, env=pip | variables, hide_numpy=False, check=check, timeout=900)
 
-    def start(self, command, *, env=None, cwd=None, hide_numpy=None, **streams):
+    def start(self, command, *, env=None, cwd=None, hide_numpy=None, offline=False, **streams):
         """A Popen of the command itself. Unless redirected, its output is in the file `process.log`."""
         variables = {
             "HOME": self.path,
@@ -142,6 +142,8 @@ class Home:
             visible = [folder for folder in dict.fromkeys(folders) if folder.exists()]
             enter = ["unshare", "--mount", "--ipc", "sh", "-ec", ENTER_ROOT, "sh", ROOT, cwd, *visible, "--"]
             command = [*enter, *command]
+        if offline:
+            command = ["unshare", "--net", *([] if os.geteuid() == 0 else ["--map-current-user"]), *command]
         log = self._scratch / f"{len(self._started)}.log"
         with log.open("wb") as output:
             streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output} | streams

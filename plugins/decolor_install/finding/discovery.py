@@ -7,7 +7,7 @@ from pathlib import Path
 from decolor_install.finding.gimp import find_gimp
 from decolor_install.finding.krita import find_krita, usual_krita
 from decolor_install.finding.targets import Findings, Target
-from decolor_install.system.machine import Machine
+from decolor_install.system.machine import Machine, matches
 
 GIVEN = "(in the folder given)"
 
@@ -29,9 +29,19 @@ def discover(
         for target in given or found.targets:
             chosen.add(target)
     for target in earlier:
-        if target.folder.is_dir():
+        if (target.folder.parent if GIVEN in target.label else target.folder).is_dir():
             chosen.add(target)
     return chosen
+
+
+def possible_copies(machine: Machine, installed: Sequence[Target]) -> list[Target]:
+    """Where an editor may have taken the plug-in: a new GIMP copies its predecessor's whole profile."""
+    return discover(machine).targets + [
+        Target("GIMP", f"GIMP {folder.parent.name}", folder)
+        for target in installed
+        if target.editor == "GIMP"
+        for folder in matches(target.folder.parent.parent, "[0-9]*.[0-9]*/plug-ins")
+    ]
 
 
 def _given(folder: Path, found: list[Target]) -> list[Target]:

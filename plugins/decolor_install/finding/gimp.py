@@ -45,7 +45,8 @@ def find_gimp(machine: Machine) -> Findings:
             )
         elif inherits and not gimp.command and not made_by_another:
             found.notes.append(
-                f"Start {label} once, so that it takes over your settings. Then run install.py again."
+                f"Start {label} once, so that it takes over your settings. "
+                f"Then run {machine.installer} again."
             )
         else:
             first_start = (*gimp.command, *START_AND_QUIT) if gimp.command and not profile.exists() else ()
@@ -97,13 +98,20 @@ def _on_linux(machine: Machine) -> Iterator[Gimp]:
         (sandboxes.snap(machine, "gimp"), machine.which("snap"), ("run", "gimp")),
     ):
         if box:
+            version = _newest_program(box.programs) or (3, 0)
             yield Gimp(
-                _newest_program(box.programs) or (3, 0),
-                profiles if "xdg-config/GIMP" in box.permissions else box.config / "GIMP",
+                version,
+                _sandbox_profiles(machine, box, version),
                 box.kind,
                 (str(starter), *arguments) if starter else (),
                 box.pythons or USUAL_PYTHONS[box.kind],
             )
+
+
+def _sandbox_profiles(machine: Machine, box: sandboxes.Sandbox, version: Version) -> Path:
+    if box.kind == "Snap" and version >= (3, 2):
+        return machine.home / ".config/GIMP"  # it asks snapd for the real home, and ignores XDG_CONFIG_HOME
+    return (machine.config if "xdg-config/GIMP" in box.permissions else box.config) / "GIMP"
 
 
 def _on_macos(machine: Machine) -> Iterator[Gimp]:

@@ -17,6 +17,7 @@ PROGRAMS = {
     "windows": "[Kk]rita*/bin/krita.exe",
     "macos": "[Kk]rita*.app",
 }
+APP_STORE_HOME = "Library/Containers/org.kde.krita/Data"
 FIND_QT = "from importlib.util import find_spec as find; assert find('PyQt5') or find('PyQt6')"
 
 
@@ -34,7 +35,7 @@ def find_krita(machine: Machine) -> Findings:
         if (
             moved
             and moved.is_absolute()
-            and not ("Store" in target.label and moved == machine.config / "krita")
+            and not ("Microsoft" in target.label and moved == machine.config / "krita")
         ):
             target = replace(target, folder=moved)
         found.add(target)
@@ -50,6 +51,11 @@ def find_krita(machine: Machine) -> Findings:
         found.notes.append(
             "Krita's Snap may be built without Python. "
             "If it has no Tools > Scripts menu, use the AppImage or Flatpak."
+        )
+    if any("App Store" in target.label for target in found.targets):
+        found.notes.append(
+            "The App Store's Krita is signed so that it may refuse to load numpy. "
+            "If Decolor says that it has none, use the Krita from krita.org."
         )
     return found
 
@@ -83,6 +89,11 @@ def _candidates(machine: Machine) -> Iterator[Target]:
             shared = has_settings and not (private / "Local/kritarc").exists()
             settings = machine.data if shared else private / "Local"
             yield _target("Krita (Microsoft Store)", private / "Roaming/krita", settings)
+    if machine.system == "macos":
+        for library in matches(machine.home / APP_STORE_HOME, "Library"):  # macOS may deny looking
+            resources, settings = library / "Application Support/krita", library / "Preferences"
+            # That build has no kritarunner.
+            yield Target("Krita", "Krita (App Store)", resources, settings / "kritarc", USUAL_PYTHONS)
     if machine.system == "linux":
         for box in (sandboxes.flatpak(machine, "org.kde.krita"), sandboxes.snap(machine, "krita")):
             if box:

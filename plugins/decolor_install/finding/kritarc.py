@@ -16,6 +16,15 @@ def read(path: Path) -> bytes:
         return b""
 
 
+def fault(path: Path) -> str:
+    """Why the file cannot be edited, or nothing."""
+    return (
+        f"{path} is not UTF-8 text, so Krita cannot read it: first move it away"
+        if b"\0" in read(path)
+        else ""
+    )
+
+
 def is_enabled(settings: bytes) -> bool:
     values = [value for _, section, key, value in _lines(settings) if (section, key) == (SECTION, KEY)]
     return bool(values) and values[-1].lower() in (b"true", b"on", b"yes", b"1")

@@ -30,6 +30,14 @@ class Target:
     def vendor(self) -> Path:
         return self.package / "vendor"
 
+    @property
+    def runtime(self) -> Path:
+        """Names the worker's Python."""
+        return self.vendor / "runtime.json"
+
+    def shares_folder(self, other: "Target") -> bool:
+        return self.folder.resolve() == other.folder.resolve()
+
 
 @dataclass
 class Findings:
@@ -39,7 +47,7 @@ class Findings:
     def add(self, target: Target) -> None:
         """Editors that share a folder share one plug-in, which must suit them all."""
         for index, known in enumerate(self.targets):
-            if known.folder.resolve() == target.folder.resolve() and known.kritarc == target.kritarc:
+            if known.shares_folder(target) and known.kritarc == target.kritarc:
                 pythons = tuple(sorted({*known.sandbox_pythons, *target.sandbox_pythons}))
                 self.targets[index] = replace(known, sandbox_pythons=pythons)
                 return

@@ -9,32 +9,37 @@ import shutil
 import sys
 import tempfile
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from decolor_install.parts.pip import pip
-from decolor_install.system.machine import matches
-from decolor_install.system.messages import InstallError, last_lines
-from decolor_install.system.processes import run
+from decolor_install.system.machine import PROGRAM, matches
+from decolor_install.system.messages import InstallError, last_lines, say
+from decolor_install.system.processes import Outcome, run
 from decolor_install.system.transaction import File
 
 NAME_PATTERN = r"environment-[0-9a-f]{8}"
-PROGRAM = "program"  # the copy of the project, beside the environment
 ADD_PROGRAM_TO_PATH = (
     f"import os, sys; program = os.path.join(os.path.dirname(sys.prefix), '{PROGRAM}'); "
     "sys.path += [program, os.path.join(program, 'plugins')]\n"
 )
-FIND_DAMAGE = """
-import importlib.metadata, sys
+LIST_DAMAGE = """
+import base64, csv, hashlib, importlib.metadata, sys
 for name in ["decolor-launcher", *sys.argv[1:]]:
     importlib.metadata.distribution(name)
 for package in importlib.metadata.distributions():
-    for line in (package.read_text("RECORD") or "").splitlines():
-        name = line.rsplit(",", 2)[0].strip('"')
-        if name and not name.endswith(".pyc") and not package.locate_file(name).exists():
-            sys.exit(name + " is missing")
-import numpy
+    for name, recorded, _ in filter(None, csv.reader((package.read_text("RECORD") or "").splitlines())):
+        path = package.locate_file(name)
+        if not name.endswith(".pyc") and not path.is_file():
+            print(name, "is missing")
+        elif not name.endswith(".pyc") and recorded.startswith("sha256="):
+            actual = base64.urlsafe_b64encode(hashlib.sha256(path.read_bytes()).digest()).decode()
+            if actual.rstrip("=") != recorded[7:].rstrip("="):
+                print(name, "is changed")
 """
+# Some packages, such as a distribution's patched pip, differ from their own checksums from the start.
+AS_DELIVERED = "as-delivered.txt"
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,7 @@ class Environment:
     def create(self) -> None:
         if not all(map(importlib.util.find_spec, ("venv", "ensurepip"))):
             raise InstallError(
-                "This Python lacks its venv module. Install it and run install.py again.\n"
+                "This Python lacks its venv module. Install it and try again.\n"
                 "On Debian and Ubuntu: sudo apt install python3-venv"
             )
         outcome = run([sys.executable, "-I", "-m", "venv", self.folder], timeout=None)
@@ -72,7 +77,7 @@ class Environment:
                 f"Python could not make an environment in {self.folder}:\n{last_lines(outcome.output)}"
             )
 
-    def fill(self, requirements: list[str]) -> None:
+    def fill(self, requirements: list[str], heic: list[str]) -> None:
         """Install the dependencies, through a tiny wheel from which pip also makes this system's launcher."""
         info = "decolor_launcher-1.dist-info"
         needs = "".join(f"Requires-Dist: {requirement}\n" for requirement in requirements)
@@ -89,14 +94,26 @@ class Environment:
                 for name, text in members.items():
                     archive.writestr(name, text)
             pip(self.python, ["install", "--no-compile", wheel], "the packages that Decolor needs")
+        try:  # no dependency of the package, because its wheel is under the GPL
+            pip(self.python, ["install", "--no-compile", *heic], "HEIC support")
+        except InstallError:
+            say("HEIC support could not be downloaded. Converting such a file will say how to add it.")
+        (self.folder / AS_DELIVERED).write_bytes(self._list_damage().output.encode())
 
     def damage(self, requirements: list[str]) -> str:
         """What is wrong with it, or nothing."""
         names = [
             re.split(r"[^\w.-]", requirement)[0] for requirement in requirements if ";" not in requirement
         ]
-        outcome = run([self.python, "-I", "-c", FIND_DAMAGE, *names])
-        return "" if outcome.succeeded else last_lines(outcome.output, 1).strip() or "its Python crashes"
+        outcome = self._list_damage(names)
+        if not outcome.succeeded:
+            return last_lines(outcome.output, 1).strip() or "its Python crashes"
+        delivered = self.folder / AS_DELIVERED
+        known = delivered.read_bytes().decode(errors="replace").splitlines() if delivered.is_file() else []
+        return next((line for line in outcome.output.splitlines() if line not in known), "")
+
+    def _list_damage(self, packages: Sequence[str] = ()) -> Outcome:
+        return run([self.python, "-I", "-X", "utf8", "-c", LIST_DAMAGE, *packages])
 
     def launcher(self) -> File:
         if os.name == "nt":

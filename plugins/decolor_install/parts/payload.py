@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from decolor_install.finding.targets import Target
+from decolor_install.system.machine import matches
 from decolor_install.system.messages import InstallError
-from decolor_install.system.transaction import File
+from decolor_install.system.transaction import File, Files
 
-SOURCE = Path(__file__).resolve().parents[3]
+PLUGINS = Path(__file__).resolve().parents[2]
+# A download has the core and the licence one level up; a wheel has all its packages side by side.
+SOURCE = PLUGINS if (PLUGINS / "decolor_core").is_dir() else PLUGINS.parent
 LITTER = re.compile(r"\..*|.*(\.pyc|\.orig|~|\.decolor-(new|old))|Thumbs\.db|desktop\.ini")
 FORWARDER = """# kritarunner does not look among Krita's plug-ins, so this stands in for Decolor's.
 import sys
@@ -19,44 +22,47 @@ sys.path.insert(0, {})
 del sys.modules[__name__]
 import decolor_krita
 """
-Files = dict[Path, File]
 
 
 def release() -> str:
     return _assigned("decolor_core/__init__.py", r'^__version__ = ("[^"]+")')
 
 
-def requirements() -> list[str]:
+def requirements(name: str = "dependencies") -> list[str]:
+    """The dependencies, or those of an extra."""
     # Python 3.10 has no TOML reader, but a TOML list of strings is also a Python one.
-    return list(_assigned("pyproject.toml", r"^dependencies = (\[.*?^\])"))
+    return list(_assigned("pyproject.toml", rf"^{name} = (\[.*?\])\s*$"))
 
 
 def program(folder: Path) -> Files:
     """A copy of the project, installer included, so that the checkout can be deleted."""
-    files = {folder / name: File(_read(name)) for name in ("install.py", "pyproject.toml", "LICENSE")}
-    files |= _package("decolor_core", folder)
+    files = {
+        folder / name: File(_read(SOURCE / name)) for name in ("install.py", "pyproject.toml", "LICENSE")
+    }
+    files |= _package("core", folder)
     for name in ("bridge", "cli", "files", "gimp", "install", "krita"):
-        files |= _package(f"plugins/decolor_{name}", folder / "plugins")
+        files |= _package(name, folder / "plugins")
     return files
 
 
-def plugin(target: Target, python: Path | None) -> Files:
-    """A plug-in with its own core and bridge. `python` runs the worker where the editor has no numpy."""
-    files = _package("decolor_core", target.vendor) | _package("plugins/decolor_bridge", target.vendor)
-    files[target.package / "LICENSE"] = File(_read("LICENSE"))
+def plugin(target: Target, python: Path | str | None, repair: str) -> Files:
+    """A plug-in with its own core and bridge.
+
+    `python` runs the worker where the editor has no numpy. `repair` ends its messages about a broken install.
+    """
+    files = _package("core", target.vendor) | _package("bridge", target.vendor)
+    in_a_wheel = matches(PLUGINS, "decolor-*.dist-info/licenses/LICENSE")
+    files[target.package / "LICENSE"] = File(_read(in_a_wheel[0] if in_a_wheel else SOURCE / "LICENSE"))
+    files[target.vendor / "repair.txt"] = File(repair.encode(errors="backslashreplace"))
     if python:
-        files[target.vendor / "runtime.json"] = File(
-            json.dumps({"version": 1, "python": str(python)}).encode()
-        )
+        files[target.runtime] = File(json.dumps({"version": 1, "python": str(python)}).encode())
     if target.editor == "GIMP":
-        files |= _package("plugins/decolor_gimp", target.vendor)
-        # Git on Windows may have made the line ends CRLF, which breaks the first line elsewhere.
-        script = _read("plugins/decolor_gimp/decolor.py").replace(b"\r\n", b"\n")
-        files[target.package / "decolor.py"] = File(script, executable=True)
+        files |= _package("gimp", target.vendor)
+        files[target.package / "decolor.py"] = script("decolor_gimp/decolor.py")
     else:
-        files |= _package("plugins/decolor_krita", target.package.parent)
+        files |= _package("krita", target.package.parent)
         for folder, name in (("pykrita", "decolor_krita.desktop"), ("actions", "decolor_krita.action")):
-            files[target.folder / folder / name] = File(_read(f"plugins/decolor_krita/{name}"))
+            files[target.folder / folder / name] = File(_read(PLUGINS / "decolor_krita" / name))
             del files[target.package / name]
     if target.kritarunner:
         forwarder = FORWARDER.format(ascii(str(target.package.parent)))
@@ -64,9 +70,14 @@ def plugin(target: Target, python: Path | None) -> Files:
     return files
 
 
-def _package(relative: str, parent: Path) -> Files:
-    folder = SOURCE / relative
-    _read(f"{relative}/__init__.py")
+def script(relative: str) -> File:
+    # Git on Windows may have made the line ends CRLF, which breaks the first line elsewhere.
+    return File(_read(PLUGINS / relative).replace(b"\r\n", b"\n"), executable=True)
+
+
+def _package(name: str, parent: Path) -> Files:
+    folder = (SOURCE if name == "core" else PLUGINS) / f"decolor_{name}"
+    _read(folder / "__init__.py")
     return {
         parent / path.relative_to(folder.parent): File(path.read_bytes())
         for path in sorted(folder.rglob("*"))
@@ -74,15 +85,15 @@ def _package(relative: str, parent: Path) -> Files:
     }
 
 
-def _read(relative: str) -> bytes:
+def _read(path: Path) -> bytes:
     try:
-        return (SOURCE / relative).read_bytes()
+        return path.read_bytes()
     except FileNotFoundError:
-        raise InstallError(f"This copy of Decolor lacks {SOURCE / relative}. Download it again.") from None
+        raise InstallError(f"This copy of Decolor lacks {path}. Download it again.") from None
 
 
 def _assigned(relative: str, pattern: str) -> Any:
-    match = re.search(pattern, _read(relative).decode(), re.MULTILINE | re.DOTALL)
+    match = re.search(pattern, _read(SOURCE / relative).decode(errors="replace"), re.MULTILINE | re.DOTALL)
     if not match:
         raise InstallError(f"{SOURCE / relative} is damaged. Download Decolor again.")
     return ast.literal_eval(match[1])

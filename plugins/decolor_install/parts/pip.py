@@ -1,16 +1,11 @@
 """Downloads with pip, and explains its failures."""
 
 import os
-import platform
 import re
-import tempfile
-import zipfile
-from io import BytesIO
 from pathlib import Path
 
 from decolor_install.system.messages import InstallError, last_lines
 from decolor_install.system.processes import Command, run
-from decolor_install.system.transaction import File
 
 CAUSES = (
     ("No space left|Disk quota|not enough space", "The disk is full."),
@@ -21,7 +16,7 @@ CAUSES = (
     ),
     (
         "NewConnectionError|ProxyError|TimeoutError|ConnectionReset|NameResolution|connection broken",
-        "The package index cannot be reached. Check the network connection, and run install.py again.",
+        "The package index cannot be reached. Check the network connection, and try again.",
     ),
     (
         "No matching distribution|ResolutionImpossible",
@@ -45,22 +40,3 @@ def pip(python: Path, arguments: Command, what: str) -> None:
 def explain(output: str) -> str:
     cause = next((text for pattern, text in CAUSES if re.search(pattern, output)), "")
     return f"{cause}\npip said:\n{last_lines(output, 2)}"
-
-
-def download_numpy(python: Path, version: str) -> bytes:
-    """A numpy wheel for another Python version on this kind of machine."""
-    arguments = ["download", "--no-deps", "--python-version", version, "numpy>=1.24"]
-    if platform.system() == "Linux":  # a sandbox has its own C library, so the host's says nothing
-        for tag in ("manylinux_2_28", "manylinux_2_27", "manylinux2014"):
-            arguments += ["--platform", f"{tag}_{platform.machine()}"]
-    with tempfile.TemporaryDirectory() as scratch:
-        pip(python, [*arguments, "--dest", scratch], f"numpy for the editor's Python {version}")
-        return next(Path(scratch).glob("*.whl")).read_bytes()
-
-
-def unpacked_numpy(wheel: bytes, version: str, vendor: Path) -> dict[Path, File]:
-    """The wheel's files, where the bridge looks for them."""
-    folder = vendor / "wheels" / f"cp{version.replace('.', '')}"
-    with zipfile.ZipFile(BytesIO(wheel)) as archive:
-        names = [name for name in archive.namelist() if not name.endswith("/") and "/tests/" not in name]
-        return {folder / name: File(archive.read(name)) for name in names}

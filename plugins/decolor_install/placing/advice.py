@@ -8,7 +8,7 @@ from pathlib import Path
 from decolor_install.finding.krita import krita_is_running
 from decolor_install.finding.targets import MENUS, Findings, Target
 from decolor_install.parts import payload
-from decolor_install.parts.environment import PROGRAM, Environment
+from decolor_install.parts.environment import Environment
 from decolor_install.placing.installation import command_is_free
 from decolor_install.placing.record import Record
 from decolor_install.system.machine import Machine
@@ -19,7 +19,8 @@ def check_this_python(machine: Machine) -> None:
     if machine.system == "windows" and "PythonSoftwareFoundation.Python." in sys.base_prefix:
         raise InstallError(
             "Windows hides what the Microsoft Store's Python writes from other programs, editors included.\n"
-            "Get Python from https://www.python.org/downloads/ and run: py install.py"
+            "Get Python from https://www.python.org/downloads/ and "
+            + ("install Decolor with that." if machine.plugins_only else f"run: {machine.python} install.py")
         )
     if machine.variables.get("SUDO_USER") and machine.system != "windows" and os.geteuid() == 0:
         say("Warning: with sudo, this installs for the administrator. Leave sudo out.")
@@ -29,14 +30,15 @@ def warn_of_running_krita(machine: Machine, targets: list[Target]) -> None:
     if any(target.editor == "Krita" for target in targets) and krita_is_running(machine):
         say(
             "Warning: Krita is running, and may write its old settings back when it closes.\n"
-            "Close it and run install.py again if the change does not show."
+            f"Close it and run {machine.installer} again if the change does not show."
         )
 
 
 def describe_install(machine: Machine, found: Findings) -> None:
-    say(f"Would install Decolor {payload.release()} and its private environment in {machine.own_folder}")
-    if command_is_free(machine):
-        say(f"Would write the command {machine.command}")
+    if not machine.plugins_only:
+        say(f"Would install Decolor {payload.release()} and its private environment in {machine.own_folder}")
+        if command_is_free(machine):
+            say(f"Would write the command {machine.command}")
     for target in found.targets:
         if target.first_start:
             say(f"Would start {target.label} once, to let it set up its folders")
@@ -45,7 +47,7 @@ def describe_install(machine: Machine, found: Findings) -> None:
             say(f"Would add numpy for its Python {version}")
         if target.kritarc:
             say(f"Would enable it in {target.kritarc}")
-    for note in found.notes + _absent_editors(found.targets):
+    for note in found.notes + absent_editors(machine, found.targets):
         say(f"Note: {note}")
 
 
@@ -56,12 +58,27 @@ def report_install(machine: Machine, installed: Record, notes: list[str]) -> Non
             say(f"Start {editor} anew, open a picture and click {menu}")
             for target in targets:
                 say(f"    {target.label}: {target.folder}")
-    say("In a terminal: decolor convert photo.jpg")
-    script = str(machine.own_folder / PROGRAM / "install.py")
-    again = f'py "{script}"' if machine.system == "windows" else f"python3 {shlex.quote(script)}"
-    say(f"If something goes wrong: {again} --check")
-    for note in notes + _absent_editors(installed.targets) + command_advice(machine, installed):
+    notes = notes + absent_editors(machine, installed.targets)
+    if machine.plugins_only:
+        say(f"If something goes wrong: {machine.installer} --check")
+    else:
+        say("In a terminal: decolor convert photo.jpg")
+        script = str(machine.program / "install.py")
+        quoted = f'"{script}"' if machine.system == "windows" else shlex.quote(script)
+        say(f"If something goes wrong: {machine.python} {quoted} --check")
+        notes += command_advice(machine, installed)
+    for note in notes:
         say(f"\nNote: {note}")
+
+
+def damaged_source(machine: Machine, installed: Record) -> str:
+    """The installed copy of the installer cannot repair itself: it would only copy its own damage."""
+    if machine.program.resolve() != payload.SOURCE or not (damaged := installed.damaged([machine.program])):
+        return ""
+    return (
+        f"{damaged[0]} is damaged, and this installer copies from it. "
+        "Download Decolor again, and run the install.py of that download."
+    )
 
 
 def command_advice(machine: Machine, installed: Record) -> list[str]:
@@ -76,17 +93,23 @@ def command_advice(machine: Machine, installed: Record) -> list[str]:
     if machine.system == "windows":
         remedy = f'add {command.parent} to Path under "Edit environment variables for your account"'
     else:
-        profile = {"zsh": "~/.zshrc", "bash": "~/.bashrc"}.get(Path(machine.variables.get("SHELL", "")).name)
-        remedy = f'add this line to {profile or "~/.profile"}:\n    export PATH="$HOME/.local/bin:$PATH"'
+        shell = Path(machine.variables.get("SHELL", "")).name
+        # A Mac's terminal starts login shells, in which bash does not read .bashrc.
+        bash = "~/.bash_profile" if machine.system == "macos" else "~/.bashrc"
+        profile = {"zsh": "~/.zshrc", "bash": bash, "fish": "~/.config/fish/config.fish"}.get(
+            shell, "~/.profile"
+        )
+        remedy = f'add this line to {profile}:\n    export PATH="$HOME/.local/bin:$PATH"'
     return [f"The command is {command}, which is not on your PATH. To type just decolor, {remedy}"]
 
 
-def _absent_editors(targets: list[Target]) -> list[str]:
+def absent_editors(machine: Machine, targets: list[Target]) -> list[str]:
     absent = [editor for editor in MENUS if not any(target.editor == editor for target in targets)]
     if not absent:
         return []
     names = " or ".join({"GIMP": "GIMP 3"}.get(editor, editor) for editor in absent)
     options = " or ".join(f"--{editor.lower()}-dir" for editor in absent)
     return [
-        f"No {names} was found. Run install.py again when you have one, or name its folder with {options}."
+        f"No {names} was found. Run {machine.installer} again when you have one, "
+        f"or name its folder with {options}."
     ]

@@ -1,66 +1,105 @@
 """Installs or upgrades. Until the self-check has passed, any failure restores what was there."""
 
-import os
+import sys
+from dataclasses import replace
 from pathlib import Path
 
 from decolor_install.finding import kritarc
 from decolor_install.finding.targets import Target
 from decolor_install.parts import payload
-from decolor_install.parts.environment import PROGRAM, Environment, environments, is_launcher
-from decolor_install.parts.pip import download_numpy, unpacked_numpy
+from decolor_install.parts.environment import Environment, environments, is_launcher
+from decolor_install.parts.numpy_wheels import NumpyDownloader, members
 from decolor_install.placing import record
 from decolor_install.placing.record import Record, digest
 from decolor_install.placing.selfcheck import check_command, check_plugin
 from decolor_install.system.machine import Machine
 from decolor_install.system.messages import InstallError, say
 from decolor_install.system.processes import run
-from decolor_install.system.transaction import File, Transaction, remove_empty, remove_leftovers
+from decolor_install.system.transaction import File, Files, Transaction, remove_empty, remove_leftovers
+
+
+class SelfCheckFailed(InstallError):
+    pass
 
 
 def install(machine: Machine, old: Record, targets: list[Target]) -> Record:
-    own = machine.own_folder
-    new = Record(payload.release(), requirements=payload.requirements(), targets=targets)
-    environment = Environment(own / old.environment)
-    reuse = old.requirements == new.requirements and not environment.damage(new.requirements)
-    if not reuse:
-        environment = Environment.new(own)
-    new.environment = environment.folder.name
+    try:
+        if machine.plugins_only:
+            return _place(machine, old, targets, None)
+        return _install_all(machine, old, targets)
+    except BaseException:
+        say(
+            f"Stopping. Decolor {old.release} stays as it was."
+            if old.release
+            else "Stopping. Nothing is installed."
+        )
+        raise
 
-    files = payload.program(own / PROGRAM)
+
+def command_is_free(machine: Machine) -> bool:
+    """A link that leads nowhere and an empty file are no one's command."""
+    command = machine.command
+    return not command.exists() or (
+        command.is_file() and (not command.stat().st_size or is_launcher(command))
+    )
+
+
+def refuse_foreign_plugin(target: Target, old: Record) -> None:
+    script = target.package / "decolor.py"
+    # Ours may be there without a record: from a bundle, or copied by GIMP into a new version's profile.
+    if script.exists() and script not in old.files and not (target.vendor / "decolor_bridge").is_dir():
+        raise InstallError(f"{target.package} holds another plug-in of the same name. Move it away first.")
+
+
+def _install_all(machine: Machine, old: Record, targets: list[Target]) -> Record:
+    kept = Environment(machine.own_folder / old.environment)
+    if old.requirements == payload.requirements() and not kept.damage(old.requirements):
+        try:
+            return _place(machine, old, targets, kept)
+        except SelfCheckFailed as error:
+            say(f"{error}\nThe private environment may be the cause.")
+    return _place(machine, old, targets, Environment.new(machine.own_folder))
+
+
+def _place(machine: Machine, old: Record, targets: list[Target], environment: Environment | None) -> Record:
+    """Without an environment, the plug-ins use this Python, and any command of install.py's stays."""
+    own = machine.own_folder
+    new = replace(old, release=payload.release(), targets=targets, files=old.command_files(machine))
+    files: Files = {}
+    if environment:
+        new = replace(new, environment=environment.folder.name, requirements=payload.requirements(), files={})
+        files = payload.program(machine.program)
+    python = environment.python if environment else Path(sys.executable)
     for target in reversed(targets):  # kritarunner can serve one folder only: the first
-        files |= payload.plugin(target, environment.python)
+        files |= payload.plugin(target, python, _repair(machine))
+    unmade = environment if environment and not environment.folder.exists() else None
 
     with Transaction() as transaction:
         try:
             transaction.make_folder(own)
-            if not reuse:
+            if unmade:
                 say("Making a private environment and downloading its packages...")
-                environment.create()
-                environment.fill(new.requirements)
-            files |= _private_numpy(own, environment, old, targets)
-            if command_is_free(machine):
+                unmade.create()
+                unmade.fill(new.requirements, payload.requirements("heic"))
+            files |= _private_numpy(own, old, targets)
+            if environment and command_is_free(machine):
                 files[machine.command] = environment.launcher()
             for target in targets:
                 _start_once(target)
             settings = _enabled_kritarcs(old, new)
             transaction.stage(files | settings)
-            new.files = {path: digest(file.content) for path, file in files.items()}
+            new.files |= {path: digest(file.content) for path, file in files.items()}
             new.folders = sorted({*filter(Path.is_dir, old.folders), *transaction.made_folders})
             transaction.stage({own / record.NAME: File(new.to_bytes())})
-            transaction.switch(path for path in old.files if path not in files and old.is_intact(path))
+            transaction.switch(path for path in old.files if path not in new.files and old.is_intact(path))
             _self_check(machine, environment, new)
         except BaseException:
-            if not reuse:
-                environment.remove()
-            say(
-                f"Stopping. Decolor {old.release} stays as it was."
-                if old.release
-                else "Stopping. Nothing is installed."
-            )
+            if unmade:
+                unmade.remove()
             raise
 
     for other in environments(own):
-        if other != environment:
+        if environment and other != environment:
             other.remove()
     for path in [*old.files, *settings]:
         remove_leftovers(path)
@@ -68,15 +107,12 @@ def install(machine: Machine, old: Record, targets: list[Target]) -> Record:
     return new
 
 
-def command_is_free(machine: Machine) -> bool:
-    return not os.path.lexists(machine.command) or is_launcher(machine.command)
-
-
-def refuse_foreign_plugin(target: Target, old: Record) -> None:
-    script = target.package / "decolor.py"
-    # GIMP copies plug-ins into a new version's profile, so ours may be there without a record.
-    if script.exists() and script not in old.files and not (target.vendor / "decolor_bridge").is_dir():
-        raise InstallError(f"{target.package} holds another plug-in of the same name. Move it away first.")
+def _repair(machine: Machine) -> str:
+    if machine.plugins_only:
+        step = f'Run "{machine.installer}", after installing the decolor package again if it is gone,'
+    else:
+        step = f'Run "{machine.python} install.py" in {machine.program}, or in a new download of Decolor,'
+    return f"{step} then restart the editor."
 
 
 def _start_once(target: Target) -> None:
@@ -89,32 +125,30 @@ def _start_once(target: Target) -> None:
             say(f"{target.label} did not start, so its folder is made for it.")
 
 
-def _private_numpy(own: Path, environment: Environment, old: Record, targets: list[Target]) -> payload.Files:
-    files: payload.Files = {}
-    for target in targets:
-        for version in target.sandbox_pythons:
-            kept = own / f"numpy-for-python-{version}.zip"
-            if kept not in files:
-                if not old.is_intact(kept):
+def _private_numpy(own: Path, old: Record, targets: list[Target]) -> Files:
+    files: Files = {}
+    with NumpyDownloader() as downloader:
+        for target in targets:
+            for version in target.sandbox_pythons:
+                kept = own / f"numpy-for-python-{version}.zip"
+                if kept not in files and old.is_intact(kept):
+                    files[kept] = File(kept.read_bytes())
+                elif kept not in files:
                     say(f"Downloading numpy for {target.label}...")
-                wheel = (
-                    kept.read_bytes() if old.is_intact(kept) else download_numpy(environment.python, version)
-                )
-                files[kept] = File(wheel)
-            files |= unpacked_numpy(files[kept].content, version, target.vendor)
+                    files[kept] = File(downloader.wheel(version))
+                folder = target.vendor / "wheels" / f"cp{version.replace('.', '')}"
+                files |= {folder / name: File(data) for name, data in members(files[kept].content).items()}
     return files
 
 
-def _enabled_kritarcs(old: Record, new: Record) -> payload.Files:
+def _enabled_kritarcs(old: Record, new: Record) -> Files:
     """Each Krita's settings with the plug-in enabled. Notes in `new` how to undo that."""
     files = {}
     new.kritarcs = dict(old.kritarcs)
     for path in {target.kritarc.resolve() for target in new.targets if target.kritarc}:  # a link stays a link
         before = kritarc.read(path)
-        if b"\0" in before:
-            raise InstallError(
-                f"{path} is not UTF-8 text, so Krita cannot read it. Save it as UTF-8, or remove it."
-            )
+        if fault := kritarc.fault(path):
+            raise InstallError(f"{fault}.")
         after = kritarc.enable(before)
         files[path] = File(after)
         if after != before or path not in new.kritarcs:
@@ -122,11 +156,12 @@ def _enabled_kritarcs(old: Record, new: Record) -> payload.Files:
     return files
 
 
-def _self_check(machine: Machine, environment: Environment, new: Record) -> None:
+def _self_check(machine: Machine, environment: Environment | None, new: Record) -> None:
     say("Converting a test picture...")
-    command = [machine.command] if machine.command in new.files else environment.command
-    if failure := check_command(command, environment):
-        raise InstallError(f"The decolor command failed its self-check:\n{failure}")
+    if environment:
+        command = [machine.command] if machine.command in new.files else environment.command
+        if failure := check_command(command, environment):
+            raise SelfCheckFailed(f"The decolor command failed its self-check:\n{failure}")
     for target in new.targets:
-        if failure := check_plugin(target, environment):
-            raise InstallError(f"The plug-in for {target.label} failed its self-check:\n{failure}")
+        if failure := check_plugin(target):
+            raise SelfCheckFailed(f"The plug-in for {target.label} failed its self-check:\n{failure}")

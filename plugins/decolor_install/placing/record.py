@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from decolor_install.finding.targets import MENUS, Target
+from decolor_install.system.machine import Machine
 from decolor_install.system.messages import InstallError
 
 FORMAT_VERSION = 1
@@ -19,7 +21,7 @@ class DamagedRecord(InstallError):
 @dataclass
 class Record:
     release: str = ""
-    environment: str = ""  # a folder's name, beside the record
+    environment: str = ""  # a folder's name, beside the record; none if only plug-ins were installed
     requirements: list[str] = field(default_factory=list)
     targets: list[Target] = field(default_factory=list)
     files: dict[Path, str] = field(default_factory=dict)  # with their digests
@@ -57,18 +59,50 @@ class Record:
         except OSError:
             return False
 
+    def damaged(self, places: Iterable[Path]) -> list[Path]:
+        return [path for path in self._below(places) if not self.is_intact(path)]
+
+    def command_files(self, machine: Machine) -> dict[Path, str]:
+        """Those that belong to no plug-in."""
+        return self._below([machine.program, machine.command])
+
+    def adopt_copies(self, candidates: Iterable[Target]) -> None:
+        """Count as installed the copies that an editor made of a plug-in, known by the worker they name."""
+        for copy in candidates:
+            if any(map(copy.shares_folder, self.targets)) or not copy.runtime.is_file():
+                continue
+            mark = digest(copy.runtime.read_bytes())
+            originals = [
+                known
+                for known in self.targets
+                if known.editor == copy.editor and self.files.get(known.runtime) == mark
+            ]
+            for original in originals:
+                for path, value in self._below([original.folder]).items():
+                    self.files[copy.folder / path.relative_to(original.folder)] = value
+            if originals:
+                self.targets.append(copy)
+
+    def _below(self, places: Iterable[Path]) -> dict[Path, str]:
+        return {
+            path: value
+            for place in places
+            for path, value in self.files.items()
+            if path.is_relative_to(place)
+        }
+
 
 def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def read_record(own_folder: Path) -> Record | None:
-    path = own_folder / NAME
+def read_record(machine: Machine) -> Record | None:
+    path = machine.own_folder / NAME
     try:
         content = json.loads(path.read_bytes())
         if content["version"] > FORMAT_VERSION:
             raise InstallError(
-                f"A newer Decolor is installed in {own_folder}. Use that release's install.py."
+                f"A newer Decolor is installed in {machine.own_folder}. Use that release's installer."
             )
         targets = [
             Target(
@@ -94,4 +128,6 @@ def read_record(own_folder: Path) -> Record | None:
     except (FileNotFoundError, NotADirectoryError):
         return None
     except (ValueError, KeyError, TypeError, AttributeError):
-        raise DamagedRecord(f"{path} is damaged. Running install.py with no option writes it anew.") from None
+        raise DamagedRecord(
+            f"{path} is damaged. Running {machine.installer} with no option writes it anew."
+        ) from None

@@ -1,5 +1,6 @@
 """Uninstalls: removes what the record lists, and nothing else."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from decolor_install.finding import kritarc
@@ -18,9 +19,16 @@ from decolor_install.system.transaction import (
 
 
 def uninstall(machine: Machine, installed: Record) -> None:
-    ours = [path for path in installed.files if installed.is_intact(path)]
-    changed = sorted(filter(Path.exists, installed.files.keys() - ours))
+    kept = installed.command_files(machine) if machine.plugins_only else {}
+    going = installed.files.keys() - kept
+    ours = [path for path in going if installed.is_intact(path)]
+    changed = sorted(filter(Path.exists, going.difference(ours)))
     settings = {}
+    if kept:
+        rest = replace(installed, targets=[], files=kept, kritarcs={})
+        settings[machine.own_folder / record.NAME] = File(rest.to_bytes())
+    else:
+        ours.append(machine.own_folder / record.NAME)
     for path, appended in installed.kritarcs.items():
         if content := kritarc.disable(kritarc.read(path), appended.encode()):
             settings[path] = File(content)
@@ -29,11 +37,11 @@ def uninstall(machine: Machine, installed: Record) -> None:
 
     with Transaction() as transaction:
         transaction.stage(settings)
-        transaction.switch([*ours, machine.own_folder / record.NAME])
-    for path in installed.files:
+        transaction.switch(ours)
+    for path in going:
         remove_leftovers(path)
         forget_bytecode(path)
-    for environment in environments(machine.own_folder):
+    for environment in [] if machine.plugins_only else environments(machine.own_folder):
         environment.remove()
         if environment.folder.exists():
             say(f"Left {environment.folder}, which is in use. Close your editors and delete it.")
@@ -45,13 +53,18 @@ def uninstall(machine: Machine, installed: Record) -> None:
     )
     for path in changed:
         say(f"Left {path}, which was changed after it was installed.")
-    say(f"Decolor {installed.release} is uninstalled.")
+    say(
+        "The plug-ins are uninstalled."
+        if machine.plugins_only
+        else f"Decolor {installed.release} is uninstalled."
+    )
 
 
 def describe_uninstall(machine: Machine, installed: Record) -> None:
-    say(f"Would remove the private environment and the program from {machine.own_folder}")
-    if installed.is_intact(machine.command):
-        say(f"Would remove the command {machine.command}")
+    if installed.environment and not machine.plugins_only:
+        say(f"Would remove the private environment and the program from {machine.own_folder}")
+        if installed.is_intact(machine.command):
+            say(f"Would remove the command {machine.command}")
     for target in installed.targets:
         say(f"Would remove the plug-in for {target.label} from {target.folder}")
     for path in installed.kritarcs:

@@ -1,6 +1,7 @@
 """Real conversions through what was installed. Each check returns what went wrong, or nothing."""
 
 import struct
+import sys
 import tempfile
 import zlib
 from pathlib import Path
@@ -29,8 +30,8 @@ def check_command(command: Command, environment: Environment) -> str:
         return converting or _failure([environment.python, "-I", "-c", INSPECT_RESULT, gray])
 
 
-def check_plugin(target: Target, environment: Environment) -> str:
-    return _failure([environment.python, "-I", target.vendor / "decolor_bridge/check.py", "--worker"])
+def check_plugin(target: Target) -> str:
+    return _failure([sys.executable, "-I", target.vendor / "decolor_bridge/check.py", "--worker"])
 
 
 def _failure(command: Command) -> str:

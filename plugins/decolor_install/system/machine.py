@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 System = Literal["linux", "macos", "windows"]
+PROGRAM = "program"  # the copy of the project, beside the environment
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,22 @@ class Machine:
     home: Path
     variables: Mapping[str, str]
     root: Path = Path("/")
+    plugins_only: bool = False  # the user has the command from pip, and runs `decolor install-plugins`
 
     @classmethod
-    def this(cls) -> "Machine":
+    def this(cls, plugins_only: bool) -> "Machine":
         systems: dict[str, System] = {"win32": "windows", "darwin": "macos"}
-        return cls(systems.get(sys.platform, "linux"), Path.home(), os.environ)
+        return cls(systems.get(sys.platform, "linux"), Path.home(), os.environ, plugins_only=plugins_only)
+
+    @property
+    def installer(self) -> str:
+        """What the user ran, for advice to run it again."""
+        return "decolor install-plugins" if self.plugins_only else "install.py"
+
+    @property
+    def python(self) -> str:
+        """What to type for Python. A bare `py` would obey install.py's first line, and may find none."""
+        return "py -3" if self.system == "windows" else "python3"
 
     def folder(self, variable: str, default: str) -> Path:
         """The folder that a variable names, else one in the home folder. XDG ignores relative paths."""
@@ -48,6 +60,10 @@ class Machine:
     def own_folder(self) -> Path:
         """Holds the private environment, a copy of the program and the record of the install."""
         return self.data / ("decolor" if self.system == "linux" else "Decolor")
+
+    @property
+    def program(self) -> Path:
+        return self.own_folder / PROGRAM
 
     @property
     def command(self) -> Path:

@@ -1,7 +1,14 @@
 """How the installer talks."""
 
+import errno
 import sys
 from typing import TextIO
+
+REMEDIES = {
+    errno.ENOSPC: "Free some disk space, and try again.",
+    errno.EACCES: "Close the editors, see that you own it and may write in its folder, and try again.",
+    errno.EEXIST: "Move it away, and try again.",
+}
 
 
 class InstallError(Exception):
@@ -16,6 +23,11 @@ def say(text: str = "", stream: TextIO | None = None) -> None:
     )
     encoding = stream.encoding or "ascii"
     print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def explain_refusal(error: OSError) -> str:
+    remedy = REMEDIES.get(error.errno or 0, "")
+    return f"Cannot use {error.filename or 'a file'}: {error.strerror or error}. {remedy}".strip()
 
 
 def last_lines(output: str, count: int = 4) -> str:

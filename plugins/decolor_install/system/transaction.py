@@ -1,6 +1,7 @@
 """Changes a set of files all together, or not at all."""
 
 import contextlib
+import errno
 import glob
 import os
 import stat
@@ -17,6 +18,9 @@ NEW, OLD = ".decolor-new", ".decolor-old"
 class File(NamedTuple):
     content: bytes
     executable: bool = False
+
+
+Files = dict[Path, File]
 
 
 class Transaction:
@@ -59,9 +63,11 @@ class Transaction:
         """Write beside the real files, so that a full disk or a refusal comes before anything has changed."""
         for path, file in files.items():
             if path.is_dir():
-                raise IsADirectoryError(0, "A folder is in the way", str(path))
+                raise OSError(errno.EEXIST, "A folder is in the way", str(path))
             # GIMP looks at a plug-in anew only when its script's date changes, so scripts are always written.
-            if path.is_file() and not file.executable and path.read_bytes() == file.content:
+            readable = os.access(path, os.R_OK)
+            if readable and not file.executable and path.read_bytes() == file.content:
+                forget_bytecode(path)  # it may be what is damaged
                 continue
             self.make_folder(path.parent)
             self._staged.append(path)
@@ -69,7 +75,7 @@ class Transaction:
             staged.write_bytes(file.content)
             if file.executable:
                 staged.chmod(0o755)
-            elif path.exists():
+            elif readable:
                 staged.chmod(stat.S_IMODE(path.stat().st_mode))
 
     def switch(self, obsolete: Iterable[Path] = ()) -> None:
