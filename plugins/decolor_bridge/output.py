@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from decolor_bridge import wording
 from decolor_bridge.errors import BridgeError
 from decolor_bridge.pixels import Pixels
 from decolor_bridge.settings import Settings
+from decolor_core import METHODS
 
 LAYERS, WHOLE = "layers", "whole"
 
@@ -18,6 +20,7 @@ class Scope:
     note: str = ""
     why_new_layer: str = ""  # if the result cannot replace the pixels
     problem: str = ""  # if it cannot be converted
+    count: int = 1  # of layers
 
 
 class Output:
@@ -65,7 +68,11 @@ class Output:
     def note(self) -> str:
         """What OK will do, and why the other side cannot be chosen."""
         chosen = self._scopes[self.scope]
-        return " ".join(filter(None, (*map(self.problem, self._scopes), chosen.note, chosen.why_new_layer)))
+        notes = [*map(self.problem, self._scopes), chosen.note, chosen.why_new_layer]
+        if chosen.count > 1:
+            is_global = METHODS[self._settings.method].is_global
+            notes.append(wording.one_map(chosen.count) if is_global else wording.EACH_ALONE)
+        return " ".join(filter(None, notes))
 
     def problem(self, scope: str) -> str:
         return self._scopes[scope].problem

@@ -79,7 +79,9 @@ class Presets:
             return self._entries
         try:
             content = self._path.read_bytes()
-            stored = json.loads(content) if content.strip() else {"version": FORMAT_VERSION, "presets": {}}
+            stored: Any = (
+                json.loads(content) if content.strip() else {"version": FORMAT_VERSION, "presets": {}}
+            )
             if stored["version"] > FORMAT_VERSION:
                 raise BridgeError(f"The presets in {self._path} need a newer Decolor.")
             return {**stored["presets"]}

@@ -14,7 +14,7 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Selection:
-    """The part of the source that was converted. `mask` has one byte for each pixel of `area`."""
+    """The part of the canvas that was converted. `mask` has one byte for each pixel of `area`."""
 
     area: tuple[int, int, int, int]
     mask: bytes = field(repr=False)
@@ -31,6 +31,7 @@ class Recipe:
     together: tuple[str, ...] = ()  # the layers that the map was fitted on, if more than the source
     live: bool = False
     selection: Selection | None = None
+    origin: tuple[int, int] = (0, 0)  # where the source lay on the canvas, to tell whether it has moved
 
     def restore(self, settings: Settings) -> None:
         settings.method = self.method
@@ -56,8 +57,9 @@ class Recipe:
                 tuple(map(str, stored["together"])),
                 stored["live"] is True,
                 None if stored["selection"] is None else _selection(stored["selection"]),
+                (int(stored["origin"][0]), int(stored["origin"][1])),
             )
-        except (KeyError, TypeError, ValueError, OverflowError, RecursionError, zlib.error):
+        except (LookupError, TypeError, ValueError, OverflowError, RecursionError, zlib.error):
             raise BridgeError(
                 "This layer's record of how Decolor made it is damaged. Convert its source again."
             ) from None

@@ -9,6 +9,7 @@ RESET = "Reset"
 HELP = "Help"
 PRESET = "Preset"
 CUSTOM = "Custom"
+SAVE = "Save"
 SAVE_PRESET = "Save these settings as a preset"
 DELETE_PRESET = "Delete this preset"
 PRESET_NAME = "Name of the preset"
@@ -17,10 +18,12 @@ SCOPE = "Convert"
 SCOPE_CHOICES = (("layers", "Selected layers"), ("whole", "Whole picture"))
 WHOLE_NAME = "Whole picture (gray)"
 WHOLE_NOTE = "The visible layers together, on a new top layer."
+REMAKES_ALL = "Makes these results again from their sources, and replaces anything painted on them."
 NOTHING_VISIBLE = "No layer of this picture is visible."
 EACH_ALONE = "This method looks at neighbouring pixels, so it converts each layer alone."
 PALETTE = "Colours and their grays"
 PALETTE_HELP = "The lightness of this colour's gray, from 0 to 100. Change it to pin it."
+PIN = "Keep this gray, and fit the other colours around it."
 UNPIN = "Pinned. Click to let Decolor choose again."
 NO_PIN = "This colour cannot be pinned beside the others."
 GRAYS_STAY = "Grays stay as they are."
@@ -69,6 +72,10 @@ def source_gone(result_name: str, source_name: str) -> str:
     return (
         f"“{result_name}” was made from the layer “{source_name}”, which is gone, so it cannot be made again."
     )
+
+
+def no_browser(page: str) -> str:
+    return f"No web browser was found. The manual is the file {page}."
 
 
 def no_such_method(name: object) -> str:

@@ -1,6 +1,7 @@
 """An editor's buffer as arrays for the core, and the core's gray as a buffer for the editor."""
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from decolor_bridge.pixels import Pixels
 from decolor_bridge.progress import Progress
 from decolor_core.color import linear_to_srgb, srgb_to_linear
-from decolor_core.intake import white_level
+from decolor_core.intake import RangeWarning, white_level
 
 Array = NDArray[Any]
 
@@ -19,6 +20,8 @@ DTYPES = {"u8": np.uint8, "u16": np.uint16, "f16": np.float16, "f32": np.float32
 TILE_ROWS = 64  # both editors store tiles of this height
 STRIP_BYTES = 4 << 20
 TOE_SLOPE = 12.92  # of the sRGB curve at black
+
+warnings.filterwarnings("ignore", category=RangeWarning)  # an editor's bright floats really are highlights
 
 
 class Picture:
