@@ -8,33 +8,14 @@ from decolor_bridge.settings import Settings, all_parameters
 from decolor_core import DEFAULT_METHOD, METHODS, Parameter
 from decolor_gimp.libraries import GObject
 
+WHOLE_IMAGE = "whole-image"
 # Script-Fu can pass arguments by position, so released ones keep their places whatever becomes of the order
 # of the methods. This only sorts: a parameter that is not named here comes after these.
 RELEASED_ORDER = (
-    "enhancement",
-    "scale",
-    "noise",
-    "seed",
-    "features",
-    "levels",
-    "saturation",
-    "iterations",
-    "amount",
-    "radius",
-    "standard",
-    "preset",
-    "red",
-    "green",
-    "blue",
-    "normalize",
-    "strength",
-    "opposite",
+    *("enhancement", "scale", "noise", "seed", "features", "levels", "saturation", "iterations", "amount"),
+    *("radius", "standard", "preset", "red", "green", "blue", "normalize", "strength", "opposite"),
+    *(WHOLE_IMAGE, "reds", "yellows", "greens", "cyans", "blues", "magentas", "pins"),
 )
-
-
-def ordered_parameters() -> list[Parameter]:
-    places = {name: place for place, name in enumerate(RELEASED_ORDER)}
-    return sorted(all_parameters().values(), key=lambda parameter: places.get(parameter.name, len(places)))
 
 
 def declare(procedure: Any) -> None:
@@ -43,7 +24,12 @@ def declare(procedure: Any) -> None:
     methods = f"One of: {', '.join(METHODS)}"
     procedure.add_string_argument("method", wording.METHOD, methods, DEFAULT_METHOD, flags)
     procedure.add_boolean_argument("new-layer", "New layer", wording.NEW_LAYER, False, flags)
-    for parameter in ordered_parameters():
+    parameters = all_parameters()
+    for name in dict.fromkeys((*RELEASED_ORDER, *parameters)):
+        if name == WHOLE_IMAGE:
+            procedure.add_boolean_argument(name, "Whole picture", wording.WHOLE_NOTE, False, flags)
+            continue
+        parameter = parameters[name]
         heading = (_argument_name(parameter), parameter.label, _describe(parameter))
         if parameter.type is bool:
             procedure.add_boolean_argument(*heading, parameter.default, flags)
@@ -61,7 +47,7 @@ def read(config: Any) -> Settings:
         Settings.from_json(config.get_property("dialog")),
         method=config.get_property("method"),
         new_layer=config.get_property("new-layer"),
-        values={p.name: config.get_property(_argument_name(p)) for p in ordered_parameters()},
+        values={p.name: config.get_property(_argument_name(p)) for p in all_parameters().values()},
     )
     if settings.method not in METHODS:
         raise ValueError(wording.no_such_method(settings.method))
@@ -77,11 +63,12 @@ def remembered(config: Any) -> Settings:
         return Settings.from_json(config.get_property("dialog"))
 
 
-def write(config: Any, settings: Settings) -> None:
+def write(config: Any, settings: Settings, whole_image: bool) -> None:
     """GIMP remembers the config of an interactive run, and repeats with it."""
     config.set_property("method", settings.method)
+    config.set_property(WHOLE_IMAGE, whole_image)
     config.set_property("new-layer", settings.new_layer)
-    for parameter in ordered_parameters():
+    for parameter in all_parameters().values():
         config.set_property(_argument_name(parameter), settings.values.get(parameter.name, parameter.default))
     config.set_property("dialog", settings.to_json())
 

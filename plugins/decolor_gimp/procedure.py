@@ -1,21 +1,24 @@
 """Registers `python-fu-decolor` and runs it."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
-from decolor_bridge import Cancelled, Engine, wording
+from decolor_bridge import BridgeError, Cancelled, Engine, Pixels, wording
 from decolor_bridge.errors import explain
-from decolor_gimp import arguments
+from decolor_bridge.output import Output, Scope
+from decolor_bridge.settings import Settings
+from decolor_gimp import arguments, plan, records
 from decolor_gimp.conversion import convert
 from decolor_gimp.libraries import Gegl, Gimp, GLib
-from decolor_gimp.target import find_targets
 
 NAME = "python-fu-decolor"
 MENUS = ("<Image>/Filters", "<Image>/Colors/Desaturate")
 DETAILS = (
-    "Converts the layers to gray, each fitted on its own selected pixels, in one undo step. "
+    "Converts the selected pixels of the layers to gray, with one map for all, in one undo step. "
     "Arguments that the chosen method does not use are ignored. "
-    "New layers, which groups and text layers always get, become the selected layers."
+    "New layers, which groups, text and layers with filters always get, become the selected layers. "
+    "Given only such results, it makes them again from their sources."
 )
 
 
@@ -55,18 +58,45 @@ def run(procedure: Any, run_mode: Any, image: Any, drawables: list[Any], config:
 
 def _run(interactive: bool, image: Any, drawables: list[Any], config: Any) -> None:
     Gegl.init(None)
-    targets = find_targets(image, drawables)
-    settings = arguments.remembered(config) if interactive else arguments.read(config)
     with Engine() as engine:
         previewed = None
         if interactive:
             from decolor_gimp.dialog import ask
 
-            previewed = ask(engine, targets, settings)
-            arguments.write(config, settings)
-            targets = find_targets(image, drawables)  # the image stayed editable behind the dialog
-        convert(engine, image, targets, settings, previewed)
+            settings = arguments.remembered(config)
+            output = _offer(image, drawables, settings)
+            ask(engine, output, settings)
+            whole, previewed = output.is_whole, output.pixels
+            arguments.write(config, settings, whole)
+        else:
+            settings, whole = arguments.read(config), config.get_property(arguments.WHOLE_IMAGE)
+        # Planned only now, because the image stays editable behind the dialog.
+        convert(engine, plan.for_run(image, drawables, whole), settings, previewed)
     Gimp.displays_flush()
+
+
+def _offer(image: Any, drawables: list[Any], settings: Settings) -> Output:
+    """What the dialog can convert. For an earlier result, `settings` become those that it was made with."""
+    if remaking := plan.for_results(image, drawables):
+        records.recipe_of(drawables[0]).restore(settings)
+        return Output(settings, _scope(lambda: remaking), None)
+    layers = _scope(lambda: plan.for_layers(image, drawables))
+    return Output(settings, layers, _scope(lambda: plan.for_whole_picture(image)), plan.count_shown(image))
+
+
+def _scope(make_plan: Callable[[], plan.Plan]) -> Scope:
+    def read() -> Pixels:
+        Gimp.progress_init(wording.WORKING)
+        try:
+            return make_plan().read(Gimp.progress_update)
+        finally:
+            Gimp.progress_end()
+
+    try:
+        found = make_plan()
+    except BridgeError as error:
+        return Scope(read, problem=str(error))
+    return Scope(read, found.note, found.why_new_layer, count=len(found.tasks))
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 import gi
 
 gi.require_versions({"Babl": "0.1", "Gegl": "0.4", "Gimp": "3.0"})
-from gi.repository import Babl, Gegl, Gimp  # noqa: E402
+from gi.repository import Babl, Gegl, Gimp, Gio  # noqa: E402
 
 PROCEDURE = "python-fu-decolor"
 state = {}
@@ -53,6 +53,38 @@ def add_mask(name, data):
     mask = item(name).create_mask(Gimp.AddMaskType.WHITE)
     item(name).add_mask(mask)
     _write(mask, data)
+
+
+def add_filter(name, operation, **properties):
+    effect = Gimp.DrawableFilter.new(item(name), operation, operation)
+    for key, value in properties.items():
+        effect.get_config().set_property(key, Gegl.Color.new(value) if key == "color" else value)
+    effect.update()
+    item(name).append_filter(effect)
+
+
+def style(name, mode="NORMAL", opacity=100):
+    item(name).set_mode(getattr(Gimp.LayerMode, mode))
+    item(name).set_opacity(opacity)
+
+
+def paint(name, data):
+    _write(item(name), data)
+
+
+def canvas():
+    """What the user sees: sRGB floats with alpha, and their shape."""
+    layer = Gimp.Layer.new_from_visible(state["image"], state["image"], "")
+    seen = _read(layer, "R'G'B'A float"), (layer.get_height(), layer.get_width(), 4)
+    layer.delete()
+    return seen
+
+
+def save_and_reopen():
+    file = Gio.File.new_for_path(str(Path.home() / "saved.xcf"))
+    assert Gimp.file_save(Gimp.RunMode.NONINTERACTIVE, state["image"], file)
+    state["image"].delete()
+    state["image"] = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, file)
 
 
 def select(area, feather=0):
@@ -141,8 +173,10 @@ def _walk(layers):
 
 
 def _describe_layer(layer):
+    # GIMP ends a plug-in that reads a group whose filters reach beyond its bounds.
+    is_readable = not (layer.is_group() and any(member.get_filters() for member in _walk([layer])))
     return {
-        "data": _read(layer),
+        "data": is_readable and _read(layer),
         "shape": (layer.get_height(), layer.get_width(), 4 if layer.has_alpha() else 3),
         "offset": tuple(layer.get_offsets()[1:]),
         "kind": "group" if layer.is_group() else "text" if layer.is_text_layer() else "pixels",
@@ -150,6 +184,8 @@ def _describe_layer(layer):
         "visible": layer.get_visible(),
         "opacity": layer.get_opacity(),
         "mode": int(layer.get_mode()),
+        "compositing": int(layer.get_composite_mode()),
+        "filters": [effect.get_operation_name() for effect in layer.get_filters()],
         "mask": layer.get_mask() and _read(layer.get_mask()),
     }
 

@@ -41,6 +41,11 @@ def pixels(layer, dtype=np.uint8):
     return np.frombuffer(layer["data"], dtype).reshape(layer["shape"])
 
 
+def canvas(gimp):
+    data, shape = gimp.canvas()
+    return np.frombuffer(data, np.float32).reshape(shape)
+
+
 def properties(layer):
     return {name: value for name, value in layer.items() if name != "data"}
 
@@ -51,3 +56,11 @@ def assert_gray(result, source, gray, levels=1):
     assert np.abs(result[..., :3].astype(float) - gray[..., None]).max() <= levels
     assert np.ptp(result[..., :3], axis=2).max() == 0
     np.testing.assert_array_equal(result[..., 3:], source[..., 3:])
+
+
+def assert_refused(gimp, message, *layers, **arguments):
+    gimp.execute("image.clean_all()")
+    before = gimp.snapshot()
+    assert message in gimp.decolor(*layers, **arguments)
+    assert gimp.snapshot() == before
+    assert not gimp.execute("result = image.is_dirty()")

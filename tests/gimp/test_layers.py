@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
-from decolor_core import decolorize
+from decolor_core import decolorize, fit
 from decolor_core.color import linear_to_srgb, srgb_to_linear
 from gimp.pictures import (
     add,
     assert_gray,
+    canvas,
     colours,
     open_picture,
     pixels,
@@ -56,17 +57,32 @@ def test_new_layer_stands_in_for_the_original(gimp):
 
 
 @pytest.mark.parametrize("new_layer", [False, True])
-def test_several_layers_are_each_fitted(gimp, new_layer):
-    sources = {"a": SOURCE, "b <&> é": stored(colours(30, 40, seed=1))}
+def test_several_layers_share_the_map_of_what_they_show(gimp, new_layer):
+    fills = {"red": (220, 70, 70), "green <&> é": (40, 146, 40), "blue": (80, 110, 255)}
     gimp.new_image(90, 70)
-    for name, source in (sources | {"other": SOURCE}).items():
-        add(gimp, name, source)
-    assert gimp.decolor(*sources, "a", new_layer=new_layer) is None
+    add(gimp, "other", SOURCE)
+    for place, (name, colour) in enumerate(fills.items()):
+        add(gimp, name, np.full((70, 30, 3), colour, np.uint8), offset=(30 * place, 0))
+    add(gimp, "hidden", stored(colours()))
+    gimp.execute("item('hidden').set_visible(False)")
+    flattened = stored(canvas(gimp))
+    assert gimp.decolor(*fills, "red", "hidden", new_layer=new_layer) is None
     after = gimp.snapshot()
-    assert len(after) == (5 if new_layer else 3)
-    for name, source in sources.items():
-        assert_gray(pixels(after[f"{name} (gray)" if new_layer else name]), source, decolorize(source))
+    assert len(after) == (9 if new_layer else 5)
+    assert_gray(stored(canvas(gimp)), flattened, decolorize(flattened), levels=0)
+    hidden = pixels(after["hidden (gray)" if new_layer else "hidden"])
+    assert_gray(hidden, stored(colours()), fit(flattened).apply(stored(colours())), levels=0)
     np.testing.assert_array_equal(pixels(after["other"]), SOURCE)
+
+
+def test_a_local_method_converts_each_layer_alone(gimp):
+    sources = {"a": SOURCE, "b": stored(colours(30, 40, seed=1))}
+    gimp.new_image(90, 70)
+    for name, source in sources.items():
+        add(gimp, name, source)
+    assert gimp.decolor(*sources, method="sharpen") is None
+    for name, layer in gimp.snapshot().items():
+        assert_gray(pixels(layer), sources[name], decolorize(sources[name], "sharpen"))
 
 
 @pytest.mark.parametrize("new_layer", [False, True])
@@ -83,7 +99,8 @@ def test_selection_bounds_the_fit_and_the_change(gimp, new_layer):
     np.testing.assert_array_equal(result, SOURCE)
 
 
-def test_feathered_selection_weights_the_fit_and_blends(gimp):
+@pytest.mark.parametrize("new_layer", [False, True])
+def test_feathered_selection_weights_the_fit_and_blends(gimp, new_layer):
     source = stored(colours(50, 60))
     gimp.new_image(90, 70)
     add(gimp, "picture", source, offset=(15, 10))
@@ -91,7 +108,7 @@ def test_feathered_selection_weights_the_fit_and_blends(gimp):
         10:60, 15:75
     ]
     assert ((selection > 0.2) & (selection < 0.8)).any()
-    assert gimp.decolor("picture", method="grundland") is None
+    assert gimp.decolor("picture", new_layer=new_layer, method="grundland") is None
 
     rows, columns = np.nonzero(selection)
     box = np.s_[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
@@ -101,7 +118,10 @@ def test_feathered_selection_weights_the_fit_and_blends(gimp):
     expected[box] = linear_to_srgb(
         srgb_to_linear(expected[box]) * (1 - weight) + srgb_to_linear(gray) * weight
     )
-    assert np.abs(pixels(gimp.snapshot()["picture"]) - 255 * expected).max() <= 1
+    assert (
+        np.abs(pixels(gimp.snapshot()["picture (gray)" if new_layer else "picture"]) - 255 * expected).max()
+        <= 1
+    )
 
 
 def test_group_goes_to_a_new_layer(gimp):

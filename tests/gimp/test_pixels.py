@@ -20,6 +20,8 @@ ADOBE_TO_SRGB = np.array([[1.39836, -0.39836, 0], [0, 1, 0], [0, -0.04293, 1.042
 def unusual_value(parameter):
     if parameter.type is bool:
         return not parameter.default
+    if parameter.name == "pins":
+        return "#2ca02c=30"
     if parameter.choices:
         return next(value for value, _ in parameter.choices if value != parameter.default)
     low, high = parameter.slider or parameter.limits

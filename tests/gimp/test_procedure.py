@@ -18,13 +18,14 @@ pytestmark = pytest.mark.editor
 RELEASED = (
     "method new-layer enhancement scale noise seed features levels saturation iterations amount radius"
     " standard preset red green blue normalize strength opposite"
+    " whole-image reds yellows greens cyans blues magentas pins"
 )
 
 
 def test_arguments(gimp):
     arguments = gimp.describe()["arguments"]
     defaults = {name.replace("_", "-"): parameter.default for name, parameter in all_parameters().items()}
-    assert arguments == {"method": DEFAULT_METHOD, "new-layer": False, **defaults}
+    assert arguments == {"method": DEFAULT_METHOD, "new-layer": False, "whole-image": False, **defaults}
     assert " ".join(arguments).startswith(RELEASED)
 
 

@@ -7,7 +7,7 @@ import signal
 import numpy as np
 import pytest
 
-from gimp.pictures import add, colours, open_picture, stored
+from gimp.pictures import add, assert_refused, colours, open_picture, stored
 from support.editors import wait_for
 
 pytestmark = pytest.mark.editor
@@ -21,14 +21,6 @@ REFUSALS = {
     "missed": ("image.select_rectangle(2, 0, 0, 9, 9)", "picture", "does not touch the layer “picture”"),
     "empty group": ("", "nothing", "“nothing” is empty"),
 }
-
-
-def assert_refused(gimp, message, *layers, **arguments):
-    gimp.execute("image.clean_all()")
-    before = gimp.snapshot()
-    assert message in gimp.decolor(*layers, **arguments)
-    assert gimp.snapshot() == before
-    assert not gimp.execute("result = image.is_dirty()")
 
 
 @pytest.mark.parametrize("case", REFUSALS)
@@ -55,6 +47,7 @@ def test_bad_arguments(gimp):
     assert_refused(gimp, "Select a layer")
     assert_refused(gimp, "no method 'lumen'. Choose one of: ", "picture", method="lumen")
     assert_refused(gimp, "standard must be one of", "picture", method="luma", standard="2020")
+    assert_refused(gimp, "is on a gray", "picture", pins="#808080=20")
 
 
 @pytest.mark.parametrize("new_layer", [False, True])
@@ -63,7 +56,7 @@ def test_failure_on_the_second_layer_spares_the_first(gimp, new_layer):
     open_picture(gimp, damaged, "FLOAT_NON_LINEAR")
     damaged[-1, -1] = np.nan
     add(gimp, "damaged", damaged)
-    assert_refused(gimp, "NaN", "picture", "damaged", new_layer=new_layer)
+    assert_refused(gimp, "NaN", "picture", "damaged", new_layer=new_layer, method="luma")
 
 
 def test_missing_worker_says_what_to_run(gimp):

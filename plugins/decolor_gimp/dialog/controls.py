@@ -1,80 +1,98 @@
-"""The method list, and the controls of the chosen method."""
+"""The controls of the chosen method."""
 
 from collections.abc import Callable
 from typing import Any
 
 from decolor_bridge import wording
-from decolor_bridge.dialog import Control, DialogModel
-from decolor_core import METHODS
-from decolor_gimp.dialog.toolkit import GimpUi, Gtk, note
+from decolor_bridge.controls import Control
+from decolor_bridge.dialog import DialogModel
+from decolor_core import Method
+from decolor_gimp.dialog.toolkit import Act, Gdk, GimpUi, Gtk, choice_box, column, label_for, note, patch, row
+from decolor_gimp.libraries import GLib
 
-WIDTH = 290
+SWATCH_SIZE = (12, 12)
+Show = Callable[[Any], object]  # puts a value into its widget
 
 
 class Controls:
-    def __init__(self, model: DialogModel, choose: Callable[[str], object]) -> None:
-        self._model = model
-        self._methods = Gtk.ComboBoxText()
-        for method in METHODS.values():
-            self._methods.append(method.name, method.label)
-        self._chosen = self._methods.connect("changed", lambda box: choose(box.get_active_id()))
+    def __init__(self, model: DialogModel, act: Act) -> None:
+        self._model, self._act = model, act
+        self._method: Method | None = None
+        self._rows: dict[str, tuple[Any, Show]] = {}
+        self._values: dict[str, Any] = {}
         self._summary = note()
-        self._rows: dict[str, Any] = {}
-        self._list = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6, margin_top=6)
-        self.widget = Gtk.Box(
-            orientation=Gtk.Orientation.VERTICAL, spacing=6, width_request=WIDTH, hexpand=False
+        self._list = column()
+        self.widget = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, vexpand=True)
+        self.widget.add(
+            Gtk.Viewport(child=column(self._summary, self._list, spacing=8), shadow_type=Gtk.ShadowType.NONE)
         )
-        for widget in (_labelled(f"_{wording.METHOD}", self._methods), self._summary, self._list):
-            self.widget.add(widget)
 
-    def rebuild(self) -> None:
-        method = self._model.method
-        with self._methods.handler_block(self._chosen):
-            self._methods.set_active_id(method.name)
-        self._methods.set_tooltip_text(method.citation)
-        self._summary.set_text(method.summary)
-        for row in self._list.get_children():
-            row.destroy()
-        self._rows = {control.parameter.name: self._row(control) for control in self._model.controls()}
-        for row in self._rows.values():
-            self._list.add(row)
-        self._list.show_all()
-        self._enable()
-
-    def _row(self, control: Control) -> Any:
-        parameter = control.parameter
-        label = wording.control_label(parameter)
-        if parameter.type is bool:
-            row = Gtk.CheckButton(label=label, active=control.value)
-            row.connect("toggled", lambda button: self._set(parameter.name, button.get_active()))
-        elif parameter.type is str:
-            choices = Gtk.ComboBoxText()
-            for choice in parameter.choices:
-                choices.append(*choice)
-            choices.set_active_id(control.value)
-            choices.connect("changed", lambda box: self._set(parameter.name, box.get_active_id()))
-            row = _labelled(label, choices)
-        else:
-            limits = parameter.limits or control.slider
-            adjustment = Gtk.Adjustment.new(control.value, *limits, control.step, 10 * control.step, 0)
-            row = GimpUi.SpinScale.new(adjustment, label, control.digits)
-            row.set_scale_limits(*control.slider)
-            adjustment.connect("value-changed", lambda _: self._set(parameter.name, adjustment.get_value()))
-        row.set_tooltip_text(parameter.help)
-        return row
-
-    def _set(self, name: str, value: Any) -> None:
-        self._model.set_value(name, value)
-        self._enable()
-
-    def _enable(self) -> None:
+    def refresh(self) -> None:
+        if self._method is not self._model.method:
+            self._rebuild()
         for control in self._model.controls():
-            if control.parameter.name in self._rows:
-                self._rows[control.parameter.name].set_sensitive(control.enabled)
+            name = control.parameter.name
+            widget, show = self._rows[name]
+            widget.set_sensitive(control.enabled)
+            if self._values.get(name) != control.value:  # else a number that is being typed would be lost
+                self._values[name] = control.value
+                show(control.value)
 
+    def _rebuild(self) -> None:
+        method = self._method = self._model.method
+        self._summary.set_text(method.summary)
+        self._summary.set_tooltip_text(method.citation)
+        for widget in self._list.get_children():
+            widget.destroy()
+        self._rows, self._values = {}, {}
+        for control in self._model.controls():
+            parameter = control.parameter
+            build = {bool: self._switch, str: self._choice}.get(parameter.type, self._number)
+            widget, _ = self._rows[parameter.name] = build(control)
+            widget.set_tooltip_text(
+                f"{parameter.help} {wording.RESET_HELP}" if parameter.limits else parameter.help
+            )
+            self._list.add(widget)
+        self._list.show_all()
 
-def _labelled(text: str, widget: Any) -> Any:
-    row = Gtk.Box(spacing=6)
-    row.add(Gtk.Label(label=f"{text}:", use_underline=True, mnemonic_widget=widget))
-    row.pack_start(widget, True, True, 0)
-    return row
+    def _set(self, control: Control, value: Any) -> None:
+        self._act(self._model.set_value, control.parameter.name, value)
+
+    def _switch(self, control: Control) -> tuple[Any, Show]:
+        button = Gtk.CheckButton(label=control.parameter.label)
+        button.connect("toggled", lambda _: self._set(control, button.get_active()))
+        return button, button.set_active
+
+    def _choice(self, control: Control) -> tuple[Any, Show]:
+        box = choice_box(control.parameter.choices, lambda value: self._set(control, value))
+        box.set_hexpand(True)
+        return row(label_for(box, control.parameter.label), box), box.set_active_id
+
+    def _number(self, control: Control) -> tuple[Any, Show]:
+        parameter = control.parameter
+        limits = parameter.limits or control.slider
+        adjustment = Gtk.Adjustment.new(control.value, *limits, control.step, 10 * control.step, 0)
+        adjustment.connect("value-changed", lambda _: self._set(control, adjustment.get_value()))
+        label = parameter.label if control.swatch else wording.control_label(parameter)
+        scale = GimpUi.SpinScale.new(adjustment, label, control.digits)
+        scale.set_scale_limits(*control.slider)
+        scale.set_hexpand(True)
+        scale.connect("button-press-event", self._on_press, parameter.name)
+        if not control.swatch:
+            return scale, adjustment.set_value
+        swatch = Gtk.Image.new_from_pixbuf(patch(control.swatch, size=SWATCH_SIZE))
+        return row(swatch, scale), adjustment.set_value
+
+    def _on_press(self, scale: Any, event: Any, name: str) -> bool:
+        # The + and - buttons are small windows of their own, where two clicks are two steps.
+        is_on_bar = event.window.get_width() > 2 * event.window.get_height()
+        if event.type != Gdk.EventType.DOUBLE_BUTTON_PRESS or not is_on_bar:
+            return False
+
+        def reset(*_: object) -> None:
+            scale.disconnect(handler)
+            GLib.idle_add(self._act, self._model.reset_value, name)
+
+        # The slider follows the pointer until the button is up.
+        handler = scale.connect("button-release-event", reset)
+        return True

@@ -1,5 +1,6 @@
 """GTK and GIMP's widgets. Nothing here draws with cairo, whose Python binding many users lack."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import gi
@@ -11,25 +12,52 @@ gi.require_versions({"Gdk": "3.0", "GdkPixbuf": "2.0", "GimpUi": "3.0", "Gtk": "
 
 from gi.repository import Gdk, GdkPixbuf, GimpUi, Gtk, Pango  # noqa: E402
 
-__all__ = ["Gdk", "GimpUi", "Gtk", "Pango", "mnemonic", "note", "show_frame"]
+__all__ = ["Gdk", "GimpUi", "Gtk", "Pango"]
+
+# Runs a change of the model, then brings the widgets into line. It does nothing while it is doing the latter.
+Act = Callable[..., None]
+
+# GIMP's themes paint boxes, which would cover a pressed button's highlight.
+STYLE = b"""
+.decolor-clear { background: none; }
+.decolor-small { font-size: smaller; }
+.decolor-tight { padding: 2px; min-height: 0; min-width: 0; }
+"""
 
 
-def show_frame(image: Any, frame: Frame | None) -> None:
-    """Put `frame` in a `Gtk.Image`."""
-    if frame is None:
-        image.clear()
-        return
-    image.set_from_pixbuf(
-        GdkPixbuf.Pixbuf.new_from_bytes(
-            GLib.Bytes.new(frame.rgb),
-            GdkPixbuf.Colorspace.RGB,
-            False,
-            8,
-            frame.width,
-            frame.height,
-            3 * frame.width,
-        )
+def load_style() -> None:
+    style = Gtk.CssProvider()
+    style.load_from_data(STYLE)
+    Gtk.StyleContext.add_provider_for_screen(
+        Gdk.Screen.get_default(), style, Gtk.STYLE_PROVIDER_PRIORITY_USER
     )
+
+
+def styled(widget: Any, *classes: str) -> Any:
+    for name in classes:
+        widget.get_style_context().add_class(name)
+    return widget
+
+
+def row(*widgets: Any, spacing: int = 6, **properties: Any) -> Any:
+    box = Gtk.Box(spacing=spacing, **properties)
+    for widget in widgets:
+        box.add(widget)
+    return box
+
+
+def column(*widgets: Any, spacing: int = 6, **properties: Any) -> Any:
+    return row(*widgets, spacing=spacing, orientation=Gtk.Orientation.VERTICAL, **properties)
+
+
+def label_for(widget: Any, text: str) -> Any:
+    return Gtk.Label(label=f"{text}:", use_underline=True, mnemonic_widget=widget)
+
+
+def note() -> Any:
+    """A dim label that wraps, and so never widens the dialog."""
+    wrapping = {"wrap": True, "wrap_mode": Pango.WrapMode.WORD_CHAR, "max_width_chars": 1}
+    return styled(Gtk.Label(xalign=0, yalign=0, **wrapping), "dim-label")
 
 
 def mnemonic(text: str, letter: str) -> str:
@@ -37,8 +65,55 @@ def mnemonic(text: str, letter: str) -> str:
     return text.replace(letter, f"_{letter}", 1)
 
 
-def note(text: str = "") -> Any:
-    """A dim label that wraps, and so never widens the dialog."""
-    label = Gtk.Label(label=text, xalign=0, yalign=0, wrap=True, max_width_chars=1)
-    label.get_style_context().add_class("dim-label")
-    return label
+def choice_box(choices: Iterable[tuple[str, str]], changed: Callable[[str], object]) -> Any:
+    box = Gtk.ComboBoxText()
+    for choice in choices:
+        box.append(*choice)
+    box.connect("changed", lambda _: changed(box.get_active_id()))
+    return box
+
+
+class Toggles:
+    """Joined buttons, of which one or none is down."""
+
+    def __init__(self, labels: dict[str, str], chosen: Callable[[str], object]) -> None:
+        self.buttons = {
+            name: Gtk.ToggleButton(label=text, use_underline=True) for name, text in labels.items()
+        }
+        self.widget = styled(row(*self.buttons.values(), spacing=0, homogeneous=True), "linked")
+        for name, button in self.buttons.items():
+            button.connect("toggled", lambda _, name=name: chosen(name))
+
+    def select(self, chosen: str) -> None:
+        for name, button in self.buttons.items():
+            button.set_active(name == chosen)
+
+
+def patch(*colours: str, size: tuple[int, int]) -> Any:
+    """Colours such as "#ff0000" side by side, each of that size, in a thin frame."""
+    width, height = size
+    line = b"".join(bytes.fromhex(colour[1:]) * width for colour in colours)
+    edge = b"\x80\x80\x80"
+    border = edge * (len(line) // 3 + 2)
+    return _pixbuf(Frame(len(border) // 3, height + 2, border + (edge + line + edge) * height + border))
+
+
+def show_frame(image: Any, frame: Frame) -> None:
+    """Put `frame`, which counts device pixels, in a `Gtk.Image`."""
+    scale = image.get_scale_factor()
+    if scale == 1:
+        image.set_from_pixbuf(_pixbuf(frame))
+        return
+    # Without cairo, only an icon is drawn at the screen's density. It is a square of whole logical pixels.
+    side = -(-max(frame.width, frame.height) // scale)
+    sizes = [-(-length // scale) * scale for length in (frame.width, frame.height)]
+    padded = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, True, 8, *sizes)
+    padded.fill(0)
+    _pixbuf(frame).copy_area(0, 0, frame.width, frame.height, padded, 0, 0)
+    image.set_from_gicon(padded, Gtk.IconSize.DIALOG)
+    image.set_pixel_size(side)
+
+
+def _pixbuf(frame: Frame) -> Any:
+    layout = (GdkPixbuf.Colorspace.RGB, False, 8, frame.width, frame.height, 3 * frame.width)
+    return GdkPixbuf.Pixbuf.new_from_bytes(GLib.Bytes.new(frame.rgb), *layout)

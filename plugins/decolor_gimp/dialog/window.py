@@ -1,104 +1,134 @@
 """Puts the dialog together and runs it."""
 
+import webbrowser
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from decolor_bridge import Cancelled, Engine, Pixels, wording
-from decolor_bridge.dialog import DialogModel
+from decolor_bridge import BridgeError, Cancelled, Engine, presets, wording
+from decolor_bridge.controls import GROUPS
+from decolor_bridge.dialog import HELP_PAGE, DialogModel
+from decolor_bridge.errors import explain
+from decolor_bridge.output import Output
 from decolor_bridge.settings import Settings
 from decolor_gimp.dialog.controls import Controls
+from decolor_gimp.dialog.output import OutputPanel
+from decolor_gimp.dialog.palette import Palette
+from decolor_gimp.dialog.presets import PresetRow
 from decolor_gimp.dialog.preview import Preview
 from decolor_gimp.dialog.strip import Strip
-from decolor_gimp.dialog.toolkit import GimpUi, Gtk, mnemonic, note
+from decolor_gimp.dialog.toolkit import Gdk, GimpUi, Gtk, Toggles, column, load_style, mnemonic, row
 from decolor_gimp.libraries import Gimp, GLib
-from decolor_gimp.target import Target
 
 ROLE = "decolor"
-DEFAULT_SIZE = (1000, 680)
-RESPONSE_RESET = 1
+DEFAULT_SIZE = (1100, 640)  # with a title bar and a task bar, within 1366 × 768
+SIDE_WIDTH = 310
+RESPONSE_RESET, RESPONSE_HELP = 1, 2  # GIMP would answer GTK's own Help with its manual
+GROUP_KEYS = {"automatic": "A", "published": "u", "plain": "P"}
 
 
-def ask(engine: Engine, targets: list[Target], settings: Settings) -> Pixels:
-    """Let the user edit `settings`. Returns the pixels previewed on OK, and else raises Cancelled."""
-    Gimp.progress_init(wording.WORKING)
-    pixels = targets[0].read(Gimp.progress_update)
-    Gimp.progress_end()
+def ask(engine: Engine, output: Output, settings: Settings) -> None:
+    """Let the user edit `output` and `settings`. Raises Cancelled unless they press OK."""
     GimpUi.init(ROLE)
-    if not Window(engine, pixels, targets, settings).run():
+    load_style()
+    if not Window(engine, output, settings).run():
         raise Cancelled
-    return pixels
 
 
 class Window:
-    def __init__(self, engine: Engine, pixels: Pixels, targets: list[Target], settings: Settings) -> None:
-        self._is_open = True
-        self._model = DialogModel(engine, pixels, settings, lambda: GLib.idle_add(self._refresh))
-        self._preview = Preview(self._model)
-        self._controls = Controls(self._model, self._choose)
-        self._strip = Strip(self._model, self._choose)
-        self._controls.widget.pack_end(self._output(targets), False, False, 0)
+    """Widgets tell each other nothing: each change goes to the model, and then they all follow it."""
 
-        top = Gtk.Box(spacing=12)
-        top.pack_start(self._preview.widget, True, True, 0)
-        top.pack_start(self._controls.widget, False, False, 0)
-        content = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=12, border_width=12)
-        content.pack_start(top, True, True, 0)
-        content.pack_start(self._strip.widget, False, False, 0)
+    def __init__(self, engine: Engine, output: Output, settings: Settings) -> None:
+        self._is_listening = False
+        self._complaint = ""
+        saved = presets.Presets(Path(Gimp.directory(), presets.FILE_NAME))
+        model = self._model = DialogModel(engine, output.pixels, settings, self._refresh_soon, presets=saved)
+        act = self._act
+        labels = {group.name: mnemonic(group.label, GROUP_KEYS[group.name]) for group in GROUPS}
+        self._groups = Toggles(labels, lambda name: act(model.set_group, name))
+        side: list[Any] = [PresetRow(model, act), Controls(model, act), OutputPanel(model, output, act)]
+        main: list[Any] = [Preview(model, act), Palette(model, act), Strip(model, act)]
+        self._parts = side + main
+        self._message = Gtk.Label(wrap=True, max_width_chars=1, xalign=0, hexpand=True)
+        self._banner = row(Gtk.Image.new_from_icon_name("dialog-warning", Gtk.IconSize.BUTTON), self._message)
+        content = row(
+            column(*(part.widget for part in main), self._banner, spacing=8),
+            column(
+                self._groups.widget,
+                *(part.widget for part in side),
+                spacing=8,
+                width_request=SIDE_WIDTH,
+                hexpand=False,
+            ),
+            spacing=12,
+            margin=12,
+            margin_bottom=0,
+        )
 
         header_bar = Gtk.Settings.get_default().get_property("gtk-dialogs-use-header")
         self._dialog = GimpUi.Dialog(title=wording.TITLE, role=ROLE, use_header_bar=header_bar)
+        help_button = self._dialog.add_button(f"_{wording.HELP}", RESPONSE_HELP)
+        if not header_bar:
+            help_button.get_parent().set_child_secondary(help_button, True)
         self._dialog.add_button(f"_{wording.RESET}", RESPONSE_RESET)
         self._dialog.add_button("_Cancel", Gtk.ResponseType.CANCEL)
-        self._dialog.add_button("_OK", Gtk.ResponseType.OK)
+        ok_button = self._dialog.add_button("_OK", Gtk.ResponseType.OK)
         self._dialog.set_default_response(Gtk.ResponseType.OK)
         self._dialog.set_default_size(*DEFAULT_SIZE)
         self._dialog.get_content_area().pack_start(content, True, True, 0)
         GimpUi.window_set_transient(self._dialog)
         content.show_all()
-        self._show_method()
-        self._dialog.get_widget_for_response(Gtk.ResponseType.OK).grab_focus()
+        self._follow_model()
+        ok_button.grab_focus()
 
     def run(self) -> bool:
+        actions = {RESPONSE_RESET: self._model.reset, RESPONSE_HELP: self._open_help}
         try:
-            while (response := self._dialog.run()) == RESPONSE_RESET:
-                self._dialog.set_focus(None)  # else a number still being typed would land after the reset
-                self._model.reset()
-                self._show_method()
-            self._dialog.set_focus(None)  # commits a number that was typed without Enter
-            return bool(response == Gtk.ResponseType.OK)
+            while True:
+                response = self._dialog.run()
+                self._dialog.set_focus(None)  # commits a number that was typed without Enter
+                if response not in actions:
+                    return bool(response == Gtk.ResponseType.OK)
+                self._act(actions[response])
         finally:
-            self._is_open = False
+            self._is_listening = False
             self._dialog.destroy()
             while Gtk.events_pending():  # takes the window off the screen before the long work begins
                 Gtk.main_iteration()
             self._model.close()
 
-    def _output(self, targets: list[Target]) -> Any:
-        settings = self._model.settings
-        forced = all(target.is_generated for target in targets)
-        new_layer = Gtk.CheckButton(
-            label=mnemonic(wording.NEW_LAYER, "n"), use_underline=True, active=settings.new_layer or forced
+    def _act(self, change: Callable[..., object], *arguments: object) -> None:
+        if not self._is_listening:
+            return
+        self._complaint = ""
+        try:
+            change(*arguments)
+        except Exception as error:  # GTK would only print it
+            self._complaint = explain(error)
+        self._follow_model()
+
+    def _refresh_soon(self) -> None:
+        """For the preview's thread. It goes ahead of painting, so that the next paint has the frame."""
+        GLib.idle_add(
+            lambda: self._follow_model() if self._is_listening else None, priority=GLib.PRIORITY_HIGH_IDLE
         )
-        new_layer.set_sensitive(not forced)
-        new_layer.connect("toggled", lambda button: setattr(settings, "new_layer", button.get_active()))
-        box = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
-        if len(targets) > 1:
-            box.add(note(f"Converts {len(targets)} layers. The preview shows “{targets[0].name}”."))
-        if any(target.is_generated for target in targets):
-            box.add(note(f"{wording.NEW_LAYER_ONLY}."))
-        box.add(new_layer)
-        return box
 
-    def _choose(self, method: str) -> None:
-        self._model.set_method(method)
-        self._show_method()
+    def _follow_model(self) -> None:
+        model = self._model
+        self._is_listening = False
+        try:
+            self._groups.select(model.group.name)
+            for part in self._parts:
+                part.refresh()
+            self._message.set_text(self._complaint or (model.status if model.failed else ""))
+            self._banner.set_visible(bool(self._message.get_text()))
+            self._dialog.set_response_sensitive(Gtk.ResponseType.OK, not model.failed)
+        finally:
+            self._is_listening = True
 
-    def _show_method(self) -> None:
-        self._controls.rebuild()
-        self._strip.select()
-        self._refresh()
-
-    def _refresh(self) -> bool:
-        if self._is_open:
-            self._preview.refresh()
-            self._strip.refresh()
-        return bool(GLib.SOURCE_REMOVE)
+    def _open_help(self) -> None:
+        try:
+            Gtk.show_uri_on_window(self._dialog, HELP_PAGE.as_uri(), Gdk.CURRENT_TIME)
+        except GLib.Error:
+            if not webbrowser.open(HELP_PAGE.as_uri()):
+                raise BridgeError(wording.no_browser(str(HELP_PAGE))) from None

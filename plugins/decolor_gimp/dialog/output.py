@@ -1,0 +1,37 @@
+"""What to convert, and where the result goes."""
+
+from decolor_bridge import wording
+from decolor_bridge.dialog import DialogModel
+from decolor_bridge.output import Output
+from decolor_gimp.dialog.toolkit import Act, Gtk, Toggles, column, mnemonic, note
+
+KEYS = {"layers": "S", "whole": "i"}
+
+
+class OutputPanel:
+    def __init__(self, model: DialogModel, output: Output, act: Act) -> None:
+        self._model, self._output = model, output
+        labels = {scope: mnemonic(label, KEYS[scope]) for scope, label in wording.SCOPE_CHOICES}
+        self._scopes = Toggles(labels, lambda scope: act(self._choose, scope))
+        self._new_layer = Gtk.CheckButton(label=mnemonic(wording.NEW_LAYER, "n"), use_underline=True)
+        self._new_layer.connect(
+            "toggled", lambda button: act(setattr, model.settings, "new_layer", button.get_active())
+        )
+        self._note = note()
+        self.widget = column(Gtk.Separator(), self._scopes.widget, self._new_layer, self._note)
+
+    def refresh(self) -> None:
+        output = self._output
+        self._scopes.widget.set_visible(output.has_choice)
+        self._scopes.select(output.scope)
+        if output.has_choice:
+            for scope, button in self._scopes.buttons.items():
+                button.set_sensitive(not output.problem(scope))
+        self._new_layer.set_visible(output.can_replace)
+        self._new_layer.set_active(output.new_layer)
+        self._note.set_text(output.note)
+        self._note.set_visible(bool(output.note))
+
+    def _choose(self, scope: str) -> None:
+        self._output.choose(scope)
+        self._model.show(self._output.pixels)

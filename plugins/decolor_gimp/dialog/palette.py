@@ -1,0 +1,56 @@
+"""A graphic's colours, each beside its gray. Editing a gray pins it."""
+
+from decolor_bridge import wording
+from decolor_bridge.dialog import DialogModel
+from decolor_bridge.hand import Swatch
+from decolor_gimp.dialog.toolkit import Act, Gtk, column, patch, row, styled
+
+PATCH_SIZE = (42, 24)
+
+
+class Palette:
+    def __init__(self, model: DialogModel, act: Act) -> None:
+        self._model, self._act = model, act
+        self._cells: dict[str, Cell] = {}
+        self._row = row(spacing=10, halign=Gtk.Align.CENTER, margin_top=4)
+        self.widget = Gtk.ScrolledWindow(vscrollbar_policy=Gtk.PolicyType.NEVER, overlay_scrolling=False)
+        self.widget.add(Gtk.Viewport(child=self._row, shadow_type=Gtk.ShadowType.NONE))
+
+    def refresh(self) -> None:
+        swatches = [swatch for swatch in self._model.palette if swatch.can_pin]
+        self.widget.set_visible(bool(swatches))
+        for colour in self._cells.keys() - {swatch.colour for swatch in swatches}:
+            self._cells.pop(colour).widget.destroy()
+        for place, swatch in enumerate(swatches):
+            if swatch.colour not in self._cells:
+                self._cells[swatch.colour] = Cell(swatch.colour, self._model, self._act)
+                self._row.add(self._cells[swatch.colour].widget)
+            self._row.reorder_child(self._cells[swatch.colour].widget, place)
+            self._cells[swatch.colour].show(swatch)
+
+
+class Cell:
+    def __init__(self, colour: str, model: DialogModel, act: Act) -> None:
+        self._shown: Swatch | None = None
+        self._patch = Gtk.Image(tooltip_text=colour)
+        self._number = Gtk.SpinButton.new_with_range(0, 100, 1)
+        self._number.set_properties(width_chars=3, tooltip_text=wording.PALETTE_HELP)
+        self._number.connect("value-changed", lambda field: act(model.pin, colour, field.get_value()))
+        self._pin = styled(Gtk.ToggleButton(relief=Gtk.ReliefStyle.NONE), "decolor-tight")
+        self._pin.set_image(Gtk.Image.new_from_icon_name("gimp-lock-symbolic", Gtk.IconSize.MENU))
+        self._pin.connect(
+            "toggled",
+            lambda pin: act(model.pin, colour, self._number.get_value() if pin.get_active() else None),
+        )
+        self.widget = column(row(self._patch, self._pin, spacing=2), self._number, spacing=3)
+        self.widget.show_all()
+
+    def show(self, swatch: Swatch) -> None:
+        if swatch != self._shown:
+            self._patch.set_from_pixbuf(patch(swatch.colour, swatch.gray, size=PATCH_SIZE))
+            self._pin.set_tooltip_text(wording.UNPIN if swatch.pinned else wording.PIN)
+            self._pin.set_opacity(1 if swatch.pinned else 0.35)
+            self._shown = swatch
+        self._pin.set_active(swatch.pinned)
+        if self._number.get_value() != round(swatch.lightness):  # else a number being typed would be lost
+            self._number.set_value(round(swatch.lightness))

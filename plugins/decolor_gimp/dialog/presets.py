@@ -1,0 +1,75 @@
+"""The list of presets, and its buttons."""
+
+from typing import Any
+
+from decolor_bridge import BridgeError, wording
+from decolor_bridge.dialog import DialogModel
+from decolor_gimp.dialog.toolkit import (
+    Act,
+    Gtk,
+    Pango,
+    choice_box,
+    column,
+    label_for,
+    mnemonic,
+    note,
+    row,
+    styled,
+)
+
+CUSTOM = ""  # no preset has this name
+
+
+class PresetRow:
+    def __init__(self, model: DialogModel, act: Act) -> None:
+        self._model, self._act = model, act
+        self._names: list[str] = []
+        self._list = choice_box((), lambda name: act(lambda: name and model.apply_preset(name)))
+        self._list.set_hexpand(True)
+        self._list.get_cells()[0].set_properties(ellipsize=Pango.EllipsizeMode.END)
+        save = _button("list-add-symbolic", wording.SAVE_PRESET)
+        save.connect("clicked", self._ask_name)
+        self._delete = _button("list-remove-symbolic", wording.DELETE_PRESET)
+        self._delete.connect("clicked", lambda _: act(model.delete_preset, model.preset))
+        label = label_for(self._list, mnemonic(wording.PRESET, "e"))
+        self.widget = row(label, self._list, styled(row(save, self._delete, spacing=0), "linked"))
+
+    def refresh(self) -> None:
+        present = self._model.preset
+        names = self._model.preset_names() + ([] if present else [CUSTOM])
+        if names != self._names:
+            self._names = names
+            self._list.remove_all()
+            for name in names:
+                self._list.append(name, name or wording.CUSTOM)
+        self._list.set_active(names.index(present))
+        self._delete.set_sensitive(self._model.can_delete_preset)
+
+    def _ask_name(self, button: Any) -> None:
+        entry = Gtk.Entry(placeholder_text=wording.PRESET_NAME, width_chars=22)
+        save, problem = Gtk.Button(label=wording.SAVE), note()
+        popover = Gtk.Popover(relative_to=button, position=Gtk.PositionType.BOTTOM)
+        popover.add(column(row(entry, save), problem, margin=8))
+
+        def on_save(_: object) -> None:
+            try:
+                self._model.save_preset(entry.get_text())
+            except BridgeError as error:
+                problem.set_text(str(error))
+                problem.show()
+            else:
+                popover.hide()
+                self._act(lambda: None)
+
+        entry.connect("activate", on_save)
+        save.connect("clicked", on_save)
+        popover.show_all()
+        problem.hide()
+        entry.grab_focus()
+
+
+def _button(icon: str, tooltip: str) -> Any:
+    button = Gtk.Button.new_from_icon_name(icon, Gtk.IconSize.BUTTON)
+    button.set_tooltip_text(tooltip)
+    button.get_accessible().set_name(tooltip)
+    return button

@@ -1,0 +1,81 @@
+"""Questions about an image's layers. libgimp keeps one object for each, so they compare by identity."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from decolor_gimp.libraries import Gimp
+
+Area = tuple[int, int, int, int]  # left, top, width and height
+
+# Text, and from GIMP 3.2 link and vector layers, would lose their source if they were painted on.
+GENERATED_KINDS = ("is_group", "is_text_layer", "is_link_layer", "is_vector_layer")
+NORMAL_MODES = (Gimp.LayerMode.NORMAL, Gimp.LayerMode.NORMAL_LEGACY)
+UNCLIPPED = (Gimp.LayerCompositeMode.AUTO, Gimp.LayerCompositeMode.UNION)
+
+
+def walk(layers: list[Any]) -> Iterator[Any]:
+    """These layers and all within them, in the order of the Layers dialog."""
+    for layer in layers:
+        yield layer
+        if layer.is_group():
+            yield from walk(layer.get_children())
+
+
+def lineage(layer: Any) -> Iterator[Any]:
+    """The layer, then the groups around it."""
+    while layer is not None:
+        yield layer
+        layer = layer.get_parent()
+
+
+def is_shown(layer: Any) -> bool:
+    return all(member.get_visible() for member in lineage(layer))
+
+
+def shown_layers(layers: list[Any]) -> list[Any]:
+    """Those of them that put pixels on the canvas."""
+    return [layer for layer in layers if not layer.is_group() and is_shown(layer)]
+
+
+def below(image: Any, layer: Any) -> list[Any]:
+    layers = list(walk(image.get_layers()))
+    return layers[layers.index(layer) + len(list(walk([layer]))) :]
+
+
+def is_generated(layer: Any) -> bool:
+    return any(getattr(layer, kind)() for kind in GENERATED_KINDS if hasattr(layer, kind))
+
+
+def has_filters(layer: Any) -> bool:
+    return any(effect.get_visible() for effect in layer.get_filters())
+
+
+def reaches_through(layer: Any) -> bool:
+    """Whether it is a pass-through group whose contents do more than cover what lies below."""
+    return layer.get_mode() == Gimp.LayerMode.PASS_THROUGH and (
+        has_filters(layer) or any(_mixes(child) for child in layer.get_children() if child.get_visible())
+    )
+
+
+def _mixes(layer: Any) -> bool:
+    if layer.get_mode() == Gimp.LayerMode.PASS_THROUGH:
+        return reaches_through(layer)
+    return layer.get_mode() not in NORMAL_MODES or layer.get_composite_mode() not in UNCLIPPED
+
+
+def bounds(layer: Any) -> Area:
+    """On the canvas."""
+    _, left, top = layer.get_offsets()
+    return left, top, layer.get_width(), layer.get_height()
+
+
+def overlap(one: Area, other: Area) -> Area | None:
+    left, top = max(one[0], other[0]), max(one[1], other[1])
+    right, bottom = (min(area[axis] + area[axis + 2] for area in (one, other)) for axis in (0, 1))
+    return (left, top, right - left, bottom - top) if left < right and top < bottom else None
+
+
+def enclosing(areas: list[Area]) -> Area:
+    left, top = (min(area[axis] for area in areas) for axis in (0, 1))
+    right, bottom = (max(area[axis] + area[axis + 2] for area in areas) for axis in (0, 1))
+    return left, top, right - left, bottom - top

@@ -1,0 +1,91 @@
+"""Works real GIMP by keyboard and mouse, on a virtual screen of a small laptop's size."""
+
+import contextlib
+import time
+
+import numpy as np
+
+from gimp.remote import Gimp
+from support.editors import installed_home, wait_for
+
+SCREEN = (1366, 768)
+TITLE = "^Decolor$"
+
+
+class User:
+    def __init__(self, desktop, gimp):
+        self.desktop, self.gimp = desktop, gimp
+
+    def press(self, *keys):
+        self.desktop.xdotool("key", "--delay", "80", *keys)
+
+    def press_in_image(self, *keys):
+        self.desktop.window("[0-9]x[0-9].*GIMP$")
+        self.press(*keys)
+
+    def open_dialog(self):
+        self.desktop.xdotool("mousemove", 0, 0)
+        self.press_in_image("alt+r", "c")  # Filters > Decolor...
+        self.window = self.desktop.window(TITLE)
+
+    def type_in_first_slider(self, number, confirm=True):
+        self.press("alt+e", "Tab", "Tab", "ctrl+a")  # from the presets
+        self.desktop.xdotool("type", number + ("\t" if confirm else ""))
+
+    def close_dialog(self, key="alt+o"):
+        self.press(key)
+        self.wait_for_plug_in()
+
+    def wait_for_plug_in(self):
+        wait_for(lambda: not self.gimp.plug_in_processes(), "the plug-in and its worker to end")
+
+    def look(self):
+        return self.desktop.screenshot(window=self.window)
+
+    def settled(self, seconds=3):
+        """The dialog, once it has stopped changing."""
+        picture = None
+        while picture != (picture := self.look()):
+            time.sleep(seconds)
+        return picture
+
+    def find(self, row, what):
+        """Wait until a row of pixels is in the dialog, and return its place on the screen."""
+        wanted = (row if row.ndim == 2 else np.stack([row] * 3, axis=1)).tobytes()
+
+        def place():
+            picture = self.look()
+            index = picture.tobytes().find(wanted)
+            return index >= 0 and divmod(index // 3, picture.width)
+
+        y, x = wait_for(place, what, timeout=60)
+        left, top, _, _ = self.desktop.geometry(self.window)
+        return left + x, top + y
+
+    def click(self, x, y, button=1, times=1):
+        self.desktop.xdotool("mousemove", x, y, "click", "--repeat", times, "--delay", 40, button)
+
+    def drag(self, x, y, across, down, button=1):
+        steps = ("mousedown", button, "mousemove", x + across, y + down, "mouseup", button)
+        self.desktop.xdotool("mousemove", x, y, *steps)
+
+    def undo_to(self, snapshot):
+        self.press_in_image("ctrl+z")
+        wait_for(lambda: self.gimp.snapshot() == snapshot, "one undo to restore the image", timeout=60)
+
+
+@contextlib.contextmanager
+def at_the_screen(hide_numpy=False, scale=1):
+    with (
+        installed_home("gimp", hide_numpy=hide_numpy) as home,
+        home.desktop((SCREEN[0] * scale, SCREEN[1] * scale)) as desktop,
+    ):
+        # Help must never start a real browser: this one only notes what it was asked to open.
+        browser = home.path / "browser"
+        browser.write_text('#!/bin/sh\necho "$1" > "$HOME/opened"\n')
+        browser.chmod(0o755)
+        desktop.env |= {"GDK_SCALE": scale, "BROWSER": browser}
+        with Gimp(home, desktop) as gimp:
+            assert gimp.has_numpy() != hide_numpy
+            yield User(desktop, gimp)
+            assert "Traceback" not in gimp.process.log.read_text()
