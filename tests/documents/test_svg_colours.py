@@ -140,7 +140,7 @@ def test_channels_that_move_pixels_are_not_colours():
         ("color(display-p3 .9175 .2003 .1386)", (255, 0, 0)),
         ("color(a98-rgb .8586 0 0)", (255, 0, 0)),
         ("color(prophoto-rgb .7022 .2757 .1036)", (255, 0, 0)),
-        ("color(rec2020 .8235 .3284 .1803)", (255, 0, 0)),
+        ("color(rec2020 .792 .231 .0738)", (255, 0, 0)),
         ("color(xyz .4124 .2126 .0193)", (255, 0, 0)),
         ("color(xyz-d50 .4361 .2225 .0139)", (255, 0, 0)),
         ("device-cmyk(0 .6 1 0)", (255, 102, 0)),
@@ -274,6 +274,29 @@ def test_the_fit_sees_the_colours(body):
     gray, _ = convert(svg(body), Recipe())
     red, green = (int(each, 16) for each in re.findall(r"#(\w\w)\1\1", gray.decode()))
     assert abs(red - green) > 20
+
+
+def test_the_fit_is_shown_the_paints_of_translucent_series():
+    body = "".join(
+        f'<rect x="{left}" y="5" width="20" height="20" fill="{colour}" opacity=".4"/>'
+        for left, colour in ((2, RED), (16, GREEN))
+    )
+    (page,) = opened(svg(body)).pages()
+    assert [bytes(each).hex() for each in page[300, [20, 200, 420, 700]]] == [
+        "ffffff", RED[1:], GREEN[1:], GREEN[1:],
+    ]  # fmt: skip
+
+
+def test_a_mask_in_linear_light_keeps_its_luminance():
+    assert b"#969696" in convert(svg(f'<mask color-interpolation="linearRGB">{RECT}</mask>'))[0]
+
+
+def test_pictures_in_lists():
+    body = html(
+        f"""<img srcset="{picture()} 1x, b.png 2x" style="background:image-set('{picture()}' 1x)"/>"""
+    )
+    gray, (note,) = convert(svg(f'{body}<image><set attributeName="href" to="{picture()}"/></image>'))
+    assert (gray.count(b"data:image/png"), picture().encode() in gray, "b.png" in note) == (3, False, True)
 
 
 def test_what_is_seen_decides():

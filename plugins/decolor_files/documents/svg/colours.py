@@ -5,8 +5,6 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from tinycss2 import color4, color5, parse_one_component_value
 
-from decolor_core.color import REC_709
-
 from ...colour import to_srgb
 from ...picture import SRGB, Frame, Space
 
@@ -22,7 +20,7 @@ _SPACES = {
     "display-p3": Space(chromaticities=(*_D65, 0.68, 0.32, 0.265, 0.69, 0.15, 0.06)),
     "a98-rgb": Space(gamma=563 / 256, chromaticities=(*_D65, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06)),
     "prophoto-rgb": Space(gamma=1.8, chromaticities=(*_D50, 0.7347, 0.2653, 0.1596, 0.8404, 0.0366, 0.0001)),
-    "rec2020": Space(gamma=2.4, chromaticities=(*_D65, 0.708, 0.292, 0.17, 0.797, 0.131, 0.046)),
+    "rec2020": Space(gamma=1.0, chromaticities=(*_D65, 0.708, 0.292, 0.17, 0.797, 0.131, 0.046)),
     "xyz-d50": Space(gamma=1.0, chromaticities=(*_D50, *_XYZ)),
     "xyz-d65": Space(gamma=1.0, chromaticities=(*_D65, *_XYZ)),
 }
@@ -40,7 +38,6 @@ _SYSTEM = {
     "mark": "#ffff00",
     "highlight": "#3390ff",
     "selecteditem": "#1967d2",
-    "accentcolor": "#0075ff",
 }
 
 
@@ -76,6 +73,11 @@ def parse(token: Token) -> Colour | None:
         found.to(_BY_WAY_OF.get(found.space, found.space)) if found.space in color4.COLOR_SPACES else found
     )
     values = [value or 0.0 for value in found.coordinates]
+    if found.space == "rec2020":  # the curve of BT.2020, as browsers have it
+        values = [
+            each / 4.5 if each < 0.0812 else ((min(each, 9) + 0.0993) / 1.0993) ** (1 / 0.45)
+            for each in values
+        ]
     if found.space == "device-cmyk":
         values = [(1 - ink) * (1 - values[3]) for ink in values[:3]]
     elif found.space in _SPACES and len(values) == 3:
@@ -106,8 +108,3 @@ def estimate(token: Token) -> Colour | None:
 
 def from_text(text: str) -> Colour | None:
     return parse(parse_one_component_value(text, skip_comments=True))
-
-
-def mask_gray(rgb: Rgb) -> float:
-    """The gray that lets as much through a mask as the colour does."""
-    return sum(weight * channel for weight, channel in zip(REC_709, rgb, strict=True))

@@ -11,6 +11,7 @@ from ..document import Document, Limits, Progress
 from ..tones import FIT_SIDE, Recipe
 from . import colours, css
 from .drawing import Drawing
+from .inks import undiluted
 from .markup import elements
 from .rendering import CannotRender, render
 from .rewriting import Rewriter
@@ -33,11 +34,14 @@ class SvgDocument(Document):
         return render(self._drawing, side)
 
     def pages(self) -> Iterator[Pixels]:
+        paints = self._paints()
         try:
             page = self.render(0)
         except CannotRender:  # a sheet of icons has no size, and shows nothing by itself
             page = None
-        yield page if page is not None and np.ptp(page[::2, ::2], axis=2).any() else self._swatches()
+        yield (
+            undiluted(page, paints) if page is not None and np.ptp(page, axis=2).any() else _swatches(paints)
+        )
 
     def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
         advance = progress or (lambda _: None)
@@ -47,8 +51,8 @@ class SvgDocument(Document):
         out.write(rewriter.run(lambda done: advance(_FIT_SHARE + (1 - _FIT_SHARE) * done)))
         return self._notes
 
-    def _swatches(self) -> Pixels:
-        """Stripes on white of the colours that the file names, for when none of them can be seen."""
+    def _paints(self) -> Pixels:
+        """The `(N, 3)` 8-bit colours that the file names."""
         values = {
             value: None
             for element in elements(self._drawing.root)
@@ -56,7 +60,13 @@ class SvgDocument(Document):
             if PAINTED.fullmatch(name)
         }
         found = (colours.estimate(token) for value in values for token in css.Text(value).tokens)
-        named = list({colour.rgb: None for colour in found if colour})[:_MOST_SWATCHES]
-        stripes = [stripe for rgb in named for stripe in (rgb, (1, 1, 1))] or [(1, 1, 1)]
-        row = np.rint(np.array([stripes]) * 255).astype(np.uint8)
-        return row.repeat(_SWATCH, axis=1).repeat(_SWATCH * 8, axis=0)
+        named = list({colour.rgb: None for colour in found if colour})
+        return np.rint(np.reshape(named, (-1, 3)) * 255).astype(np.uint8)
+
+
+def _swatches(paints: Pixels) -> Pixels:
+    """Stripes on white, for a file that shows none of its colours."""
+    shown = paints[:_MOST_SWATCHES]
+    row = np.full((1, 2 * len(shown) + 1, 3), 255, np.uint8)
+    row[0, 1::2] = shown
+    return row.repeat(_SWATCH, axis=1).repeat(_SWATCH * 8, axis=0)

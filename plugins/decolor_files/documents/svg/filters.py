@@ -11,10 +11,11 @@ from decolor_core.color import REC_709, linear_to_srgb, srgb_to_linear
 from ...picture import Pixels
 from .colours import Rgb
 from .drawing import Drawing
-from .markup import Element, children, name_of
+from .markup import Element, children, elements, name_of
 
 _RAMP = np.linspace(0, 1, 17)
 _CHANNELS = ("feFuncR", "feFuncG", "feFuncB")
+_NUMBERS_OF_COLOUR = {"values", "tableValues", "slope", "intercept", "amplitude", "exponent", "offset"}
 _TAKE_NO_COLOUR = ("feFlood", "feImage", "feTurbulence", "feDiffuseLighting", "feSpecularLighting")
 
 
@@ -53,7 +54,8 @@ class Filter:
                     leaks &= not _gray_matrix(step, grays)
                 elif name == "feComponentTransfer":
                     leaks |= not _gray_curves(step, grays)
-            if leaks or name == "feTurbulence":
+            animated = {each.get("attributeName") for each in elements(step, "animate", "set")}
+            if leaks or name == "feTurbulence" or animated & _NUMBERS_OF_COLOUR:
                 colourful.add(step)
         return colourful.isdisjoint(list(self._inputs)[-1:])
 

@@ -1,7 +1,7 @@
 """Finding every colour of an SVG, and writing its gray in its place."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cache, partial
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from decolor_core import fit
 
 from ...writing import Encoding
-from ..tones import Tones
+from ..tones import LUMINANCE, Tones
 from . import colours, css, markup
 from .colours import Rgb
 from .drawing import Drawing
@@ -25,6 +25,7 @@ _PAINTS = (*_INHERITED, "stop-color", "flood-color", "lighting-color")
 _HTML_COLOURS = ("color", "bgcolor", "bordercolor", "text", "link", "vlink", "alink")
 _OTHER_COLOURS = ("pagecolor", "mathcolor", "mathbackground")
 _ANIMATIONS = ("animate", "animateColor", "set")
+_KEY_FRAMES = ("from", "to", "by", "values")
 _LINKS = {
     **dict.fromkeys(("image", "feImage", "use", "pattern", "linearGradient", "radialGradient"), HREFS),
     **dict.fromkeys(("img", "iframe", "embed", "source"), ("src",)),
@@ -32,7 +33,13 @@ _LINKS = {
     "object": ("data",),
     "link": ("href",),
 }
-_HTML_DEFAULTS = {"a": ("color", "LinkText"), "mark": ("background-color", "Mark")}
+_HTML_DEFAULTS = {
+    "a": ("color", "LinkText"),
+    "mark": ("background-color", "Mark"),
+    **dict.fromkeys(("input", "progress"), ("accent-color", "SelectedItem")),
+}
+_ADDRESS = re.compile(r"(?:data:[^,]*,)?[^\s;,]+")  # in a list of them
+_SIZE = re.compile(r"[\d.]+[wx]")
 _MADE_OF_VARIABLES = re.compile(r"(rgba?|hsla?|hwb|lab|lch|color)\([^)]*var\(", re.IGNORECASE)
 _FONT = re.compile(r"^(https?:)?//(fonts\.|use\.typekit\.)|^data:[^,;]*font|\.(woff2?|[ot]tf)\b")
 # The characters that are drawn as colour pictures by default, and the mark that asks for one.
@@ -50,7 +57,7 @@ class Rewriter:
         self._drawing = drawing
         self._notes = notes
         self._colourful_filters: set[str] = set()
-        self._seen, self._masking = self._styles(tones), self._styles(_MASK_TONES)
+        self._seen = self._styles(tones)
 
     def run(self, progress: Callable[[float], None] = lambda _: None) -> bytes:
         drawing = self._drawing
@@ -61,7 +68,7 @@ class Rewriter:
         for element in elements(drawing.root, "filter"):
             steps = Filter(element)
             data.update(steps.hidden)
-            gray = (self._masking if element in in_masks else self._seen).gray
+            gray = in_masks.get(element, self._seen).gray
             if not steps.turn_gray(drawing, gray) and element.get("id"):
                 self._colourful_filters.add(element.get("id"))
         for sheet in elements(drawing.root, "style"):
@@ -73,7 +80,7 @@ class Rewriter:
         for index, element in enumerate(every):
             progress(index / len(every))
             if element not in data:
-                self._rewrite(element, self._masking if element in in_masks else self._seen)
+                self._rewrite(element, in_masks.get(element, self._seen))
         if drawing.root.xpath("boolean(//*[local-name() = 'script'])"):
             self._notes.append("its script was left as it is, and may paint in colour")
         for metadata in list(elements(drawing.root, "metadata")) if self._encoding.strip else ():
@@ -88,17 +95,20 @@ class Rewriter:
         link = cache(partial(self._link, tones))
         return Styles(gray, link, self._drawing.variables, self._colourful_filters)
 
-    def _mask_content(self) -> set[Element]:
+    def _mask_content(self) -> dict[Element, Styles]:
         """Masks and all that they draw with. There a colour means an opacity, which its gray must keep."""
-        found: set[Element] = set()
-        waiting = list(elements(self._drawing.root, "mask"))
-        while waiting:
-            if (element := waiting.pop()) not in found:
-                found.add(element)
-                waiting += markup.children(element) + self._drawing.references(element)
+        found: dict[Element, Styles] = {}
+        usual, linear = self._styles(_MASK_TONES), self._styles(Tones(LUMINANCE))
+        for mask in elements(self._drawing.root, "mask"):
+            is_linear = (self._drawing.inherited(mask, "color-interpolation") or "").lower() == "linearrgb"
+            waiting = [mask]
+            while waiting:
+                if (element := waiting.pop()) not in found:
+                    found[element] = linear if is_linear else usual
+                    waiting += markup.children(element) + self._drawing.references(element)
         return found
 
-    def _settle(self, every: list[Element], in_masks: set[Element]) -> None:
+    def _settle(self, every: list[Element], in_masks: Container[Element]) -> None:
         """Give an element its own copy of a colour that it cannot go on sharing, or has only by default."""
         drawing = self._drawing
         settled: list[tuple[Element, str, str]] = []
@@ -123,7 +133,7 @@ class Rewriter:
         for element, key, value in settled:
             add_style(element, key, value + " !important" * drawing.is_important(element, key))
 
-    def _borrowed(self, element: Element, in_masks: set[Element]) -> list[tuple[str, str]]:
+    def _borrowed(self, element: Element, in_masks: Container[Element]) -> list[tuple[str, str]]:
         """The colours that an element in a mask has from a style sheet, a variable or outside the mask."""
         drawing, found = self._drawing, []
         declared = drawing.declared(element)
@@ -149,9 +159,12 @@ class Rewriter:
                 new = styles.sheet(old)
             elif key in _LINKS.get(name, ()):
                 new = styles.link(old) if name != "link" or "stylesheet" in element.get("rel", "") else old
-            elif animated:
-                is_colour = key in ("from", "to", "by", "values") and PAINTED.fullmatch(animated)
-                new = styles.value(animated, old) if is_colour else old
+            elif key == "srcset" or (key in _KEY_FRAMES and animated.endswith("href")):
+                new = _ADDRESS.sub(
+                    lambda word: word[0] if _SIZE.fullmatch(word[0]) else styles.link(word[0]), old
+                )
+            elif key in _KEY_FRAMES and PAINTED.fullmatch(animated):
+                new = styles.value(animated, old)
             elif key in _HTML_COLOURS and markup.is_html(element):
                 new = styles.value(key, "#" + old if re.fullmatch(r"[\da-fA-F]{6}", old) else old)
             elif key in _OTHER_COLOURS or _is_painted_attribute(key):

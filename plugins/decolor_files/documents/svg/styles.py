@@ -108,6 +108,8 @@ class Styles:
             elif (address := css.url_of(token)) is not None:
                 self._address(text, token, address)
             else:
+                for each in css.inside(token) if call.endswith("image-set") else ():
+                    self._address(text, each, each.value if each.type == "string" else None)
                 self._colours(text, css.significant(css.inside(token)))
 
     def _computed(self, source: str) -> str:
