@@ -49,7 +49,7 @@ def decolor() -> None:
     "--quality",
     type=click.IntRange(1, 100),
     metavar="INTEGER",
-    help="For lossy formats, 1 to 100. [default: a JPEG follows its input; otherwise high]",
+    help="For lossy formats. [default: follows the input]",
 )
 @click.option(
     "--background",

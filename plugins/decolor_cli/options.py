@@ -130,7 +130,11 @@ def choose(name: str | None, flags: dict[str, Any], needs_map: str = "") -> Choi
         owners = {each.name: p for each in METHODS.values() for p in each.parameters if p.name == key}
         if method.name not in owners:
             option = flag(next(iter(owners.values())))
-            raise click.UsageError(f"{option} belongs to -m {' or '.join(owners)}, not to {method.name}.")
+            alike = [flag(p) for p in method.parameters if p.name.rstrip("s") == key.rstrip("s")]
+            hint = f" Did you mean {alike[0]}?" if alike else ""
+            raise click.UsageError(
+                f"{option} belongs to -m {' or '.join(owners)}, not to {method.name}.{hint}"
+            )
     return checked(method, given)
 
 

@@ -99,6 +99,7 @@ def test_every_method_and_parameter_reaches_the_core(name):
         ("convert a.png --skip-existing --force", "choose one"),
         ("convert a.png --dither", "--dither needs the number of levels"),
         ("convert a.png --white-level nan", "nan is not a number above 0"),
+        ("convert a.png --red 1", "not to auto. Did you mean --reds?"),
         ("convert a.png --reds 51", "--reds must be a number from -50 to 50"),
         ("convert a.png --blues 5 -m luma", "--blues belongs to -m auto"),
         ("convert a.png --pins #f00", "--pins must each be a colour and its L*"),

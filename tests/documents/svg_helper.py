@@ -13,7 +13,7 @@ from decolor_files.documents.opening import open_document
 from decolor_files.documents.tones import Recipe
 
 LUMA = Recipe(gray_map=fit(np.zeros((1, 1, 3), np.uint8), "luma"))
-ORANGE, ITS_GRAY = "#ff6600", "#888888"  # by luminance it would be #969696, and in a mask #7f7f7f
+ORANGE, ITS_GRAY = "#ff6600", "#888888"  # by luminance it would be #979797, and in a mask #7f7f7f
 BOX = 'width="40" height="40"'
 
 

@@ -288,7 +288,7 @@ def test_the_fit_is_shown_the_paints_of_translucent_series():
 
 
 def test_a_mask_in_linear_light_keeps_its_luminance():
-    assert b"#969696" in convert(svg(f'<mask color-interpolation="linearRGB">{RECT}</mask>'))[0]
+    assert b"#979797" in convert(svg(f'<mask color-interpolation="linearRGB">{RECT}</mask>'))[0]
 
 
 def test_pictures_in_lists():

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache
 from urllib.parse import unquote
 
 import cssselect2
@@ -33,9 +33,10 @@ class Drawing:
         self.variables: dict[str, str] = {}  # the first value that each custom property is given
         self.by_id = {each.get("id"): each for each in reversed(self.root.xpath("//*[@id]"))}
         self._matched: dict[Element, list[_Declarations]] = {}
+        self._inline = cache(_inline)
         self._match_sheets()
         for style in self.root.xpath("//@style[contains(., '--')]"):
-            self._note_variables(_inline(str(style)))
+            self._note_variables(self._inline(str(style)))
         if self._measure(self.root, depth + 1, {})[0] > _MOST_DRAWN:
             raise Problem(f"its references multiply to more than the limit of {_MOST_DRAWN:,} elements")
 
@@ -43,14 +44,14 @@ class Drawing:
         """The element's attributes, overruled by its styles. Nothing is inherited or substituted."""
         found = dict(element.attrib)
         style = found.pop("style", "")
-        layers = self._matched.get(element, []) + ([_inline(style)] if style else [])
+        layers = self._matched.get(element, []) + ([self._inline(style)] if style else [])
         for importance in (0, 1):
             for layer in layers:
                 found.update(layer[importance])
         return found
 
     def is_important(self, element: Element, name: str) -> bool:
-        layers = [*self._matched.get(element, []), _inline(element.get("style", ""))]
+        layers = [*self._matched.get(element, []), self._inline(element.get("style", ""))]
         return any(name in important for _, important in layers)
 
     def inherited(self, element: Element, name: str) -> str | None:
@@ -133,6 +134,5 @@ def _declarations(statements: Iterable[Token]) -> _Declarations:
     return found
 
 
-@lru_cache(maxsize=4096)
 def _inline(style: str) -> _Declarations:
     return _declarations(css.statements(css.Text(style).tokens))
