@@ -6,8 +6,9 @@ package and reading `METHODS` works without numpy.
 
 from .convert import decolorize, fit
 from .declaration import Method, Parameter
+from .fusion import fuse
 from .graymap import GrayMap
 from .methods import DEFAULT_METHOD, METHODS
 
-__version__ = "0.1.0"
-__all__ = ["DEFAULT_METHOD", "METHODS", "GrayMap", "Method", "Parameter", "decolorize", "fit"]
+__version__ = "0.2.0"
+__all__ = ["DEFAULT_METHOD", "METHODS", "GrayMap", "Method", "Parameter", "decolorize", "fit", "fuse"]

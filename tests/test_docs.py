@@ -10,7 +10,7 @@ from PIL import Image
 
 from decolor_core import GrayMap
 from decolor_core.intake import take_in
-from decolor_install.pictures.samples import SAMPLES
+from docs.samples import SAMPLES
 from support.needs import CHECKOUT
 from support.pictures import fills
 

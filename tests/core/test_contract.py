@@ -260,6 +260,6 @@ def test_a_parameter_name_has_one_declaration_whose_ends_work():
 def test_public_names():
     """Whatever is added here must keep working in every later release."""
     assert set(decolor_core.__all__) == {
-        *("DEFAULT_METHOD", "METHODS", "GrayMap", "Method", "Parameter", "decolorize", "fit")
+        *("DEFAULT_METHOD", "METHODS", "GrayMap", "Method", "Parameter", "decolorize", "fit", "fuse")
     }
     assert set(metrics.__all__) == {"Scores", "lost_contrast", "mark_lost_contrast", "score"}
