@@ -44,7 +44,7 @@ def from_cicp(primaries: int, transfer: int, notes: list[str]) -> Space | None:
 
 def to_srgb(frame: Frame, notes: list[str]) -> Pixels:
     """The frame as sRGB or gray, with its alpha: the same array if it already is, and otherwise float."""
-    decode = frame.space and decoder(frame.space, frame.colours, frame.pixels.dtype, notes)
+    decode = decoder(frame.space, frame.colours, frame.pixels.dtype, notes) if frame.space else None
     return decoded(replace(frame, decode=decode))
 
 

@@ -16,7 +16,7 @@ from .metadata import upright
 from .picture import Frame, Pixels, strips, to_depth
 from .reading import Loaded, finish
 
-Progress = Callable[[float], None]
+Progress = Callable[[float], object]
 
 _TABLE_PAYS_FROM = 1 << 18  # pixels
 _BAND_PIXELS = 1 << 18

@@ -6,6 +6,7 @@ import struct
 from .exif import CAMERA, INTEROPERABILITY, JPEG_PREFIX, LONG, ORIENTATION, UNDEFINED, Directory, Exif, Value
 from .picture import Metadata, Pixels
 
+DAMAGED_EXIF = "the EXIF data is damaged and was left out"
 IPTC = 1028
 SIDEWAYS = (5, 6, 7, 8)  # the orientations that swap width and height
 _KEPT_RESOURCES = {IPTC, 1034, 1035, 1061, *range(2000, 3000)}  # copyright flag, URL, IPTC digest, paths
@@ -38,7 +39,7 @@ def parse_exif(data: bytes | None, notes: list[str]) -> Exif | None:
     try:
         return Exif.parse(data)
     except ValueError:
-        notes.append("the EXIF data is damaged and was left out")
+        notes.append(DAMAGED_EXIF)
         return None
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from cli.helper import as_words, levels, save, scene, tool
+from cli.helper import as_words, ffmpeg, levels, save, scene, tool
 from files.steps import load, opened, refusal
 
 
@@ -89,3 +89,24 @@ def test_other_layouts(options):
     for frame in load(avifenc(*options.split(), alpha=True) + b"\0\0\1\0junk").picture.frames:
         errors = levels(frame.pixels / np.iinfo(frame.pixels.dtype).max, scene(alpha=True))
         assert (errors * scene(alpha=True)[..., 3:]).max() < 4
+
+
+@pytest.mark.parametrize(("colour", "alpha"), [("yuv444p10le", "gray"), ("yuv444p", "gray12le")])
+def test_alpha_of_another_depth(colour, alpha):
+    split = f"[0]format={colour}[c];[0]alphaextract,format={alpha}[a]"
+    coding = "-map [c] -map [a] -c:v libaom-av1 -cpu-used 8 -crf 0 -still-picture 1"
+    ffmpeg("-i", save("a.png", scene(alpha=True)), "-filter_complex", split, *coding.split(), "a.avif")
+    assert levels(opened("a.avif")[0], scene(alpha=True)).max() < 4
+
+
+def test_another_brand_and_damaged_exif():
+    exif = Image.Exif()
+    exif[315] = "Ann"
+    sound = save("a.avif", exif=exif).read_bytes()
+    for data, wanted in (
+        (sound[:8] + b"miaf" + sound[12:], []),
+        (sound.replace(b"MM\0*", b"????"), ["the EXIF data is damaged and was left out"]),
+    ):
+        pixels, notes = opened(data)
+        assert np.array_equal(pixels, opened(sound)[0])
+        assert notes == wanted

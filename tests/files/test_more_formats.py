@@ -261,3 +261,20 @@ def test_the_twins_give_the_gray_of_the_clean_picture():
         assert levels(gray[..., 0], wanted)[visible].mean() < (4 if name.endswith(("jpg", "bmp")) else 0.5), (
             name
         )
+
+
+@pytest.mark.parametrize(
+    ("name", "cuts"), [("a.gif", [1, 2]), ("a.jp2", [1, 2]), ("a.j2k", [2]), ("a.webp", [1, 20])]
+)
+def test_other_formats_without_their_end(name, cuts):
+    data = save(name, grainy(), xmp=b"<x:xmpmeta/>" * 2).read_bytes()
+    for cut in cuts:
+        pixels, (note,) = opened(data[:-cut])
+        assert np.array_equal(pixels, opened(data)[0])
+        assert "no end mark" in note
+    for cut in range(60, 70) if name.endswith(("gif", "webp")) else range(3, 9):
+        assert "damaged or truncated" in refusal(data[:-cut])
+
+
+def test_a_tiff_whose_last_tag_is_cut_off():
+    assert "ends too early" in refusal(save("a.tif", compression="tiff_lzw").read_bytes()[:-2])

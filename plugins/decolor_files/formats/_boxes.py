@@ -7,6 +7,7 @@ from ._stream import ENDS_EARLY
 
 EXTRAS_LOST = "only the main picture was kept, not its depth map or gain map"
 
+_ALPHA = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", b"urn:mpeg:hevc:2015:auxid:1")
 _TURNS = (b"clap", b"irot", b"imir")
 _LIBAVIF_LOCATIONS = b"\0\0\0\0\x44\0"  # version 0, with 4-byte offsets and lengths
 _LOCATION = struct.Struct(">HHHII")
@@ -43,24 +44,37 @@ def properties(data: bytes) -> tuple[list[Box], list[Box]]:
     return [every[index] for index in _links(meta).get(_primary(meta), [])], every
 
 
-def with_sound_properties(data: bytes) -> bytes:
+def colour_and_alpha(data: bytes) -> list[bytes]:
+    """Each as a file of its own, since libavif joins them only at one depth."""
+    meta, every = find(data, b"meta"), properties(data)[1]
+    alphas = [item for item, places in _links(meta).items() if any(is_alpha(every[at]) for at in places)]
+    return [with_sound_properties(data, alone=item) for item in [_primary(meta), *alphas[:1]]]
+
+
+def is_alpha(each: Box) -> bool:
+    return each[0] == b"auxC" and each[1][4:].startswith(_ALPHA)
+
+
+def with_sound_properties(data: bytes, alone: int = 0) -> bytes:
     """The file with the links from pictures to properties that libavif insists on.
 
     Early encoders split these over several tables, gave alpha no size, or did not mark a turn as essential.
     """
     meta = find(data, b"meta")
     own, every = properties(data)
-    size = [every.index(each) for each in own if each[0] == b"ispe"]
+    extents = [every.index(each) for each in own if each[0] == b"ispe"]
+    dropped = (b"pixi", b"auxC") if alone else (b"pixi",)
     table = b""
     for item, indices in sorted((links := _links(meta)).items()):
         kept: dict[bytes, int] = {}
-        for index in indices + size:
+        for index in indices + extents:
             name, body = every[index]
-            if name != b"pixi" and (item == _primary(meta) or name not in _TURNS):
+            if name not in dropped and (item == _primary(meta) or name not in _TURNS):
                 essential = name in (*_TURNS, b"av1C", b"a1op", b"lsel")
                 kept.setdefault(name + body[:4] * (name == b"colr"), index + 1 | essential << 15)
         table += struct.pack(f">IB{len(kept)}H", item, len(kept), *kept.values())
     parts = dict(boxes(meta))
+    parts[b"pitm"] = struct.pack(">B3xI", 1, alone or _primary(meta))
     parts[b"iprp"] = box(b"ipco", find(meta, b"iprp", b"ipco"))
     parts[b"iprp"] += box(b"ipma", struct.pack(">B2xBI", 1, 1, len(links)) + table)
     # The old box stays, as padding, and the new one goes last, so that no position in the file changes.

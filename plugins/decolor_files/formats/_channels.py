@@ -19,7 +19,7 @@ def are_stored_as_pages(file: tifffile.TiffFile) -> bool:
     if file.pages.first.samplesperpixel > 1:
         return False
     if file.is_ome:
-        return len(file.series) == 1 and "C" in file.series[0].axes
+        return len(file.series) == 1 and "C" in file.series[0].axes and bool(_ome_colours(file))
     about = file.imagej_metadata or {}
     return about.get("channels", 1) > 1 and about.get("mode") in ("composite", "color")
 
@@ -32,7 +32,7 @@ def merge(file: tifffile.TiffFile, notes: list[str]) -> list[Pixels]:
     count = stacks.shape[1]
     tables = [np.asarray(table).T / 255 for table in about.get("LUTs", ()) if np.shape(table) == (3, 256)]
     if len(tables) != count:
-        colours = _ome_colours(file.ome_metadata, count) or [_COLOURS[n % 7] for n in range(count)]
+        colours = _ome_colours(file) or [_COLOURS[n % 7] for n in range(count)]
         tables = [_RAMP * colour for colour in colours]
     ranges, dtype = np.reshape(about.get("Ranges", ()), (-1, 2)), np.dtype(stacks.dtype.name)
     if len(ranges) == count and (ranges[:, 0] < ranges[:, 1]).all():
@@ -57,10 +57,10 @@ def _composite(planes: Pixels, tables: list[Pixels], ranges: Pixels, white: floa
     return result
 
 
-def _ome_colours(description: str | None, count: int) -> list[tuple[float, ...]] | None:
-    """None unless each channel has one, and they tell the channels apart."""
-    channels = ElementTree.fromstring(description).findall(".//{*}Channel") if description else []
+def _ome_colours(file: tifffile.TiffFile) -> list[tuple[float, ...]]:
+    """Empty unless each channel has one, and they tell the channels apart."""
+    channels = ElementTree.fromstring(file.ome_metadata or "<OME/>").findall(".//{*}Channel")
     codes = [int(code) for channel in channels if (code := channel.get("Color"))]
-    if len(codes) != count or len(set(codes)) == 1:
-        return None
+    if len(codes) != len(channels) or len(set(codes)) == 1:
+        return []
     return [tuple((code >> shift & 255) / 255 for shift in (24, 16, 8)) for code in codes]

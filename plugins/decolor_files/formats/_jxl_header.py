@@ -9,8 +9,8 @@ ALPHA, BLACK = 0, 4
 
 _RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
 _GRAY, _XYB, _CUSTOM, _SPOT, _MOSAIC = 1, 2, 2, 2, 5
-_WHITES = {1: (0.3127, 0.3290), 10: (1 / 3, 1 / 3), 11: (0.314, 0.351)}
-_PRIMARIES = {
+_WHITES: dict[int, Chromaticities] = {1: (0.3127, 0.3290), 10: (1 / 3, 1 / 3), 11: (0.314, 0.351)}
+_PRIMARIES: dict[int, Chromaticities] = {
     1: (0.64, 0.33, 0.30, 0.60, 0.15, 0.06),
     9: (0.708, 0.292, 0.170, 0.797, 0.131, 0.046),
     11: (0.680, 0.320, 0.265, 0.690, 0.150, 0.060),
@@ -125,7 +125,7 @@ def _read_channel(bits: _Bits, header: Header) -> None:
 
 
 def _read_colour(bits: _Bits, header: Header) -> None:
-    def points(known: dict[int, tuple[float, ...]]) -> tuple[float, ...]:
+    def points(known: dict[int, Chromaticities]) -> Chromaticities:
         if (code := bits.code()) != _CUSTOM:
             return known[code]
         packed = [bits.choose((19, 0), (19, 1 << 19), (20, 1 << 20), (21, 1 << 21)) for _ in known[1]]

@@ -2,16 +2,17 @@
 
 import math
 import struct
+from contextlib import suppress
 from io import BytesIO
 from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
-from PIL import ImageSequence
+from PIL import Image, ImageSequence
 
 from ..colour import from_cicp, from_profile
-from ..metadata import exif_bytes, parse_exif
-from ..picture import Admit, Frame, Metadata, Picture, to_depth, with_channels
+from ..metadata import DAMAGED_EXIF, exif_bytes, parse_exif
+from ..picture import Admit, Frame, Metadata, Picture, Pixels, to_depth
 from . import _boxes
 from ._pillow import image_of, open_image, pixels_of, save
 
@@ -19,41 +20,31 @@ DEFAULT_QUALITY = 90
 
 _DEEPEST = 12
 _HIGH_DEPTH, _TWELVE_BITS = 0x40, 0x20
-_ALPHA = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", b"urn:mpeg:hevc:2015:auxid:1")
 
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
-    data = stream.read()
-    try:
-        image = open_image(stream, "AVIF")
-    except (ValueError, RuntimeError):
-        data = _boxes.with_sound_properties(data)
-        image = open_image(BytesIO(data), "AVIF")
-    own, every = _boxes.properties(data)
-    properties, shown_part = own + every, _crop(dict(own).get(b"clap"), *image.size)
-    count = getattr(image, "n_frames", 1)
+    picture = Picture([], animated=True, lossy=True)
+    data, image = _open(stream.read(), picture.notes)
+    count, picture.plays = getattr(image, "n_frames", 1), _boxes.plays(data)
     admit(image.width * image.height * count, count)
-    picture = Picture([], animated=True, plays=_boxes.plays(data), lossy=True)
-    auxiliaries = (body[4:] for name, body in properties if name == b"auxC")
-    if _boxes.has_gain_map(data) or any(not kind.startswith(_ALPHA) for kind in auxiliaries):
+    own, every = _boxes.properties(data)
+    if _boxes.has_gain_map(data) or any(each[0] == b"auxC" and not _boxes.is_alpha(each) for each in every):
         picture.notes.append(_boxes.EXTRAS_LOST)
     tags = Metadata(exif=parse_exif(image.info.get("exif"), picture.notes), xmp=image.info.get("xmp", b""))
     space = from_profile(image.info.get("icc_profile"))
-    codes = next((body for name, body in properties if name == b"colr" and body[:4] == b"nclx"), None)
+    codes = next((body for name, body in own + every if name == b"colr" and body[:4] == b"nclx"), None)
     if codes and not space:
         primaries, transfer = struct.unpack_from(">HH", codes, 4)
         space = from_cicp(primaries, transfer, picture.notes)
-    flags = next((body[2] for name, body in properties if name == b"av1C"), 0)
-    bits = 8 if not flags & _HIGH_DEPTH else 12 if flags & _TWELVE_BITS else 10
-    deep = imagecodecs.avif_decode(data).reshape(count, image.height, image.width, -1) if bits > 8 else None
-    for index, shown in enumerate(ImageSequence.Iterator(image)):
-        if deep is None or count > 1:
-            shown.load()  # which sets the duration
-        pixels = (
-            pixels_of(shown) if deep is None else to_depth(with_channels(deep[index]), np.uint16, 2**bits - 1)
-        )
-        duration = shown.info.get("duration", 0)
-        picture.frames.append(Frame(pixels[shown_part], tags, space, duration=duration, bits=bits))
+    try:
+        decoded = _decode(data, image)
+    except RuntimeError:
+        if count > 1 or not any(map(_boxes.is_alpha, every)):
+            raise
+        colour, alpha = (_decode(*_open(each, []))[0][0] for each in _boxes.colour_and_alpha(data))
+        decoded = [(np.dstack([colour, to_depth(alpha[..., :1], colour.dtype)]), 0)]
+    shown, bits = _crop(dict(own).get(b"clap"), *image.size), _bits(data)
+    picture.frames = [Frame(pixels[shown], tags, space, duration=time, bits=bits) for pixels, time in decoded]
     return picture
 
 
@@ -84,6 +75,39 @@ def write(picture: Picture, quality: int | None) -> bytes:
         xmp=xmp,
     )
     return _boxes.with_plays(coded, picture.plays) if picture.animated and picture.plays else coded
+
+
+def _open(data: bytes, notes: list[str]) -> tuple[bytes, Image.Image]:
+    """The file, mended if libavif would refuse it as it is."""
+    with suppress(ValueError, RuntimeError):
+        return data, open_image(BytesIO(data), "AVIF")
+    brand = b"avis" if _boxes.find(data, b"moov") else b"avif"
+    data = _boxes.with_sound_properties(data[:8] + brand + data[12:])
+    with suppress(ValueError, RuntimeError):
+        return data, open_image(BytesIO(data), "AVIF")
+    notes.append(DAMAGED_EXIF)
+    items = _boxes.find(data, b"meta", b"iinf")
+    data = data.replace(items, items.replace(b"Exif", b"skip"))
+    return data, open_image(BytesIO(data), "AVIF")
+
+
+def _bits(data: bytes) -> int:
+    own, every = _boxes.properties(data)
+    flags = next((body[2] for name, body in own + every if name == b"av1C"), 0)
+    return 8 if not flags & _HIGH_DEPTH else 12 if flags & _TWELVE_BITS else 10
+
+
+def _decode(data: bytes, image: Image.Image) -> list[tuple[Pixels, float]]:
+    """Each frame, and its duration."""
+    count, bits = getattr(image, "n_frames", 1), _bits(data)
+    deep = imagecodecs.avif_decode(data).reshape(count, image.height, image.width, -1) if bits > 8 else None
+    frames = []
+    for index, shown in enumerate(ImageSequence.Iterator(image)):
+        if deep is None or count > 1:
+            shown.load()  # which sets the duration
+        pixels = pixels_of(shown) if deep is None else to_depth(deep[index], np.uint16, 2**bits - 1)
+        frames.append((pixels, shown.info.get("duration", 0)))
+    return frames
 
 
 def _crop(aperture: bytes | None, width: int, height: int) -> tuple[slice, slice]:

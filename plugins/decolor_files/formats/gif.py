@@ -90,8 +90,8 @@ def _blocks(stream: BinaryIO) -> Iterator[Block]:
         return take(stream, 6 << (flags & 7) if flags & 0x80 else 0)
 
     def parts() -> Iterator[bytes]:
-        while size := take(stream, 1)[0]:
-            yield take(stream, size)
+        while any(size := stream.read(1)):  # if pixels are cut off, their decoder says so
+            yield stream.read(size[0])
 
     stream.seek(0)
     common = palette(take(stream, 13)[10]) or _GRAYS

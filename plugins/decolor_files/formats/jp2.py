@@ -8,14 +8,16 @@ import numpy as np
 
 from ..colour import from_profile
 from ..metadata import parse_exif
-from ..picture import Admit, Frame, Metadata, Picture, Space, to_depth, with_channels
+from ..picture import Admit, Frame, Metadata, Picture, Pixels, Space, to_depth, with_channels
 from ..resolution import Resolution
 from . import _boxes
 from ._pillow import open_image, pixels_of
+from ._stream import NO_END_MARK
 
 DEFAULT_QUALITY = 85
 
 _BARE = b"\xff\x4f\xff\x51"
+_END = b"\xff\xd9"
 _XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _EXIF = b"JpgTiffExif->JP2"
 _RESOLUTION = struct.Struct(">4H2b")  # down and across, in pixels a metre: fractions, then powers of ten
@@ -37,7 +39,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     if profile:  # hidden from the decoder, which would clip to sRGB
         data = data.replace(colour, (_SRGB if count > 2 else _GRAY).ljust(len(colour), b"\0"), 1)
     try:
-        pixels = with_channels(imagecodecs.jpeg2k_decode(data, planar=False))
+        pixels = _decode(data, picture.notes)
     except NotImplementedError:  # channels of different sizes or depths
         pixels = pixels_of(open_image(stream, "JPEG2000"))
     else:
@@ -80,6 +82,14 @@ def write(picture: Picture, quality: int | None) -> bytes:
     if tags.xmp:
         boxes[b"uuid"] = _XMP + tags.xmp
     return b"".join(_boxes.box(name, body) for name, body in boxes.items())
+
+
+def _decode(data: bytes, notes: list[str]) -> Pixels:
+    try:
+        return with_channels(imagecodecs.jpeg2k_decode(data, planar=False))
+    except imagecodecs.Jpeg2kError:
+        notes.append(NO_END_MARK)
+        return with_channels(imagecodecs.jpeg2k_decode(data.removesuffix(_END[:1]) + _END, planar=False))
 
 
 def _resolution(header: dict[bytes, bytes]) -> Resolution | None:

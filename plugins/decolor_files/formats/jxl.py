@@ -36,7 +36,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     admit(header.pixels * count, count)
     if b"jbrd" in boxes:  # a packed JPEG, and unpacking is the one way to its profile
         with suppress(imagecodecs.JpegxlError):
-            return jpeg.read(BytesIO(imagecodecs.jpegxl_decode_jpeg(data)), lambda *_: None)
+            return jpeg.read(BytesIO(imagecodecs.jpegxl_decode_jpeg(data, numthreads=1)), lambda *_: None)
     if BLACK in header.extra_channels:
         raise Problem("CMYK JPEG XL cannot be read; export it as TIFF first")
     picture = Picture([], animated=True, plays=header.plays or 0, lossy=header.xyb)

@@ -40,6 +40,7 @@ _XMP = b"XML:com.adobe.xmp"
 _EFFORT = 4  # on photographs, three times as fast as the usual 6, for files up to 5% larger
 _SAMPLES = {0: 1, 2: 3, 3: 1, 4: 2, 6: 4}  # by colour type
 _ADAM7 = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2))
+_NO_END = b""
 _LARGEST_TEXT = 1 << 26
 _SRGB_GAMMAS = range(45_400, 45_501)  # how writers say "sRGB" without the sRGB chunk
 
@@ -68,7 +69,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         parts = [data for name, data in chunks if name == b"IDAT"]
         picture.frames = [Frame(_decode(header, width, height, parts, faults))]
     if faults:
-        picture.notes.append(NO_END_MARK if b"IEND" in faults else WRONG_CHECKSUM)
+        picture.notes.append(NO_END_MARK if _NO_END in faults else WRONG_CHECKSUM)
     tags, space = _metadata(chunks, picture.notes), _space(header, picture.notes)
     for frame in picture.frames:
         frame.metadata, frame.space = tags, space
@@ -122,19 +123,18 @@ def _encode(frame: Frame, levels: int) -> tuple[bytes, bytes, list[bytes]]:
 
 
 def _chunks(stream: BinaryIO, faults: set[bytes]) -> Iterator[Chunk]:
-    """`faults` receives the names of the pixels' chunks whose checksum is wrong, and a missing IEND."""
+    """`faults` receives the names of the chunks whose checksum is wrong, or `_NO_END`."""
     take(stream, len(_SIGNATURE))
     while len(head := stream.read(8)) == 8 and head[4:].isalpha():
         size, name = struct.unpack(">I4s", head)
+        data = stream.read(min(size, remaining(stream)) if size > 1 << 20 else size)
+        if len(checksum := stream.read(4)) == 4 and checksum != _checksum(name, data):
+            faults.add(name)
         if name == b"IEND":
             return
-        data = stream.read(min(size, remaining(stream)) if size > 1 << 20 else size)
-        checksum, holds_pixels = stream.read(4), name[:1].isupper() or name in (b"fdAT", b"tRNS")
-        if holds_pixels and len(checksum) == 4 and checksum != _checksum(name, data):
-            faults.add(name)
         if len(data) == size or name in (b"IDAT", b"fdAT"):
             yield name, data
-    faults.add(b"IEND")
+    faults.add(_NO_END)
 
 
 def _checksum(name: bytes, data: bytes) -> bytes:

@@ -1,6 +1,5 @@
 """TIFF, through tifffile: Pillow cuts 16-bit colour to 8 and cannot open float colour."""
 
-import os
 import struct
 from contextlib import suppress
 from io import BytesIO
@@ -44,6 +43,7 @@ _DESCRIPTION, _SOFTWARE, _XMP, _IPTC, _PHOTOSHOP, _PROFILE, _LAYERS = (
     37724,
 )
 _NO_DATA, _DNG_VERSION = 42113, 50706
+_LAYOUT_TAGS = {258, 273, 320, 324, 338, 339, 347}  # whose values may lie beyond the end of the file
 _LARGEST_CLASSIC = 2**32 - 2**25
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 _CHANNELS = {
@@ -111,7 +111,10 @@ def _pages(file: tifffile.TiffFile, stream: BinaryIO, notes: list[str]) -> list[
         pages[page.offset] = page.aspage()
         stream.seek(page.offset)
         (tags,) = struct.unpack(layout.tagnoformat, take(stream, layout.tagnosize))
-        stream.seek(tags * layout.tagsize, os.SEEK_CUR)
+        table = take(stream, tags * layout.tagsize)
+        codes = {code for (code,) in struct.iter_unpack(f"{file.byteorder}H{layout.tagsize - 2}x", table)}
+        if any(code not in page.aspage().tags for code in codes & _LAYOUT_TAGS):  # and would decode noise
+            break
         link = stream.read(layout.offsetsize)
         if not any(link):
             notes += [NO_END_MARK] * (len(link) < layout.offsetsize)

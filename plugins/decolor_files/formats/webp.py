@@ -12,7 +12,7 @@ from ..colour import from_profile
 from ..metadata import exif_bytes, parse_exif
 from ..picture import Admit, Frame, Metadata, Picture
 from ._pillow import image_of, open_image, pixels_of, save
-from ._stream import take
+from ._stream import NO_END_MARK, remaining, take
 
 DEFAULT_QUALITY = 90
 
@@ -21,12 +21,13 @@ _REPLACE = b"\2"  # a frame covers the one before it, with no blending
 
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
-    chunks = list(_chunks(stream))
+    notes: list[str] = []
+    chunks = list(_chunks(stream, notes))
     frames = [data for name, data in chunks if name == b"ANMF"]
     admit(_area(*chunks[0]) * (len(frames) or 1), len(frames) or 1)  # opening already reserves the canvas
     lossy = b"VP8 " in dict(chunks) or any(data[16:20] != b"VP8L" for data in frames)
-    image = open_image(stream, "WEBP")
-    picture = Picture([], animated=bool(frames), plays=image.info.get("loop", 0), lossy=lossy)
+    image = open_image(BytesIO(_file([_chunk(*each) for each in chunks])) if notes else stream, "WEBP")
+    picture = Picture([], animated=bool(frames), plays=image.info.get("loop", 0), lossy=lossy, notes=notes)
     tags = Metadata(exif=parse_exif(image.info.get("exif"), picture.notes), xmp=image.info.get("xmp", b""))
     space = from_profile(image.info.get("icc_profile"))
     for shown in ImageSequence.Iterator(image):
@@ -43,7 +44,7 @@ def write(picture: Picture, quality: int | None) -> bytes:
     ends = np.rint(np.cumsum([frame.duration for frame in picture.frames]))
     body = [_chunk(b"ANIM", struct.pack("<IH", 0, min(picture.plays, 65535)))] * picture.animated
     for frame, duration in zip(picture.frames, np.diff(ends, prepend=0), strict=True):
-        still = _chunks(BytesIO(save(image_of(frame.pixels), "WEBP", **options)))
+        still = _chunks(BytesIO(save(image_of(frame.pixels), "WEBP", **options)), [])
         coded = b"".join(_chunk(name, data) for name, data in still if name != b"VP8X")
         if picture.animated:
             coded = _chunk(b"ANMF", bytes(6) + size + _three_bytes(int(duration)) + _REPLACE + coded)
@@ -57,15 +58,27 @@ def write(picture: Picture, quality: int | None) -> bytes:
             flags |= flag
             body.append(_chunk(name, data))
     header = _chunk(b"VP8X", struct.pack("<I", flags) + size) if flags else b""
-    return _chunk(b"RIFF", b"".join([b"WEBP", header, *body]))
+    return _file([header, *body])
 
 
-def _chunks(stream: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
+def _file(chunks: list[bytes]) -> bytes:
+    return _chunk(b"RIFF", b"".join([b"WEBP", *chunks]))
+
+
+def _chunks(stream: BinaryIO, notes: list[str]) -> Iterator[tuple[bytes, bytes]]:
     (length,) = struct.unpack("<4xI4x", take(stream, 12))
+    is_short, is_whole = length - 4 > remaining(stream), False
     while stream.tell() < length:
-        name, size = struct.unpack("<4sI", take(stream, 8))
-        yield name, take(stream, size)
+        try:
+            name, size = struct.unpack("<4sI", take(stream, 8))
+            yield name, take(stream, size)
+        except ValueError:
+            if not is_whole:
+                raise
+            break
+        is_whole |= name in (b"VP8 ", b"VP8L")  # of an animation, more frames may have been lost
         stream.read(size % 2)
+    notes += [NO_END_MARK] * is_short
 
 
 def _area(name: bytes, data: bytes) -> int:
