@@ -1,5 +1,7 @@
 import pytest
 
+pytest.register_assert_rewrite("cli.helper")
+
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):

@@ -24,6 +24,7 @@ DEFAULT_QUALITY = 90
 _BARE = b"\xff\x0a"
 _CONTAINER = _boxes.box(b"JXL ", b"\r\n\x87\n") + _boxes.box(b"ftyp", b"jxl \0\0\0\0jxl ")
 _EFFORT = 5
+_LARGEST_METADATA = 1 << 24
 _FRAME_MILLISECONDS = 100
 _TWELVE_BITS = 0b100  # as the header writes it
 
@@ -91,7 +92,7 @@ def _unwrap(data: bytes) -> tuple[bytes, dict[bytes, bytes]]:
         if name in (b"jxlc", b"jxlp"):
             parts.append(body[4:] if name == b"jxlp" else body)
         elif name == b"brob" and body[:4] in (b"Exif", b"xml "):
-            boxes[body[:4]] = bytes(imagecodecs.brotli_decode(body[4:]))
+            boxes[body[:4]] = bytes(imagecodecs.brotli_decode(body[4:], out=_LARGEST_METADATA))
         else:
             boxes[name] = body
     return b"".join(parts), boxes
