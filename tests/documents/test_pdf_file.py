@@ -272,8 +272,9 @@ def unreadable_content():
 @pytest.mark.parametrize(
     ("make", "limits", "message"),
     [
-        (lambda: b"%PDF-1.7\nnothing more", Limits(), "the PDF is damaged"),
-        (lambda: chart(["red"], ["blue"])[:-400], Limits(), "the PDF is (cut short|damaged)"),
+        (lambda: b"Not found", Limits(), "no PDF file"),
+        (lambda: b"%PDF-1.7\nnothing\nstartxref\n9\n%%EOF", Limits(), "the PDF is damaged"),
+        (lambda: chart(["red"], ["blue"])[:-400], Limits(), "the PDF is cut short"),
         (lambda: Builder().save(), Limits(), "no pages"),
         (unreadable_content, Limits(), "page 2 is damaged"),
         (lambda: chart(["red"], ["blue"]), Limits(pages=1), "2 pages exceed the limit of 1"),
@@ -295,7 +296,7 @@ def test_bad_files_are_refused_before_they_are_drawn(make, limits, message):
 def test_a_wrong_index_is_repaired_with_a_note():
     data = chart(["red"])
     gray, notes = convert(data[: data.rindex(b"startxref")] + b"startxref\n7\n%%EOF\n", "luma")
-    assert notes == ["the file was damaged, and has been repaired"]
+    assert notes == ["the file is damaged; the gray copy has all that could be read"]
     assert pdfs.bar_levels(render(gray)[0], 1) == [76]
 
 

@@ -1,22 +1,36 @@
 """What a file must pass before it is drawn, and what it can no longer claim afterwards."""
 
+import os
 import zlib
-from typing import Any
+from typing import Any, BinaryIO
 
 import pikepdf
 from pikepdf import Dictionary, Name, Stream
 
+from ...problem import Problem
 from ..document import Limits
 from .objects import discard, entry, listed, members
 
 _MOST_GROWTH = {"/FlateDecode": 1032, "/Fl": 1032, "/LZWDecode": 2800, "/LZW": 2800, "/RunLengthDecode": 64}
 _TEXT_FILTERS = ("/ASCII85Decode", "/A85", "/ASCIIHexDecode", "/AHx", "/Crypt")
+_END = 1 << 20  # bytes
 _PIECE = 1 << 22
 _CLAIMS = {
     "PDF/A": "{http://www.aiim.org/pdfa/ns/id/}",
     "PDF/X": "{http://www.npes.org/pdfx/ns/id/}",
 }
 _OLD_PDFX = "{http://ns.adobe.com/pdfx/1.3/}GTS_PDFX"
+
+
+def admit_ends(stream: BinaryIO) -> None:
+    """For a file that does not read cleanly: refuse it if its head or its tail is missing."""
+    stream.seek(0)
+    if b"%PDF" not in stream.read(_END):
+        raise Problem("this is no PDF file, whatever its name says")
+    stream.seek(max(0, stream.seek(0, os.SEEK_END) - _END))
+    _, mark, after = stream.read().rpartition(b"startxref")
+    if not mark or b" obj" in after:
+        raise Problem("the PDF is cut short: its end is missing")
 
 
 def admit_streams(pdf: pikepdf.Pdf, limits: Limits) -> None:

@@ -27,7 +27,6 @@ from .survey import Survey
 from .viewer import Unreadable, Viewer
 
 _SURVEYED, _REWRITTEN = 0.2, 0.95  # of the progress bar
-_TAIL = 1 << 11
 _MASK_GRAYS = Grays(
     Tones(fit(np.zeros((1, 1, 3), np.uint8), "luma"))
 )  # the luminosity of ISO 32000-1, 11.5.3
@@ -41,22 +40,24 @@ class PdfDocument(Document):
             stream: BinaryIO = io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
             opened.enter_context(stream)
             size = stream.seek(0, os.SEEK_END)
-            self._pdf = opened.enter_context(_open(stream, password))
-            self.page_count = len(self._pdf.pages)
+            try:
+                self._pdf = opened.enter_context(_open(stream, password))
+                self._pages = [page.obj for page in self._pdf.pages]
+            except pikepdf.PdfError:
+                checks.admit_ends(stream)
+                raise
+            self.page_count = len(self._pages)
             limits.admit_pages(self.page_count)
+            checks.admit_streams(self._pdf, limits)
+            if any("reconstruct" in warning for warning in self._pdf.get_warnings()):
+                checks.admit_ends(stream)
+                self._notes["the file is damaged; the gray copy has all that could be read"] = set()
             if not self.page_count:
                 raise Problem("the PDF has no pages")
             if entry(self._pdf.trailer, "/Info", "/Kids") is not None:
                 del self._pdf.trailer.Info  # it points into the page tree, which stops Ghostscript
-            checks.admit_streams(self._pdf, limits)
-            if any("reconstruct" in warning for warning in self._pdf.get_warnings()):
-                stream.seek(max(0, size - _TAIL))
-                if b"startxref" not in stream.read():
-                    raise Problem("the PDF is cut short: its end is missing")
-                self._notes["the file was damaged, and has been repaired"] = set()
             self._viewer = opened.enter_context(closing(self._open_viewer(source, password)))
             self._survey = Survey(self._pdf, limits, size)
-            self._pages = [page.obj for page in self._pdf.pages]
             self._drawings: dict[int, Drawing] = {}
             self._opened = opened.pop_all()
 
