@@ -33,6 +33,15 @@ def test_the_text_and_what_surrounds_the_drawing_stay(encoding):
     assert all(each in gray for each in ("<?xml", "<!-- by hand -->", '"svg11.dtd"'))
 
 
+def test_quotation_marks_are_not_spelt_out():
+    data = svg("""<text style='font-family: "A"'>a="b"<![CDATA[a="&quot;"]]></text>""", root='id="a"')
+    assert convert(data)[0] == data
+
+
+def test_the_deepest_nesting_is_converted():
+    assert drawn(convert(svg("<g>" * 248 + RECT + "</g>" * 248), Recipe("cog"))[0]).max() < 200
+
+
 def test_recognising():
     licence = b"<!--" + b"licence " * 1000 + b"-->"
     for data in (svg(""), b"\xef\xbb\xbf\n" + svg(""), licence[:4096], b"<s:svg", gzip.compress(svg(""))):
@@ -117,7 +126,7 @@ def test_linked_files_are_named_in_a_note_and_never_loaded(outside):
         data = svg(body, before=before)
         assert not np.ptp(opened(data).render(0, 8), axis=2).any(), body
         (note,) = convert(data, Recipe())[1]
-        assert note.startswith(f"the linked file {outside[:30]}")
+        assert note.startswith(f"linked files are not loaded, and stay in colour: {outside[:30]}")
     assert opened(svg(f'<image {BOX} href="#/../blue.png"/>')).render(0, 8).min() == 255
 
 
@@ -157,9 +166,9 @@ LAUGHS = repeated('<!ENTITY e0 "ha">', '<!ENTITY e{n} "' + "&e{last};" * 10 + '"
         (b"<html/>", {}, "not an SVG file"),
         (gzip.compress(svg(" " * 5000)), {"decoded": 4000}, "unpacks to more than"),
         (svg(f'<image href="{picture()}"/>'), {"pixels": 255}, "--max-pixels"),
-        (svg("<g>" * 100 + "</g>" * 100), {}, "nested deeper"),
+        (svg("<g>" * 250 + "</g>" * 250), {}, "nested deeper"),
         (svg("<g>" * 9000 + "</g>" * 9000), {}, "nested deeper"),
-        (svg(repeated('<g id="0"/>', '<use id="{n}" href="#{last}"/>', 200)), {}, "nested deeper"),
+        (svg(repeated('<g id="0"/>', '<use id="{n}" href="#{last}"/>', 300)), {}, "nested deeper"),
         (
             svg(repeated('<g id="0"/>', '<g id="{n}">' + '<use href="#{last}"/>' * 10 + "</g>", 9)),
             {},

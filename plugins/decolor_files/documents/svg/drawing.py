@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from urllib.parse import unquote
 
 import cssselect2
@@ -12,8 +12,9 @@ import tinycss2
 from ...problem import Problem
 from ..document import Limits
 from . import css
-from .colours import Token
+from .colours import Rgb, Token, estimate
 from .markup import HREFS, Element, Markup, children, elements, name_of, own_text
+from .styles import PAINTED
 
 _Declarations = tuple[dict[str, str], dict[str, str]]  # the ordinary ones, and the !important ones
 
@@ -39,6 +40,14 @@ class Drawing:
             self._note_variables(self._inline(str(style)))
         if self._measure(self.root, depth + 1, {})[0] > _MOST_DRAWN:
             raise Problem(f"its references multiply to more than the limit of {_MOST_DRAWN:,} elements")
+
+    @cached_property
+    def paints(self) -> list[Rgb]:
+        """The colours that the elements name, each once."""
+        pairs = dict.fromkeys(pair for each in elements(self.root) for pair in self.declared(each).items())
+        values = dict.fromkeys(value for name, value in pairs if PAINTED.fullmatch(name))
+        found = (estimate(token) for value in values for token in css.Text(value).tokens)
+        return list(dict.fromkeys(colour.rgb for colour in found if colour))
 
     def declared(self, element: Element) -> dict[str, str]:
         """The element's attributes, overruled by its styles. Nothing is inherited or substituted."""

@@ -1,6 +1,7 @@
 """An SVG file as a document of one page."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -9,14 +10,12 @@ from ...picture import Pixels
 from ...writing import Encoding
 from ..document import Document, Limits, Progress
 from ..tones import FIT_SIDE, Recipe
-from . import colours, css
 from .drawing import Drawing
 from .inks import undiluted
-from .markup import elements
 from .rendering import CannotRender, render
 from .rewriting import Rewriter
-from .styles import PAINTED
 
+_NESTING = 250  # about what XML libraries allow; converters from PDF nest a group for every clip
 _FIT_SHARE = 0.5  # of the progress bar
 _MOST_SWATCHES, _SWATCH = 64, 14
 
@@ -25,7 +24,7 @@ class SvgDocument(Document):
     page_count = 1
 
     def __init__(self, data: bytes, limits: Limits, compressed: bool | None = None) -> None:
-        self._drawing = Drawing(data, limits)
+        self._drawing = Drawing(data, replace(limits, nesting=_NESTING))
         if compressed is not None:
             self._drawing.markup.compressed = compressed
         self._notes: list[str] = []
@@ -34,7 +33,7 @@ class SvgDocument(Document):
         return render(self._drawing, side)
 
     def pages(self) -> Iterator[Pixels]:
-        paints = self._paints()
+        paints = np.rint(np.reshape(self._drawing.paints, (-1, 3)) * 255).astype(np.uint8)
         try:
             page = self.render(0)
         except CannotRender:  # a sheet of icons has no size, and shows nothing by itself
@@ -50,18 +49,6 @@ class SvgDocument(Document):
         rewriter = Rewriter(self._drawing, tones, encoding, self._notes)
         out.write(rewriter.run(lambda done: advance(_FIT_SHARE + (1 - _FIT_SHARE) * done)))
         return self._notes
-
-    def _paints(self) -> Pixels:
-        """The `(N, 3)` 8-bit colours that the file names."""
-        values = {
-            value: None
-            for element in elements(self._drawing.root)
-            for name, value in self._drawing.declared(element).items()
-            if PAINTED.fullmatch(name)
-        }
-        found = (colours.estimate(token) for value in values for token in css.Text(value).tokens)
-        named = list({colour.rgb: None for colour in found if colour})
-        return np.rint(np.reshape(named, (-1, 3)) * 255).astype(np.uint8)
 
 
 def _swatches(paints: Pixels) -> Pixels:

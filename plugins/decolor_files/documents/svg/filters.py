@@ -23,19 +23,22 @@ class Filter:
     def __init__(self, element: Element) -> None:
         self._inputs: dict[Element, list[Element]] = {}  # the steps whose colour each step passes on
         results: dict[str | None, Element] = {}
+        maps = []
         for step in children(element):
             if name_of(step).startswith("fe"):
                 self._inputs[step] = [results[name] for name in _colour_inputs(step) if name in results]
+                if name_of(step) == "feDisplacementMap" and (name := step.get("in2") or None) in results:
+                    maps.append(results[name])
                 results[None] = results[step.get("result") or None] = step
-        self.shown = set(list(self._inputs)[-1:])
-        for step in reversed(self._inputs):
-            if step in self.shown:
-                self.shown.update(self._inputs[step])
+        self.shown = self._behind(list(self._inputs)[-1:])
+        self.displacing = self._behind(maps) - self.shown  # their channels are distances, not colours
 
-    @property
-    def hidden(self) -> list[Element]:
-        """The steps whose channels are data, such as a displacement map."""
-        return [step for step in self._inputs if step not in self.shown]
+    def _behind(self, steps: list[Element]) -> set[Element]:
+        found = set(steps)
+        for step in reversed(self._inputs):
+            if step in found:
+                found.update(self._inputs[step])
+        return found
 
     def turn_gray(self, drawing: Drawing, gray: Callable[[Rgb], float]) -> bool:
         """Rewrite what can be. False if the filter still makes colour."""

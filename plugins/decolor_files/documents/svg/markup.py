@@ -18,6 +18,7 @@ SVG = "http://www.w3.org/2000/svg"
 HTML = "http://www.w3.org/1999/xhtml"
 HREFS = ("href", "{http://www.w3.org/1999/xlink}href")
 
+_VALUE = re.compile(rb"""<!\[CDATA\[.*?]]>|<!--.*?-->|="([^"'<]*)\"""", re.DOTALL)
 _DECLARATION = re.compile(rb"[\xef\xbb\xbf\xff\xfe]*<\?xml\s")
 
 
@@ -34,6 +35,7 @@ class Markup:
             data = data.lstrip()
         self._declared = bool(_DECLARATION.match(data[:32].replace(b"\0", b"")))
         self._ending = b"\n" if data.endswith(b"\n") else b""
+        self._quotes_singly = b"='" in data
         self.root: Element = _parse(data)
         if name_of(self.root) != "svg":
             raise Damaged(f"not an SVG file: its outermost element is <{name_of(self.root)}>")
@@ -47,8 +49,16 @@ class Markup:
             xml_declaration=self._declared,
             standalone=tree.docinfo.standalone or None,
         )
+        if self._quotes_singly:
+            data = _VALUE.sub(_requote, data)
         data += self._ending if data.endswith(b">") and b"\0" not in data[:4] else b""
         return gzip.compress(data, mtime=0) if self.compressed else data
+
+
+def _requote(found: re.Match[bytes]) -> bytes:
+    """lxml would spell out the quotation marks in a value such as 'font-family: "Arial"'."""
+    value = found[1] or b""
+    return b"='%s'" % value.replace(b"&quot;", b'"') if b"&quot;" in value else found[0]
 
 
 def _unpack(data: bytes, limits: Limits) -> bytes:

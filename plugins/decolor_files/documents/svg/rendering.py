@@ -20,8 +20,8 @@ from . import colours, css
 from .drawing import Drawing
 from .embedded import Embedded, Unreadable
 from .markup import SVG, Element, add_style, elements, name_of, own_text
+from .styles import PAINTS
 
-_PAINTS = ("fill", "stroke", "color", "stop-color", "flood-color", "lighting-color")
 _PLAIN = re.compile(r"#\w{3}|#\w{6}|none|url\(#[^)]*\)")
 _SAFE_FRAGMENT = re.compile(r"#[^/\\]*")
 _LINE = 16  # pixels, of HTML text
@@ -63,7 +63,7 @@ def _copy(drawing: Drawing) -> Element:
     root = deepcopy(drawing.root)
     for original, copy in list(zip(elements(drawing.root), elements(root), strict=True)):
         declared = drawing.declared(original)
-        for name in _PAINTS:
+        for name in PAINTS:
             value = declared.get(name)
             if value and not (value == original.get(name) and _PLAIN.fullmatch(value)):
                 add_style(copy, name, _plain(drawing.resolve(original, value)))

@@ -1,7 +1,7 @@
 """Finding every colour of an SVG, and writing its gray in its place."""
 
 import re
-from collections.abc import Callable, Container
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -10,18 +10,18 @@ from decolor_core import fit
 
 from ...writing import Encoding
 from ..tones import LUMINANCE, Tones
-from . import colours, css, markup
+from . import markup
 from .colours import Rgb
 from .drawing import Drawing
 from .embedded import Embedded, Unreadable
 from .filters import Filter
-from .markup import HREFS, Element, add_style, elements, name_of
-from .styles import PAINTED, TO_GRAY, Styles
+from .markup import HREFS, Element, elements, name_of
+from .settling import settle
+from .styles import PAINTED, Styles
 
 _MASK_TONES = Tones(fit(np.zeros((1, 1, 3), np.uint8), "luma", standard="709"))
 
-_INHERITED = ("fill", "stroke", "color")
-_PAINTS = (*_INHERITED, "stop-color", "flood-color", "lighting-color")
+_NAMED = 5  # linked files in a note
 _HTML_COLOURS = ("color", "bgcolor", "bordercolor", "text", "link", "vlink", "alink")
 _OTHER_COLOURS = ("pagecolor", "mathcolor", "mathbackground")
 _ANIMATIONS = ("animate", "animateColor", "set")
@@ -33,22 +33,8 @@ _LINKS = {
     "object": ("data",),
     "link": ("href",),
 }
-_HTML_DEFAULTS = {
-    "a": ("color", "LinkText"),
-    "mark": ("background-color", "Mark"),
-    **dict.fromkeys(("input", "progress"), ("accent-color", "SelectedItem")),
-}
-_ADDRESS = re.compile(r"(?:data:[^,]*,)?[^\s;,]+")  # in a list of them
-_SIZE = re.compile(r"[\d.]+[wx]")
-_MADE_OF_VARIABLES = re.compile(r"(rgba?|hsla?|hwb|lab|lch|color)\([^)]*var\(", re.IGNORECASE)
+_ADDRESS = re.compile(r"(?<![^\s;,])(?![\d.]+[wx]\b)(?:data:[^,]*,)?[^\s;,]+")  # in a list, among sizes
 _FONT = re.compile(r"^(https?:)?//(fonts\.|use\.typekit\.)|^data:[^,;]*font|\.(woff2?|[ot]tf)\b")
-# The characters that are drawn as colour pictures by default, and the mark that asks for one.
-_EMOJI = re.compile(
-    "[\U0001f004\U0001f0cf\U0001f18e-\U0001f6ff\U0001f7e0-\U0001f7f0\U0001f90c-\U0001f9ff\U0001fa70-\U0001faff"
-    "\ufe0f\u231a\u231b\u23e9-\u23f3\u2614\u2615\u2648-\u2653\u267f\u2693\u26a1\u26aa\u26ab\u26bd\u26be\u26c4"
-    "\u26c5\u26ce\u26d4\u26ea\u26f2-\u26fd\u2705\u270a\u270b\u2728\u274c\u274e\u2753-\u2757\u2795-\u2797"
-    "\u27b0\u27bf\u2b50\u2b55]"
-)
 
 
 class Rewriter:
@@ -57,40 +43,57 @@ class Rewriter:
         self._drawing = drawing
         self._notes = notes
         self._colourful_filters: set[str] = set()
-        self._seen = self._styles(tones)
+        self._linked: dict[str, None] = {}
+        self._seen = self._styles(tones, drawing.paints)
 
     def run(self, progress: Callable[[float], None] = lambda _: None) -> bytes:
         drawing = self._drawing
         every = list(elements(drawing.root))
         in_masks = self._mask_content()
-        self._settle(every, in_masks)
-        data: set[Element] = set()
-        for element in elements(drawing.root, "filter"):
-            steps = Filter(element)
-            data.update(steps.hidden)
-            gray = in_masks.get(element, self._seen).gray
-            if not steps.turn_gray(drawing, gray) and element.get("id"):
-                self._colourful_filters.add(element.get("id"))
-        for sheet in elements(drawing.root, "style"):
-            if (new := self._seen.sheet(old := markup.own_text(sheet))) != old:
-                markup.set_text(sheet, new)
-        for instruction in drawing.root.xpath("/processing-instruction('xml-stylesheet')"):
-            if address := instruction.get("href"):
-                instruction.text = instruction.text.replace(address, self._seen.link(address))
+        settle(drawing, in_masks)
+        displacing = self._filters(in_masks)
+        self._sheets()
         for index, element in enumerate(every):
             progress(index / len(every))
-            if element not in data:
+            if element not in displacing:
                 self._rewrite(element, in_masks.get(element, self._seen))
-        if drawing.root.xpath("boolean(//*[local-name() = 'script'])"):
-            self._notes.append("its script was left as it is, and may paint in colour")
+        self._note_what_is_left()
         for metadata in list(elements(drawing.root, "metadata")) if self._encoding.strip else ():
             metadata.clear(keep_tail=True)
         return drawing.markup.to_bytes()
 
-    def _styles(self, tones: Tones) -> Styles:
-        @cache
+    def _filters(self, in_masks: dict[Element, Styles]) -> set[Element]:
+        """Returns the steps whose colours must stay."""
+        displacing: set[Element] = set()
+        for element in elements(self._drawing.root, "filter"):
+            steps = Filter(element)
+            displacing |= steps.displacing
+            if not steps.turn_gray(self._drawing, in_masks.get(element, self._seen).gray):
+                self._colourful_filters.add(element.get("id"))
+        return displacing
+
+    def _sheets(self) -> None:
+        for sheet in elements(self._drawing.root, "style"):
+            if (new := self._seen.sheet(old := markup.own_text(sheet))) != old:
+                markup.set_text(sheet, new)
+        for instruction in self._drawing.root.xpath("/processing-instruction('xml-stylesheet')"):
+            if address := instruction.get("href"):
+                instruction.text = instruction.text.replace(address, self._seen.link(address))
+
+    def _note_what_is_left(self) -> None:
+        if names := ", ".join(list(self._linked)[:_NAMED]):
+            more = f" and {rest:,} more" if (rest := len(self._linked) - _NAMED) > 0 else ""
+            self._notes.append(f"linked files are not loaded, and stay in colour: {names}{more}")
+        if list(elements(self._drawing.root, "script")):
+            self._notes.append("its script was left as it is, and may paint in colour")
+
+    def _styles(self, tones: Tones, expected: Sequence[Rgb] = ()) -> Styles:
+        known = dict(zip(expected, tones.of_colours(expected).tolist(), strict=True))  # far faster together
+
         def gray(rgb: Rgb) -> float:
-            return float(tones.of_colours([rgb])[0])
+            if rgb not in known:
+                known[rgb] = float(tones.of_colours([rgb])[0])
+            return known[rgb]
 
         link = cache(partial(self._link, tones))
         return Styles(gray, link, self._drawing.variables, self._colourful_filters)
@@ -108,49 +111,6 @@ class Rewriter:
                     waiting += markup.children(element) + self._drawing.references(element)
         return found
 
-    def _settle(self, every: list[Element], in_masks: Container[Element]) -> None:
-        """Give an element its own copy of a colour that it cannot go on sharing, or has only by default."""
-        drawing = self._drawing
-        settled: list[tuple[Element, str, str]] = []
-        for element in every:
-            name = name_of(element)
-            if element in in_masks:
-                settled += [(element, *paint) for paint in self._borrowed(element, in_masks)]
-            elif drawing.variables:
-                for key, value in drawing.declared(element).items():
-                    if _MADE_OF_VARIABLES.search(value) and PAINTED.fullmatch(key):
-                        here = drawing.resolve(element, value)
-                        if here != css.substitute(value, drawing.variables.get):
-                            settled.append((element, key, here))
-            if name in _HTML_DEFAULTS and markup.is_html(element) and (name != "a" or element.get("href")):
-                key, value = _HTML_DEFAULTS[name]
-                if drawing.declared(element).keys().isdisjoint({key, key.partition("-")[0]}):
-                    settled.append((element, key, value))
-            if name in ("text", "foreignObject") and _EMOJI.search("".join(element.itertext())):
-                before = drawing.declared(element).get("filter", "none")
-                if not before.endswith(TO_GRAY):
-                    settled.append((element, "filter", f"{before.removeprefix('none')} {TO_GRAY}".strip()))
-        for element, key, value in settled:
-            add_style(element, key, value + " !important" * drawing.is_important(element, key))
-
-    def _borrowed(self, element: Element, in_masks: Container[Element]) -> list[tuple[str, str]]:
-        """The colours that an element in a mask has from a style sheet, a variable or outside the mask."""
-        drawing, found = self._drawing, []
-        declared = drawing.declared(element)
-        is_top = element.getparent() not in in_masks and name_of(element) in (
-            "mask", "pattern", "marker", "linearGradient", "radialGradient", "filter",
-        )  # fmt: skip
-        for name in _PAINTS:
-            value = drawing.inherited(element, name) if is_top and name in _INHERITED else declared.get(name)
-            if value and (value != element.get(name) or "var(" in value):
-                plain = drawing.resolve(element, value)
-                is_own = plain == value and f"{name}:{value}" in element.get("style", "").replace(": ", ":")
-                if not is_own and any(
-                    colour and not colour.is_gray for colour in map(colours.estimate, css.Text(plain).tokens)
-                ):
-                    found.append((name, plain))
-        return found
-
     def _rewrite(self, element: Element, styles: Styles) -> None:
         name = name_of(element)
         animated = element.get("attributeName", "") if name in _ANIMATIONS else ""
@@ -159,10 +119,10 @@ class Rewriter:
                 new = styles.sheet(old)
             elif key in _LINKS.get(name, ()):
                 new = styles.link(old) if name != "link" or "stylesheet" in element.get("rel", "") else old
-            elif key == "srcset" or (key in _KEY_FRAMES and animated.endswith("href")):
-                new = _ADDRESS.sub(
-                    lambda word: word[0] if _SIZE.fullmatch(word[0]) else styles.link(word[0]), old
-                )
+            elif key == "srcset" or (key == "values" and animated.endswith("href")):
+                new = _ADDRESS.sub(lambda found: styles.link(found[0]), old)
+            elif key in _KEY_FRAMES and animated.endswith("href"):
+                new = styles.link(old)
             elif key in _KEY_FRAMES and PAINTED.fullmatch(animated):
                 new = styles.value(animated, old)
             elif key in _HTML_COLOURS and markup.is_html(element):
@@ -178,7 +138,7 @@ class Rewriter:
         if not address.strip() or address.strip().startswith("#") or _FONT.search(address[:500]):
             return address
         if not (embedded := Embedded.at(address)):
-            self._notes.append(f"the linked file {address:.80} is not loaded, and keeps any colour it has")
+            self._linked[f"{address.strip():.80}"] = None
             return address
         try:
             if embedded.media_type == "text/css":

@@ -12,6 +12,7 @@ PAINTED = re.compile(
     r"--.*|(.*-)?(colou?rs?|shadow|filter|fill|stroke)|initial-value|content|caret"
     r"|(background|border|outline|text-decoration|text-emphasis|column-rule|list-style)(-.*)?"
 )
+PAINTS = ("fill", "stroke", "color", "stop-color", "flood-color", "lighting-color")  # those of SVG itself
 TO_GRAY = "grayscale(1)"
 
 _PRINT_COLOURS = {
