@@ -49,11 +49,11 @@ class Control:
 
     @property
     def digits(self) -> int:
-        """Enough decimals for the step, and for the default if it has a short decimal form."""
+        """Enough decimals for the step, and for the default."""
         if self.parameter.type is not float:
             return 0
         return max(_decimals(self.step), _decimals(self.parameter.default))
 
 
 def _decimals(number: float) -> int:
-    return next((count for count in range(7) if math.isclose(round(number, count), number)), 0)
+    return next((count for count in range(7) if math.isclose(round(number, count), number)), 3)

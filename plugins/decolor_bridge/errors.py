@@ -1,7 +1,5 @@
 """The bridge's exceptions."""
 
-REPAIR = 'Run "python3 install.py" in the Decolor folder, then restart the editor.'
-
 
 class BridgeError(Exception):
     """A failure whose text is ready to be shown to the user."""
@@ -9,11 +7,6 @@ class BridgeError(Exception):
 
 class Cancelled(Exception):
     """Raised from a progress callback to abandon the work."""
-
-
-def broken_install(cause: str) -> BridgeError:
-    """An error that names its cause and says what to run."""
-    return BridgeError(f"{cause} {REPAIR}")
 
 
 def explain(error: BaseException) -> str:

@@ -16,6 +16,7 @@ sys.path.insert(0, str(Path(__file__).absolute().parent.parent))
 from decolor_core import DEFAULT_METHOD
 from gimp.pictures import open_picture, stored
 from gimp.remote import Gimp
+from gimp.user import at_the_screen
 from support.editors import installed_home
 from support.needs import SHARED
 
@@ -28,49 +29,55 @@ LAYERS = {
 
 # These scripts run in GIMP's Python, on the installed plug-in's own modules.
 IMPORTS = """
-import queue, statistics, sys, time
+import statistics, sys, time
 sys.path.insert(0, Gimp.directory() + "/plug-ins/decolor/vendor")
 from decolor_bridge import Engine
-from decolor_bridge.dialog import DialogModel
+from decolor_bridge.output import Output, Scope
 from decolor_bridge.settings import Settings
 from decolor_bridge.viewport import Scene
-from decolor_core import METHODS
 from decolor_gimp.conversion import convert
-from decolor_gimp.target import Target, find_targets
+from decolor_gimp.plan import for_layers
+plan = for_layers(image, [item("picture")])
+pixels = plan.read(lambda fraction: None)
 """
 
 # All that the plug-in does after OK, once a preview has been shown.
 OK_TO_DONE = """
 with Engine() as engine:
-    pixels = Target(image, item("picture")).read(lambda fraction: None)
     engine.render(pixels, Settings().method, {}, Scene((0, 0, pixels.width, pixels.height), (680, 454)))
     start = time.perf_counter()
-    convert(engine, image, find_targets(image, [item("picture")]), Settings(), pixels)
+    convert(engine, plan, Settings(), pixels)
 result = time.perf_counter() - start
 """
 
-# From a slider's new value to the finished frame.
+# In the real dialog: from a slider's new value until GTK has painted the new frame.
 SLIDERS = """
-result, news = {}, queue.SimpleQueue()
+from decolor_gimp.dialog.toolkit import GimpUi, Gtk
+from decolor_gimp.dialog.window import Window
+GimpUi.init("decolor")
+result, painted, settings = {}, [None], Settings()
+
+def wait_until(condition):
+    while not condition():
+        Gtk.main_iteration()
+
 with Engine() as engine:
-    pixels = Target(image, item("picture")).read(lambda fraction: None)
-    model = DialogModel(engine, pixels, Settings(), lambda: news.put(0))
-    model.resize(680, 454)
-    while len(model.thumbnails) < len(METHODS):
-        news.get(timeout=120)
-    for name in METHODS:
-        model.set_method(name)
-        for control in [control for control in model.controls() if control.parameter.slider][:1]:
-            low, high = control.slider
-            times = []
-            for step in range(8):
-                frame, start = model.frame, time.perf_counter()
-                model.set_value(control.parameter.name, low + (high - low) * (0.3, 0.6, 0.9)[step % 3])
-                while model.frame is frame:
-                    news.get(timeout=120)
-                times.append(time.perf_counter() - start)
-                time.sleep(0.1)
-            result[name] = statistics.median(times[1:])
+    window = Window(engine, Output(settings, Scope(lambda: pixels), None), settings)
+    model, controls, preview = window._model, window._parts[1], window._parts[3]
+    window._dialog.show()
+    window._dialog.get_frame_clock().connect("after-paint", lambda clock: painted.append(preview._frame))
+    wait_until(lambda: painted[-1] and painted[-1].exact)
+    for name, values in {"strength": (0.3, 0.9, 1.2, 1.8), "blues": (-40, -20, 20, 40)}.items():
+        times = []
+        for value in values * 4:
+            frame, start = painted[-1], time.perf_counter()
+            controls._rows[name][1](value)
+            wait_until(lambda: painted[-1] is not frame)
+            times.append(time.perf_counter() - start)
+            time.sleep(0.03)
+        result[f"{name} at {frame.width} × {frame.height}"] = statistics.median(times)
+        model.reset_value(name)
+    window._dialog.destroy()
     model.close()
 """
 
@@ -88,7 +95,7 @@ def time_layer(gimp, samples, precision, babl_format):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("photograph", nargs="?", default=SHARED / "data/photos/23.png")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--deep", action="store_true", help="also time 16-bit and float layers")
     options = parser.parse_args()
     with Image.open(options.photograph) as photograph:
@@ -104,11 +111,10 @@ def main():
                     f"  {label}: read and write {own:.2f} s; OK to done {after_ok / own:.2f}×;"
                     f" from a script {scripted / own:.2f}×"
                 )
-            open_picture(gimp, stored(unit))
-            sliders = gimp.execute(IMPORTS + SLIDERS)
-            print(
-                "  slider to preview, ms:", *(f"{name} {1000 * time:.0f};" for name, time in sliders.items())
-            )
+        with at_the_screen(hide_numpy=hidden) as user:
+            open_picture(user.gimp, stored(unit))
+            for name, seconds in user.gimp.execute(IMPORTS + SLIDERS).items():
+                print(f"  slider to painted preview, {name}: {1000 * seconds:.0f} ms")
 
 
 if __name__ == "__main__":

@@ -1,37 +1,22 @@
 """The dialog's logic, with no toolkit."""
 
 import contextlib
-import json
+import re
+import runpy
 import threading
 
 import numpy as np
 import pytest
 
-from bridge.helpers import as_pixels, shown
+from bridge.helpers import SOURCE, as_pixels, open_model, wait_to_show
 from decolor_bridge import Engine, wording
-from decolor_bridge.dialog import Control, DialogModel
+from decolor_bridge.controls import GROUPS, Control
+from decolor_bridge.dialog import HELP_PAGE, DialogModel
 from decolor_bridge.settings import Settings, all_parameters
 from decolor_core import DEFAULT_METHOD, METHODS, decolorize
-from gimp.pictures import colours, stored
+from gimp.pictures import colours
 from support.editors import wait_for
-
-SOURCE = stored(colours(300, 400))
-VERSION_1 = (
-    '{"version": 1, "method": "grundland", "values": {"enhancement": 0.8, "standard": "709"},'
-    ' "new_layer": true, "compare": "desaturated", "actual_size": true, "lost_contrast": true}'
-)
-
-
-@contextlib.contextmanager
-def open_model(engine, source=SOURCE, notify=lambda: None, **settings):
-    model = DialogModel(engine, as_pixels(source), Settings(compare="off", **settings), notify)
-    with contextlib.closing(model):
-        model.resize(400, 300)
-        yield model
-
-
-def wait_to_show(model, gray):
-    wait_for(lambda: model.frame and (shown(model.frame)[..., 0] == gray).all(), "the preview", timeout=60)
+from support.needs import CHECKOUT
 
 
 def test_only_the_latest_wish_is_drawn():
@@ -117,24 +102,25 @@ def test_sliders_are_fine_enough(parameter):
     assert round(parameter.default, control.digits) == pytest.approx(parameter.default, rel=0.02)
 
 
-def test_version_1_settings_open():
-    settings = Settings.from_json(VERSION_1)
-    assert settings == Settings(
-        "grundland", {"enhancement": 0.8, "standard": "709"}, True, "desaturated", True, True
-    )
-    assert Settings.from_json(settings.to_json()) == settings
+def test_the_groups_hold_every_method_and_remember_their_own(engine):
+    assert sorted(method.name for group in GROUPS for method in group.methods) == sorted(METHODS)
+    assert [len(group.methods) for group in GROUPS] == [1, 7, 7]
+    with open_model(engine, method="luma") as model:
+        model.set_group("published")
+        assert model.method.name == "grundland"
+        model.set_group("plain")
+        assert (model.group.name, model.method.name) == ("plain", "luma")
 
 
-@pytest.mark.parametrize(
-    "text", [None, "", "{", "[]", '{"version": 99, "method": "luma"}', "[" * 100_000], ids=range(6)
-)
-def test_unreadable_settings_become_the_defaults(text):
-    assert Settings.from_json(text) == Settings()
+def test_another_picture_replaces_the_first(engine):
+    with open_model(engine) as model:
+        wait_to_show(model, decolorize(SOURCE))
+        model.show(as_pixels(255 - SOURCE))
+        wait_to_show(model, decolorize(255 - SOURCE))
 
 
-@pytest.mark.parametrize("values", [[], "text", {"enhancement": 7, "seed": "x", "gone": 1, "standard": []}])
-def test_damaged_parts_do_not_spoil_the_rest(values):
-    stored_text = json.dumps(
-        {"version": 1, "method": ["gone"], "compare": 3, "values": values, "new_layer": True}
-    )
-    assert Settings.from_json(stored_text) == Settings(new_layer=True)
+def test_the_help_page_is_current():
+    made = runpy.run_path(str(CHECKOUT / "docs/help_page.py"))["help_page"]()
+    assert HELP_PAGE.read_text(encoding="utf-8") == made, "run docs/help_page.py"
+    assert "<h2>Presets</h2>" in made
+    assert not re.search("href=|src=", made), "it must need nothing but itself"

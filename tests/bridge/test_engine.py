@@ -54,6 +54,16 @@ def test_mask_weights_the_fit_and_blends(engine, dtype):
     np.testing.assert_array_equal(blended[mask == 0], source[mask == 0])
 
 
+def test_layers_share_the_map_of_another_picture(engine):
+    together = stored(colours())
+    whole, gray = as_pixels(together), decolorize(together, "grundland")
+    for part in (np.s_[:, :30], np.s_[:, 30:]):
+        layer = together[part].copy()
+        assert (decolorize(layer, "grundland") != gray[part]).any()
+        assert_gray(convert(engine, as_pixels(layer), "grundland", fit_on=whole), layer, gray[part], levels=0)
+    assert_gray(convert(engine, whole, "grundland", fit_on=whole), together, gray, levels=0)
+
+
 def test_straight_toe_is_read_as_the_same_light(engine):
     linear = np.array([[[-0.2, 0.8, 0.1], [-0.05, -0.05, -0.05]]])
     source = np.where(linear < 0, 12.92 * linear, linear_to_srgb(linear))

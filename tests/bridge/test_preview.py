@@ -1,5 +1,7 @@
 """What the preview shows."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -28,6 +30,16 @@ def test_fitted_view_averages_the_result(engine):
     frame = engine.render(as_pixels(SOURCE), "grundland", {}, Scene((0, 0, 600, 400), (300, 200)))
     expected = decolorize(SOURCE, "grundland").reshape(200, 2, 300, 2).mean(axis=(1, 3))
     assert np.abs(shown(frame) - expected[..., None]).max() <= 0.51
+
+
+@pytest.mark.parametrize("size", [(601, 401), (1201, 801)])
+def test_a_large_view_gets_a_close_draft_and_then_keeps_the_exact_frame(engine, size):
+    pixels, scene = as_pixels(stored(colours(1000, 1500))), Scene((0, 0, 1500, 1000), size)
+    draft = engine.render(pixels, "auto", {"blues": -20}, scene)
+    exact = engine.render(pixels, "auto", {"blues": -20}, replace(scene, draft=False))
+    assert (draft.exact, exact.exact) == (False, True)
+    assert np.abs(shown(draft).astype(int) - shown(exact)).mean() < 1
+    assert engine.render(pixels, "auto", {"blues": -20}, replace(scene, compare="original")).exact
 
 
 @pytest.mark.parametrize("compare", ["original", "desaturated"])

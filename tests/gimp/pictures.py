@@ -11,6 +11,19 @@ def colours(height=70, width=90, seed=0):
     return patches + 0.15 * np.dstack([rows / height, columns / width, (rows + columns) / (height + width)])
 
 
+def photograph():
+    """Blue above and green below, with grain, so that it has no palette."""
+    ground = np.where(np.arange(300)[:, None, None] < 150, (70, 120, 220), (90, 150, 50))
+    return (ground + np.random.default_rng(0).normal(0, 9, (300, 400, 3))).clip(0, 255).astype(np.uint8)
+
+
+def chart():
+    bars = np.full((300, 400, 3), 255, np.uint8)
+    for place, colour in enumerate([(214, 39, 40), (31, 119, 180), (44, 160, 44)]):
+        bars[20:280, 30 + 120 * place : 120 + 120 * place] = colour
+    return bars
+
+
 def with_alpha(rgb):
     """Alpha runs from fully transparent to opaque."""
     ramp = np.clip(np.linspace(-0.1, 1.5, rgb.shape[1]), 0, 1)

@@ -1,97 +1,63 @@
 """The dialog in real GIMP on a virtual screen, worked by keyboard and mouse."""
 
+import json
+
 import numpy as np
 import pytest
 
-from decolor_core import DEFAULT_METHOD, METHODS, decolorize
-from gimp.pictures import add, assert_gray, colours, open_picture, pixels, stored
-from gimp.remote import Gimp
-from support.editors import installed_home, wait_for
+from decolor_bridge.presets import FILE_NAME, OURS
+from decolor_core import decolorize, fit
+from decolor_core.color import gray_to_lightness
+from gimp.documents import add_filter, mixed_document
+from gimp.pictures import add, assert_gray, canvas, chart, colours, open_picture, photograph, pixels, stored
+from gimp.user import SCREEN, at_the_screen
+from support.editors import wait_for
 
 pytestmark = pytest.mark.editor
 
-SOURCE = stored(colours(200, 300))
-LEFT, RIGHT = np.s_[40, 10:140], np.s_[40, 160:]  # parts of one row, on either side of the split
-
-
-class User:
-    def __init__(self, desktop, gimp):
-        self.desktop, self.gimp = desktop, gimp
-
-    def press(self, *keys):
-        self.desktop.xdotool("key", "--delay", "80", *keys)
-
-    def press_in_image(self, *keys):
-        self.desktop.window("[0-9]x[0-9].*GIMP$")
-        self.press(*keys)
-
-    def open_dialog(self):
-        self.press_in_image("alt+r", "c")  # Filters > Decolor...
-        self.desktop.window("^Decolor$")
-
-    def choose(self, method):
-        self.press("alt+m", "Home", *["Down"] * list(METHODS).index(method))
-
-    def close_dialog(self, key):
-        self.press(key)
-        self.wait_for_plug_in()
-
-    def wait_for_plug_in(self):
-        wait_for(lambda: not self.gimp.plug_in_processes(), "the plug-in and its worker to end")
-
-    def find(self, row, what):
-        """Wait until a row of pixels is in the dialog, and return its place on the screen."""
-        wanted = (row if row.ndim == 2 else np.stack([row] * 3, axis=1)).tobytes()
-        window = self.desktop.window("^Decolor$")
-
-        def place():
-            picture = self.desktop.screenshot(window=window)
-            index = picture.tobytes().find(wanted)
-            return index >= 0 and divmod(index // 3, picture.width)
-
-        y, x = wait_for(place, what)
-        left, top, _, _ = self.desktop.geometry(window)
-        return left + x, top + y
-
-    def undo_to(self, snapshot):
-        self.press_in_image("ctrl+z")
-        wait_for(lambda: self.gimp.snapshot() == snapshot, "one undo to restore the image", timeout=60)
+SOURCE = stored(colours(300, 400))
+LEFT, RIGHT = np.s_[40, 10:190], np.s_[40, 210:]  # parts of one row, on either side of the split
 
 
 @pytest.fixture(scope="module", params=["own numpy", "numpy hidden"])
 def screen(request):
-    hidden = request.param == "numpy hidden"
-    with (
-        installed_home("gimp", hide_numpy=hidden) as home,
-        home.desktop() as desktop,
-        Gimp(home, desktop) as gimp,
-    ):
-        assert gimp.has_numpy() != hidden
-        yield User(desktop, gimp)
-        assert "Traceback" not in gimp.process.log.read_text()
+    with at_the_screen(hide_numpy=request.param == "numpy hidden") as user:
+        yield user
 
 
 @pytest.fixture
 def user(screen):
     for remembered in screen.gimp.home.gimp_plugins.parent.glob("plug-in-settings/*decolor*"):
         remembered.unlink()
-    open_picture(screen.gimp, SOURCE)
-    add(screen.gimp, "second", SOURCE[::-1].copy())
-    screen.gimp.show("picture")
-    return screen
+    yield screen
+    if screen.gimp.plug_in_processes():  # a failed test must not spoil the next
+        screen.close_dialog("Escape")
+
+
+def open_on(user, source):
+    open_picture(user.gimp, source)
+    user.gimp.show("picture")
+    user.open_dialog()
+
+
+def settings_of(user, name):
+    code = f"result = bytes(item({name!r}).get_parasite('decolor-recipe').get_data())"
+    return json.loads(user.gimp.execute(code))["parameters"]
 
 
 def test_change_a_control_apply_undo_and_repeat(user):
-    before = user.gimp.snapshot()
     expected = decolorize(SOURCE, "grundland", enhancement=0.9)
-    user.open_dialog()
-    user.press("alt+1")  # 100%
+    open_on(user, SOURCE)
+    before = user.gimp.snapshot()
     user.find(SOURCE[LEFT], "the original beside the split")
-    user.choose("grundland")
-    user.press("Tab", "ctrl+a", "0", "period", "9", "Tab")
+    user.press("alt+u")  # Published
+    user.type_in_first_slider("0.9")
     user.find(expected[RIGHT], "the preview to follow the slider")
+    _, _, width, height = user.desktop.geometry(user.window)
+    assert width <= SCREEN[0]
+    assert height <= SCREEN[1] - 100, "room for a title bar and a task bar"
     assert user.gimp.snapshot() == before
-    user.close_dialog("alt+o")
+    user.close_dialog()
     after = user.gimp.snapshot()
     assert_gray(pixels(after["picture"]), SOURCE, expected, levels=0)
     user.undo_to(before)
@@ -103,29 +69,131 @@ def test_change_a_control_apply_undo_and_repeat(user):
 
     user.open_dialog()
     x, y = user.find(expected[RIGHT], "the remembered settings")
-    user.desktop.xdotool("mousemove", x - 10, y, "mousedown", 1, "mousemove", x - 200, y, "mouseup", 1)
+    user.drag(x - 10, y, -240, 0)
     user.find(expected[LEFT], "the split to follow the mouse")
     user.press("alt+r")  # GTK presses a button a moment after its key, so wait for the effect
-    user.find(decolorize(SOURCE, DEFAULT_METHOD)[LEFT], "Reset to restore the defaults")
+    user.find(decolorize(SOURCE)[LEFT], "Reset to restore the defaults")
     user.close_dialog("Escape")
     assert user.gimp.snapshot() == before
 
 
-def test_several_new_layers_are_one_undo_step(user):
-    user.gimp.execute("image.set_selected_layers(image.get_layers())")
-    before = user.gimp.snapshot()
+def test_the_whole_picture_comes_first_until_the_user_chooses(user):
+    names = mixed_document(user.gimp, 0)
+    user.gimp.show(*names)
+    before, seen = user.gimp.snapshot(), stored(canvas(user.gimp))
     user.open_dialog()
-    user.choose("grundland")
-    user.press("alt+n", "alt+m", "Tab", "ctrl+a", "0", "period", "2")  # typed, and never confirmed
-    user.close_dialog("alt+o")
-    after = user.gimp.snapshot()
-    assert list(after) == ["second (gray)", "second", "picture (gray)", "picture"]
-    assert_gray(pixels(after["picture (gray)"]), SOURCE, decolorize(SOURCE, "grundland", enhancement=0.2))
+    user.press("alt+1")
+    user.find(decolorize(seen)[5, 52:], "the composite's gray")
+    user.close_dialog()
+    assert_gray(stored(canvas(user.gimp)), seen, decolorize(seen), levels=0)
     user.undo_to(before)
 
-
-def test_painting_behind_the_open_dialog_is_kept(user):
     user.open_dialog()
-    user.gimp.execute("item('picture').invert(False)")
-    user.close_dialog("alt+o")
-    assert_gray(pixels(user.gimp.snapshot()["picture"]), SOURCE, decolorize(255 - SOURCE))
+    user.press("alt+s", "alt+n")  # Selected layers, to new ones
+    user.type_in_first_slider("0.4", confirm=False)
+    user.close_dialog()
+    assert [name for name in user.gimp.snapshot() if name not in before] == [f"{n} (gray)" for n in names]
+    assert settings_of(user, "loose (gray)")["strength"] == 0.4
+    user.undo_to(before)
+    assert user.gimp.execute("result = item('loose').get_parasite_list()") == []
+
+    user.open_dialog()
+    user.close_dialog()
+    assert "loose (gray)" in user.gimp.snapshot()
+
+
+def test_the_preview_shows_the_layers_together_with_their_filters(user):
+    user.gimp.new_image(400, 300)
+    add(user.gimp, "left", SOURCE[:, :300].copy())
+    add(user.gimp, "right", SOURCE[:, 300:].copy(), offset=(300, 0))
+    add_filter(user.gimp, "right", "gegl:invert-gamma")
+    seen = stored(canvas(user.gimp))
+    add(user.gimp, "cover", SOURCE[::-1].copy())
+    user.gimp.show("left", "right")
+    user.open_dialog()
+    user.press("alt+s")
+    user.find(decolorize(seen)[RIGHT], "both layers in one gray")
+    user.gimp.execute("item('left').invert(False)")  # work behind the open dialog is kept
+    user.close_dialog()
+    seen[:, :300, :3] = 255 - seen[:, :300, :3]
+    assert_gray(pixels(user.gimp.snapshot()["left"]), seen[:, :300, :3], decolorize(seen)[:, :300], levels=0)
+
+
+def test_steer_by_dragging_then_change_your_mind(user):
+    source = photograph()
+    open_on(user, source)
+    x, y = user.find(decolorize(source)[RIGHT], "the preview")
+    user.drag(x + 50, y, 0, 60)  # down, on the sky
+    user.press("alt+n")
+    user.close_dialog()
+    chosen, steered = settings_of(user, "picture (gray)"), user.gimp.snapshot()
+    assert (chosen["blues"], chosen["cyans"] < 0, chosen["greens"], chosen["pins"]) == (-20, True, 0, "")
+    assert_gray(pixels(steered["picture (gray)"]), source, decolorize(source, **chosen), levels=0)
+
+    for remembered in user.gimp.home.gimp_plugins.parent.glob("plug-in-settings/*decolor*"):
+        remembered.unlink()
+    user.open_dialog()
+    user.find(decolorize(source, **chosen)[RIGHT], "the result's own settings, on its source")
+    x, y = user.find(np.full((12, 3), (0, 0, 255), np.uint8), "the colour of the Blues slider")
+    user.click(x + 200, y + 6, times=2)
+    chosen["blues"] = 0
+    user.find(decolorize(source, **chosen)[RIGHT], "a double-click to reset Blues")
+    user.close_dialog()
+    after = user.gimp.snapshot()
+    assert list(after) == list(steered)
+    assert_gray(pixels(after["picture (gray)"]), source, decolorize(source, **chosen), levels=0)
+    user.undo_to(steered)
+    assert settings_of(user, "picture (gray)")["blues"] == -20
+
+
+def test_pin_a_colour_of_a_chart(user):
+    source = chart()
+    open_on(user, source)
+    gray = decolorize(source)[100, 300]
+    x, y = user.find(np.array([(44, 160, 44)] * 9 + [(gray,) * 3] * 9, np.uint8), "green beside its gray")
+    user.click(x - 15, y + 45)
+    user.press("ctrl+a", "8", "5", "Tab")
+    user.find(decolorize(source, pins="#2ca02c=85")[RIGHT], "the preview to follow the pin")
+    user.close_dialog()
+    result = pixels(user.gimp.snapshot()["picture"])
+    assert gray_to_lightness(result[100, 300, :1] / 255) == pytest.approx(85, abs=1.5)
+
+
+def test_presets_zoom_and_help(user):
+    source, stored_presets = photograph(), user.gimp.home.gimp_plugins.parent / FILE_NAME
+    open_on(user, source)
+    user.press("alt+e", "Down")
+    yellow = OURS["Yellow filter"].parameters
+    user.find(decolorize(source, **yellow)[RIGHT], "the first filter")
+    user.type_in_first_slider("0.5")
+    user.press("alt+e", "Tab", "space")
+    user.desktop.xdotool("sleep", 1, "type", "<b>&_Sky")
+    user.press("Return")
+    wait_for(stored_presets.exists, "the preset to be saved")
+    user.close_dialog("alt+c")
+
+    mine = fit(source, **yellow | {"strength": 0.5}).apply(source)
+    user.open_dialog()
+    user.press("alt+e", "End")
+    x, y = user.find(mine[RIGHT], "the saved preset")
+    user.press("Tab", "Tab", "space")
+    wait_for(lambda: "Sky" not in stored_presets.read_text(), "the preset to be deleted")
+
+    user.click(x + 90, y + 110, button=4, times=2)  # the wheel, to 300%
+    tripled = mine[150, 300:330].repeat(3)
+    x, y = user.find(tripled, "the preview to zoom about the pointer")
+    user.drag(x + 20, y, 30, 21, button=2)
+    wait_for(lambda: user.find(tripled, "the panned preview") == (x + 30, y + 21), "the picture to pan")
+
+    user.press("alt+h")
+    opened = user.gimp.home.path / "opened"
+    wait_for(lambda: opened.exists() and "Steer the gray" in opened.read_text(), "the manual to open")
+    user.close_dialog("Escape")
+
+
+def test_a_dense_screen_gets_every_pixel():
+    source = photograph()[:299, :399]  # odd sizes are no whole number of logical pixels
+    with at_the_screen(scale=2) as user:
+        open_on(user, source)
+        user.press("alt+1")
+        user.find(decolorize(source)[RIGHT], "one pixel of the picture in each of the screen")

@@ -9,6 +9,13 @@ from gimp.remote import Gimp
 from support.editors import installed_home, wait_for
 
 SCREEN = (1366, 768)
+# Help must never start a real browser. This one leaves a copy of the page in the home folder.
+BROWSER = """[Desktop Entry]
+Type=Application
+Name=Browser
+MimeType=text/html;
+Exec=sh -c 'cp "$0" "$HOME/opened"' %f
+"""
 TITLE = "^Decolor$"
 
 
@@ -80,11 +87,13 @@ def at_the_screen(hide_numpy=False, scale=1):
         installed_home("gimp", hide_numpy=hide_numpy) as home,
         home.desktop((SCREEN[0] * scale, SCREEN[1] * scale)) as desktop,
     ):
-        # Help must never start a real browser: this one only notes what it was asked to open.
-        browser = home.path / "browser"
-        browser.write_text('#!/bin/sh\necho "$1" > "$HOME/opened"\n')
-        browser.chmod(0o755)
-        desktop.env |= {"GDK_SCALE": scale, "BROWSER": browser}
+        applications = home.path / ".local/share/applications"
+        applications.mkdir(parents=True, exist_ok=True)
+        (applications / "browser.desktop").write_text(BROWSER)
+        (home.path / ".config/mimeapps.list").write_text(
+            "[Default Applications]\ntext/html=browser.desktop\n"
+        )
+        desktop.env["GDK_SCALE"] = scale
         with Gimp(home, desktop) as gimp:
             assert gimp.has_numpy() != hide_numpy
             yield User(desktop, gimp)

@@ -3,7 +3,7 @@
 from decolor_bridge import wording
 from decolor_bridge.dialog import DialogModel
 from decolor_bridge.output import Output
-from decolor_gimp.dialog.toolkit import Act, Gtk, Toggles, column, mnemonic, note
+from decolor_gimp.dialog.toolkit import Act, Gtk, column, mnemonic, note, row
 
 KEYS = {"layers": "S", "whole": "i"}
 
@@ -11,22 +11,26 @@ KEYS = {"layers": "S", "whole": "i"}
 class OutputPanel:
     def __init__(self, model: DialogModel, output: Output, act: Act) -> None:
         self._model, self._output = model, output
-        labels = {scope: mnemonic(label, KEYS[scope]) for scope, label in wording.SCOPE_CHOICES}
-        self._scopes = Toggles(labels, lambda scope: act(self._choose, scope))
+        self._buttons: dict[str, Any] = {}
+        for scope, label in wording.SCOPE_CHOICES:
+            first = next(iter(self._buttons.values()), None)
+            button = Gtk.RadioButton(label=mnemonic(label, KEYS[scope]), use_underline=True, group=first)
+            button.connect("toggled", lambda on, name: on.get_active() and act(self._choose, name), scope)
+            self._buttons[scope] = button
+        self._scopes = row(*self._buttons.values(), homogeneous=True)
         self._new_layer = Gtk.CheckButton(label=mnemonic(wording.NEW_LAYER, "n"), use_underline=True)
         self._new_layer.connect(
             "toggled", lambda button: act(setattr, model.settings, "new_layer", button.get_active())
         )
         self._note = note()
-        self.widget = column(Gtk.Separator(), self._scopes.widget, self._new_layer, self._note)
+        self.widget = column(Gtk.Separator(), self._scopes, self._new_layer, self._note)
 
     def refresh(self) -> None:
         output = self._output
-        self._scopes.widget.set_visible(output.has_choice)
-        self._scopes.select(output.scope)
-        if output.has_choice:
-            for scope, button in self._scopes.buttons.items():
-                button.set_sensitive(not output.problem(scope))
+        self._scopes.set_visible(output.has_choice)
+        self._buttons[output.scope].set_active(True)
+        for scope, button in self._buttons.items():
+            button.set_sensitive(output.has_choice and not output.problem(scope))
         self._new_layer.set_visible(output.can_replace)
         self._new_layer.set_active(output.new_layer)
         self._note.set_text(output.note)

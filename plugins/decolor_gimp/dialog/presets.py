@@ -46,10 +46,10 @@ class PresetRow:
         self._delete.set_sensitive(self._model.can_delete_preset)
 
     def _ask_name(self, button: Any) -> None:
-        entry = Gtk.Entry(placeholder_text=wording.PRESET_NAME, width_chars=22)
+        entry = Gtk.Entry(width_chars=22)
         save, problem = Gtk.Button(label=wording.SAVE), note()
         popover = Gtk.Popover(relative_to=button, position=Gtk.PositionType.BOTTOM)
-        popover.add(column(row(entry, save), problem, margin=8))
+        popover.add(column(row(label_for(entry, wording.PRESET_NAME)), row(entry, save), problem, margin=8))
 
         def on_save(_: object) -> None:
             try:

@@ -10,9 +10,9 @@ from decolor_gimp.libraries import GLib
 
 gi.require_versions({"Gdk": "3.0", "GdkPixbuf": "2.0", "GimpUi": "3.0", "Gtk": "3.0", "Pango": "1.0"})
 
-from gi.repository import Gdk, GdkPixbuf, GimpUi, Gtk, Pango  # noqa: E402
+from gi.repository import Gdk, GdkPixbuf, GimpUi, Gio, Gtk, Pango  # noqa: E402
 
-__all__ = ["Gdk", "GimpUi", "Gtk", "Pango"]
+__all__ = ["Gdk", "GimpUi", "Gio", "Gtk", "Pango"]
 
 # Runs a change of the model, then brings the widgets into line. It does nothing while it is doing the latter.
 Act = Callable[..., None]

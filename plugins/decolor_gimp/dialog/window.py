@@ -17,7 +17,7 @@ from decolor_gimp.dialog.palette import Palette
 from decolor_gimp.dialog.presets import PresetRow
 from decolor_gimp.dialog.preview import Preview
 from decolor_gimp.dialog.strip import Strip
-from decolor_gimp.dialog.toolkit import Gdk, GimpUi, Gtk, Toggles, column, load_style, mnemonic, row
+from decolor_gimp.dialog.toolkit import GimpUi, Gio, Gtk, Toggles, column, load_style, mnemonic, row
 from decolor_gimp.libraries import Gimp, GLib
 
 ROLE = "decolor"
@@ -128,7 +128,7 @@ class Window:
 
     def _open_help(self) -> None:
         try:
-            Gtk.show_uri_on_window(self._dialog, HELP_PAGE.as_uri(), Gdk.CURRENT_TIME)
+            Gio.AppInfo.launch_default_for_uri(HELP_PAGE.as_uri(), None)  # GTK's own call hides a failure
         except GLib.Error:
             if not webbrowser.open(HELP_PAGE.as_uri()):
                 raise BridgeError(wording.no_browser(str(HELP_PAGE))) from None
