@@ -108,6 +108,11 @@ def nested_forms(b):
 
 
 @source
+def space_of_the_page(b):
+    b.page("/X Do", XObject={"X": b.form("/C cs 1 scn " + WHOLE)}, ColorSpace={"C": b.object(SPOT)})
+
+
+@source
 def group(b):
     content = "/A gs 1 0 0 rg 0 0 80 80 re f 1 .9 0 rg 40 40 80 80 re f"
     states = {"A": b.object("<< /ca .8 /BM /Multiply >>")}

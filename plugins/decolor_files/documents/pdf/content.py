@@ -112,7 +112,7 @@ class Reader(pikepdf.TokenFilter):
     """Follows the colours through the streams of one page, form, pattern or glyph."""
 
     def __init__(
-        self, spaces: Spaces, limits: Limits, resources: Any, inherited: State | None = None
+        self, spaces: Spaces, limits: Limits, resources: tuple[Any, ...], inherited: State | None = None
     ) -> None:
         super().__init__()
         self._spaces, self._limits, self._resources = spaces, limits, resources
@@ -162,6 +162,9 @@ class Reader(pikepdf.TokenFilter):
         number = 0 if ink is None else self._inks.setdefault(ink, len(self._inks))
         self._content.edits.extend((self._start, self._at, operator, number))
 
+    def _space(self, name: Any) -> Space | None:
+        return next(filter(None, (self._spaces.find(name, scope) for scope in self._resources)), None)
+
     def _values(self, count: int, operands: list[bytes]) -> tuple[float, ...] | None:
         try:
             return tuple(map(float, operands[-count:])) if len(operands) >= count else None
@@ -178,7 +181,7 @@ class Reader(pikepdf.TokenFilter):
 
     def set_space(self, side: int) -> None:
         name = parse_name(self._operands[-1]) if self._operands else None
-        space = self._spaces.find(name, self._resources) or self._spaces.gray
+        space = self._space(name) or self._spaces.gray
         if space.family == "/Pattern" or space.is_invisible:
             self._state[side] = Ink(space, None)
         else:
@@ -245,7 +248,7 @@ class Reader(pikepdf.TokenFilter):
         self._limits.admit_pixels(
             int(np.prod(numbers(entries.get("/Width")) + numbers(entries.get("/Height"))))
         )
-        space = self._spaces.find(entries.get("/ColorSpace"), self._resources)
+        space = self._space(entries.get("/ColorSpace"))
         if space is None:
             self.paint(True, False, thin=True)  # a stencil
         elif space is not self._spaces.gray or str(entries["/ColorSpace"]) not in ("/G", "/DeviceGray"):

@@ -84,7 +84,7 @@ class Raster:
     def _relabelled(self, tones: Tones) -> Change | None:
         """Where a palette or a range can carry the grays, the samples need no decoding and lose nothing."""
         space = self.space
-        if space is None or space.channels != 1:
+        if space is None or space.channels != 1 or entry(self.entries.get("/SMask"), "/Matte") is not None:
             return None
         if space.family == "/Indexed":
             count = int(np.clip([*numbers(space.source[2:3]), 255][0], 0, 255)) + 1

@@ -24,6 +24,7 @@ _CHANNELS = {
 _BASE_AT = {"/Indexed": 1, "/Pattern": 1, "/Separation": 2, "/DeviceN": 2}
 _BLACK_INKS = {"/Black", "/All"}
 _SAME_TINT = 2  # levels
+_PAPER = 251
 _ROW = 256
 _BATCH = _ROW * 64
 
@@ -62,12 +63,15 @@ class Space:
         black = np.array([ink in _BLACK_INKS for ink in self.inks] or [False] * self.channels)
         if self._is_process:
             black[3] = True
-        only_black = ~rows[:, ~black].any(axis=1) & black.any()
+        is_rich_black = (rows[:, black] >= 1).any(axis=1)
+        only_black = ~rows[:, ~black].any(axis=1) & black.any() | is_rich_black
         rgb = np.empty((len(rows), 3), np.uint8)
         rgb[only_black] = _levels(1 - rows[only_black][:, black].sum(axis=1, keepdims=True))
         shown = self.shown(rows[~only_black])
         gray, is_tint = self._as_black_ink(shown)
         rgb[~only_black] = np.where(is_tint[:, None], gray[:, None], shown)
+        if self.channels == 3 and self.base is None:
+            rgb[(rgb >= _PAPER).all(axis=1)] = 255  # or rounding would print dots all over the paper
         return rgb
 
     def shown(self, rows: Pixels) -> Pixels:

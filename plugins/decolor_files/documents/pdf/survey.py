@@ -29,15 +29,17 @@ class Survey:
         self._drawings: dict[Key, Drawing] = {}
         self._contents: dict[Key, Content] = {}
         self._appearances: dict[bytes, Content] = {}
-        self._functions = Functions(file_size)
+        self._functions, self._mask_functions = Functions(file_size), Functions(file_size)
         self._resources: dict[object, Dictionary] = {}
         self._masks: list[tuple[Dictionary, Any]] = []
         self._visible: dict[Key, Drawing] = {}  # while masks are read
         self._copies: dict[Key, Any] = {}
+        self._page_resources: Any = None  # where viewers look for what a form's own lack
         self._depth = 0
 
     def page(self, page: Dictionary) -> Drawing:
-        drawing, resources = Drawing(), self._inherited_resources(page)
+        drawing = Drawing()
+        resources = self._page_resources = self._inherited_resources(page)
         self._read(page, listed(page.get("/Contents")), resources, drawing)
         if isinstance(thumbnail := page.get("/Thumb"), Stream):
             drawing.add(self._visit(thumbnail, self._picture, resources))
@@ -132,7 +134,7 @@ class Survey:
         self._note_resources(resources)
         if entry(holder, "/Group", "/CS") is not None:
             holder.Group = Dictionary({**members(holder.Group), "/CS": Name.DeviceGray})
-        reader = Reader(self.spaces, self._limits, resources, *state)
+        reader = Reader(self.spaces, self._limits, (resources, self._page_resources), *state)
         for stream in streams:
             if isinstance(stream, Stream):
                 content = reader.read(stream)
@@ -153,13 +155,15 @@ class Survey:
         }
 
     def _resource(self, holder: Any, resources: Any, category: str, name: Any, *state: State) -> Drawing:
+        if entry(resources, category) is None:
+            resources = self._page_resources
         item = entry(resources, category, name)
         if not isinstance(item, Dictionary | Stream):
             return Drawing()
         if not item.is_indirect:
             item = resources[category][name] = self._pdf.make_indirect(item)
         if (own := self._own_copy(item)) is not item:
-            private = members(holder.get("/Resources") or resources)
+            private = members(resources) | members(holder.get("/Resources"))
             private[category] = Dictionary(members(private[category]))
             holder.Resources = Dictionary(private)
             holder.Resources[category][name] = own
@@ -211,7 +215,8 @@ class Survey:
         if space is None or not space.channels:
             drawing.notes.add("a gradient is damaged, and is left as it is")
         elif not space.is_invisible:
-            drawing.parts[Shading(shading, space, self._digests, self._functions)] = None
+            functions = self._mask_functions if self._visible else self._functions
+            drawing.parts[Shading(shading, space, self._digests, functions)] = None
 
     def _font(self, font: Any, resources: Any, drawing: Drawing, *_: State) -> None:
         resources = font.get("/Resources", resources)
@@ -257,7 +262,7 @@ class Survey:
         appearance = None
         if isinstance(stated := holder.get("/DA"), String):
             if (text := bytes(stated)) not in self._appearances:
-                reader = Reader(self.spaces, self._limits, resources)
+                reader = Reader(self.spaces, self._limits, (resources,))
                 self._appearances[text] = reader.read(self._pdf.make_stream(text))
             appearance = self._appearances[text]
         if (part := annotations.Stated(holder, self.spaces, appearance)).flat:
