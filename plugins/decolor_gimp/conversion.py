@@ -124,7 +124,7 @@ def _renew(image: Any, task: Task, fresh: Any) -> Any:
         if fresh.has_alpha():
             result.add_alpha()
         result.resize(width, height, old_left - left, old_top - top)
-        flatten.copy_pixels(fresh, result.get_shadow_buffer())
+        flatten.copy_pixels(fresh, result.get_shadow_buffer(), tree.bounds(fresh)[:2])
         _merge_shadow(result, (0, 0, width, height))
     if task.source is None:
         _cover_canvas(result)

@@ -4,19 +4,16 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-from decolor_bridge import BridgeError
 from decolor_gimp import tree
 from decolor_gimp.libraries import Gegl, Gimp
 
 
 def layer_as_shown(image: Any, layer: Any) -> Any:
     """It can take the layer's place: filters are in its pixels, and mask, opacity and mode are its own."""
-    # Never a group's own buffer: GIMP ends a plug-in that reads it while a filter reaches beyond the group.
     if layer.is_group() or tree.has_filters(layer):
-        with _scratch(image) as (_, twins):
-            copy = _plain_copy(image, _merged(twins[layer]))
+        copy = _render_alone(image, layer)
     elif tree.is_generated(layer):
-        copy = _plain_copy(image, layer)
+        copy = _cut_out(image, layer, tree.bounds(layer))
     else:
         copy = layer.copy()
         copy.set_lock_content(False)  # GIMP ends a plug-in that writes to a locked layer
@@ -54,10 +51,14 @@ def layers_together(image: Any, layers: list[Any]) -> Any:
     return together
 
 
-def copy_pixels(source: Any, buffer: Any, left: int = 0, top: int = 0) -> None:
-    size = source.get_width(), source.get_height()
-    whole, place = Gegl.Rectangle.new(0, 0, *size), Gegl.Rectangle.new(left, top, *size)
-    source.get_buffer().copy(whole, Gegl.AbyssPolicy.NONE, buffer, place)
+def copy_pixels(source: Any, buffer: Any, corner: tuple[int, int]) -> None:
+    """Into a buffer whose top left `corner` is at that place on the canvas, as far as the two overlap."""
+    left, top, _, _ = bounds = tree.bounds(source)
+    extent = buffer.get_extent()
+    x, y, width, height = tree.overlap(bounds, (*corner, extent.width, extent.height)) or (0, 0, 0, 0)
+    taken = Gegl.Rectangle.new(x - left, y - top, width, height)
+    place = Gegl.Rectangle.new(x - corner[0], y - corner[1], width, height)
+    source.get_buffer().copy(taken, Gegl.AbyssPolicy.NONE, buffer, place)
     buffer.flush()
 
 
@@ -83,37 +84,41 @@ def _scratch(image: Any) -> Iterator[tuple[Any, dict[Any, Any]]]:
         scratch.delete()
 
 
-def _merged(layer: Any) -> Any:
-    """In a scratch image."""
-    left, top, width, height = before = tree.bounds(layer)
-    is_clipped = layer.get_mask() is not None and layer.get_apply_mask()
-    if layer.get_mask() is not None:
-        layer.remove_mask(Gimp.MaskApplyMode.DISCARD)
-    for effect in layer.get_filters():
-        if not effect.get_visible():
-            effect.delete()
-    if layer.is_group():
-        layer.set_visible(True)
-        layer.set_opacity(100)
-        layer.set_mode(Gimp.LayerMode.NORMAL)
-        layer = layer.merge()
-    else:
-        layer.set_lock_alpha(False)
-        layer.add_alpha()
-        layer.merge_filters()
-    if layer is None or layer.get_filters():
-        raise BridgeError("GIMP cannot flatten a copy of this layer. Choose Whole picture instead.")
-    if is_clipped and tree.bounds(layer) != before:  # a mask hides what a filter draws beyond the layer
-        now = tree.bounds(layer)
-        Gimp.Layer.resize(layer, width, height, now[0] - left, now[1] - top)  # a text layer has its own
-    return layer
+def _render_alone(image: Any, layer: Any) -> Any:
+    """Through the canvas of a scratch image, the one way that is true to the screen.
+
+    `merge_filters` cuts off what a filter draws above or left of a layer, and GIMP ends a plug-in that reads
+    a group's own buffer while a filter reaches beyond the group.
+    """
+    area = bounds = tree.bounds(layer)
+    is_masked = layer.get_mask() is not None and layer.get_apply_mask()  # which hides all beyond the layer
+    if not is_masked and any(map(tree.has_filters, tree.walk([layer]))):
+        area = tree.enclosing([bounds, (0, 0, image.get_width(), image.get_height())])
+    with _scratch(image) as (scratch, twins):
+        twin = twins[layer]
+        scratch.reorder_item(twin, None, 0)
+        for other in scratch.get_layers():
+            other.set_visible(other is twin)
+        if twin.get_mask() is not None:
+            twin.remove_mask(Gimp.MaskApplyMode.DISCARD)
+        twin.set_opacity(100)
+        twin.set_mode(Gimp.LayerMode.NORMAL)
+        scratch.resize(area[2], area[3], -area[0], -area[1])
+        rendered = Gimp.Layer.new_from_visible(scratch, scratch, "")
+        scratch.insert_layer(rendered, None, 0)
+        if area != bounds:
+            scratch.select_item(Gimp.ChannelOps.REPLACE, rendered)
+            if drawn := tree.selected_area(scratch):
+                bounds = tree.enclosing([bounds, (drawn[0] + area[0], drawn[1] + area[1], *drawn[2:])])
+        rendered.set_offsets(*area[:2])
+        return _cut_out(image, rendered, bounds)
 
 
-def _plain_copy(image: Any, source: Any) -> Any:
-    left, top, width, height = tree.bounds(source)
+def _cut_out(image: Any, source: Any, area: tree.Area) -> Any:
+    left, top, width, height = area
     copy = Gimp.Layer.new(image, "", width, height, source.type(), 100, Gimp.LayerMode.NORMAL)
     copy.set_offsets(left, top)
-    copy_pixels(source, copy.get_buffer())
+    copy_pixels(source, copy.get_buffer(), (left, top))
     return copy
 
 
@@ -127,8 +132,7 @@ def _dress_like(layer: Any, copy: Any) -> None:
     copy.set_composite_space(layer.get_composite_space())
     if layer.get_mask() is not None:
         mask = copy.create_mask(Gimp.AddMaskType.WHITE)
-        (left, top, _, _), (copy_left, copy_top, _, _) = tree.bounds(layer), tree.bounds(copy)
-        copy_pixels(layer.get_mask(), mask.get_buffer(), left - copy_left, top - copy_top)
+        copy_pixels(layer.get_mask(), mask.get_buffer(), tree.bounds(copy)[:2])
         copy.add_mask(mask)
         copy.set_apply_mask(layer.get_apply_mask())
         copy.set_edit_mask(False)

@@ -34,7 +34,9 @@ class DecolorPlugIn(Gimp.PlugIn):  # type: ignore[misc]
         # A gray or indexed image gets a message that says what to do, not a disabled entry.
         procedure.set_image_types("*")
         sensitivity = Gimp.ProcedureSensitivityMask
-        procedure.set_sensitivity_mask(sensitivity.DRAWABLE | sensitivity.DRAWABLES)
+        procedure.set_sensitivity_mask(
+            sensitivity.DRAWABLE | sensitivity.DRAWABLES | sensitivity.NO_DRAWABLES
+        )
         procedure.set_menu_label("De_color...")
         for menu in MENUS:
             procedure.add_menu_path(menu)

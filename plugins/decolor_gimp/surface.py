@@ -8,7 +8,7 @@ from decolor_bridge.pixels import SAMPLE_BYTES
 from decolor_bridge.progress import Progress
 from decolor_bridge.recipe import Selection
 from decolor_gimp import tree
-from decolor_gimp.libraries import Babl, Gegl, Gimp
+from decolor_gimp.libraries import Babl, Gegl
 
 READ_ROWS = 128
 BABL_TYPES = {"u8": "u8", "u16": "u16", "f32": "float", "f64": "double"}
@@ -27,7 +27,9 @@ class Surface:
         self.layer = layer
         self._image, self._blend, self._remembered = image, blend, remembered
         bounds = tree.bounds(layer)
-        on_canvas = tree.overlap(_selected_area(image) or (remembered.area if remembered else bounds), bounds)
+        on_canvas = tree.overlap(
+            tree.selected_area(image) or (remembered.area if remembered else bounds), bounds
+        )
         if on_canvas is None:
             raise BridgeError(wording.selection_misses(name))
         self._on_canvas = on_canvas
@@ -78,16 +80,11 @@ class Surface:
 
 def read_selection(image: Any, area: tree.Area | None = None) -> Selection | None:
     """The image's selection, or a part of it, on the canvas."""
-    selected = _selected_area(image)
+    selected = tree.selected_area(image)
     if selected is None:
         return None
     strips = _strips(image.get_selection(), area or selected, "Y u8", lambda fraction: None)
     return Selection(area or selected, b"".join(strip for _, strip in strips))
-
-
-def _selected_area(image: Any) -> tree.Area | None:
-    _, exists, left, top, right, bottom = Gimp.Selection.bounds(image)
-    return (left, top, right - left, bottom - top) if exists else None
 
 
 def is_translucent(layer: Any) -> bool:

@@ -69,6 +69,11 @@ def bounds(layer: Any) -> Area:
     return left, top, layer.get_width(), layer.get_height()
 
 
+def selected_area(image: Any) -> Area | None:
+    _, exists, left, top, right, bottom = Gimp.Selection.bounds(image)
+    return (left, top, right - left, bottom - top) if exists else None
+
+
 def overlap(one: Area, other: Area) -> Area | None:
     left, top = max(one[0], other[0]), max(one[1], other[1])
     right, bottom = (min(area[axis] + area[axis + 2] for area in (one, other)) for axis in (0, 1))

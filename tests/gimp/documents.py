@@ -10,7 +10,7 @@ FILTERS = {
     "gegl:sepia": {},
     "gegl:invert-gamma": {},
     "gegl:gaussian-blur": {"std-dev-x": 2.0, "std-dev-y": 2.0},
-    "gegl:dropshadow": {"x": 6.0, "y": 5.0, "radius": 2.0, "color": "blue"},
+    "gegl:dropshadow": {"x": -6.0, "y": 5.0, "radius": 2.0, "color": "blue"},
 }
 
 

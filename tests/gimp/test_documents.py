@@ -90,6 +90,19 @@ def test_filters_are_in_the_gray_and_stay_editable(gimp, kind, operation):
     assert after == layers | {name: layers[name] | {"visible": False}}
 
 
+def test_a_stack_of_filters_that_spreads_beyond_a_disabled_mask(gimp):
+    gimp.new_image(100, 80)
+    add(gimp, "picture", SOURCE, offset=(20, 15))
+    gimp.add_mask("picture", bytes(40 * 50))
+    gimp.execute("item('picture').set_apply_mask(False)")
+    for operation in reversed(FILTERS):
+        add_filter(gimp, "picture", operation)
+    before = canvas(gimp)
+    assert gimp.decolor("picture", method="luminance") is None
+    assert_canvas_is_gray_of(gimp, before)
+    assert gimp.snapshot()["picture (gray)"]["shape"] < (80, 100)
+
+
 def test_a_filter_that_is_turned_off_has_no_say(gimp):
     open_picture(gimp, SOURCE)
     add_filter(gimp, "picture", "gegl:sepia")

@@ -1,5 +1,7 @@
 """What to convert, and where the result goes."""
 
+from typing import Any
+
 from decolor_bridge import wording
 from decolor_bridge.dialog import DialogModel
 from decolor_bridge.output import Output
