@@ -1,4 +1,4 @@
-"""Decolor for Krita: Filter > Adjust > Decolor, and `convert_layer` for scripts."""
+"""Decolor for Krita: Filter > Adjust > Decolor, and `convert_layer` and `convert_image` for scripts."""
 
 import sys
 from importlib.util import find_spec
@@ -11,8 +11,8 @@ if _VENDOR.is_dir() and str(_VENDOR) not in sys.path:
 # Outside Krita only the dialog, which needs nothing but Qt, can be imported.
 if find_spec("PyKrita"):
     from decolor_krita.extension import register
-    from decolor_krita.scripting import convert_layer
+    from decolor_krita.scripting import convert_image, convert_layer
 
     register()
 
-__all__ = ["convert_layer"]
+__all__ = ["convert_image", "convert_layer"]

@@ -49,7 +49,7 @@ def describe(
 ) -> Pixels:
     pixels = partial(Pixels, data, *size, space.channels, space.depth.lower(), mask, blend=True)
     profile = profiles.describe(space.profile) if space.model == "RGBA" else None
-    if profile == {"curve": "srgb", "matrix": None}:
+    if profile == profiles.SRGB:
         return pixels()
     # A measured curve ends at white, and floats go on.
     if profile is not None and (isinstance(profile["curve"], str) or not space.is_float):

@@ -1,16 +1,22 @@
 """The menu entry, and what choosing it does."""
 
+import gc
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from krita import Extension, Krita
 
 from decolor_bridge import Cancelled, Engine, wording
 from decolor_bridge.errors import explain
+from decolor_bridge.presets import FILE_NAME, Presets
+from decolor_bridge.progress import Progress
 from decolor_bridge.settings import Settings
 from decolor_krita import history
+from decolor_krita.conversion import Choice
 from decolor_krita.dialog import DecolorDialog, messages
-from decolor_krita.qt import QtWidgets
-from decolor_krita.target import Target
+from decolor_krita.offer import Offer
+from decolor_krita.qt import QtCore, QtWidgets
 
 ACTION = "decolor_krita"  # users' shortcuts are stored under this name
 MENU = "filter/adjust_filters"
@@ -27,7 +33,7 @@ class DecolorExtension(Extension):
     def _run(self) -> None:
         window = Krita.instance().activeWindow().qwindow()
         try:
-            notice = _convert_active_layer(window)
+            notice = _convert(window)
         except Cancelled:
             return
         except Exception as error:
@@ -35,30 +41,40 @@ class DecolorExtension(Extension):
         else:
             if notice:
                 messages.inform(window, notice)
+        finally:
+            gc.collect()  # the dialog's parts refer to each other, and hold all the pixels
 
 
 def register() -> None:
     Krita.instance().addExtension(DecolorExtension(Krita.instance()))
 
 
-def _convert_active_layer(window: Any) -> str:
+def _convert(window: Any) -> str:
     krita = Krita.instance()
-    document = krita.activeDocument()
-    target = Target(document, None if document is None else document.activeNode())
-    settings = Settings.from_json(krita.readSetting(*SETTING, ""))
+    document, settings = krita.activeDocument(), Settings.from_json(krita.readSetting(*SETTING, ""))
+    # The document's own active node may be that of another view.
+    selected = krita.activeWindow().activeView().selectedNodes() if document else []
+    offer = Offer(document, selected, settings, partial(messages.waiting, window, "Reading the picture"))
+    presets = Presets(Path(krita.getAppDataLocation(), FILE_NAME))
     with Engine() as engine:
-        with messages.waiting(window, f"Reading “{target.name}”") as progress:
-            pixels = target.read(progress)
-        draft = target.draft(engine, pixels)
-        dialog = DecolorDialog(
-            engine, pixels, settings, draft.fill, target.name, target.why_new_layer, window
-        )
+        work = partial(_fill, offer, engine)
+        dialog = DecolorDialog(engine, offer.output, settings, work, offer.title, offer.live, presets, window)
         try:
             if dialog.exec() != QtWidgets.QDialog.DialogCode.Accepted:
                 return ""
         finally:
-            dialog.deleteLater()
-        krita.writeSetting(*SETTING, settings.to_json())
-        if dialog.error is not None:
-            raise dialog.error
-        return target.commit(draft, settings.new_layer)[1]
+            dialog.setParent(None)
+    krita.writeSetting(*SETTING, settings.to_json())
+    if dialog.error is not None:
+        raise dialog.error
+    results, notice = offer.conversion.commit(offer.output.new_layer)
+    if results[0].type() == "grouplayer" and selected and selected[0].type() == "paintlayer":
+        # To go on painting beneath a live layer. Krita makes that the active one, from its event loop.
+        QtCore.QTimer.singleShot(0, partial(document.setActiveNode, selected[0]))
+    return notice
+
+
+def _fill(
+    offer: Offer, engine: Engine, method: str, parameters: dict[str, Any], live: bool, progress: Progress
+) -> None:
+    offer.conversion.fill(engine, Choice(method, parameters, live), progress)

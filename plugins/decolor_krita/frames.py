@@ -2,7 +2,7 @@
 
 from typing import Any
 
-Area = tuple[int, int, int, int]
+from decolor_krita.tree import Area
 
 
 def report(document: Any, before: Any, after: Any, area: Area) -> str:

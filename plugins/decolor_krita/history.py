@@ -8,6 +8,7 @@ Waiting for a document commits an unfinished Transform or Move. So nothing here 
 undone or redone one of those commands, which it does only when no stroke is open.
 """
 
+import math
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -34,7 +35,8 @@ class Step:
         self.commands: list[Command] = []
         self.results: set[str] = set()
         self.hidden: set[str] = set()
-        self.is_done = True
+        self.is_undone = False
+        self.seen_at = math.inf  # the row of the history at which a result was last in the document
 
     def __enter__(self) -> "Step":
         return self
@@ -78,6 +80,7 @@ class _Watcher(QtCore.QObject):
     def __init__(self, view: Any, undo: Any, redo: Any) -> None:
         super().__init__(view)
         self._view = view
+        self._actions = undo, redo  # else the garbage collector takes their connections
         self._has_moved = False
         self.is_stepping = False
         self._timer = QtCore.QTimer(self)
@@ -131,16 +134,21 @@ class _Watcher(QtCore.QObject):
             self._timer.start(RETRY_MS)
 
     def _follow(self, document: Any, steps: list[Step]) -> None:
-        layers, can_redo = _layers(document), self._row() + 1 < self._view.model().rowCount()
+        layers, row = _layers(document), self._row()
         for step in steps:
-            # A result that was deleted or merged is gone too, but leaves nothing to redo.
-            is_done = not layers.isdisjoint(step.results) or (step.is_done and not can_redo)
-            if step.hidden and is_done != step.is_done:
-                step.is_done = is_done
-                _set_visible(document, step.hidden, not is_done)
+            is_gone = layers.isdisjoint(step.results)
+            # A result that was deleted or merged is gone too, but further on in the history.
+            is_undone = is_gone and (step.is_undone or row < step.seen_at)
+            step.seen_at = -1 if is_gone else row
+            if step.hidden and is_undone != step.is_undone:
+                step.is_undone = is_undone
+                _set_visible(document, step.hidden, is_undone)
 
     def _row(self) -> int:
         return self._view.currentIndex().row()
+
+
+_watchers: list[_Watcher] = []  # a parent that Krita made does not keep the Python side alive
 
 
 def watch_window() -> None:
@@ -148,12 +156,13 @@ def watch_window() -> None:
     view, undo = dockers.list_in(DOCKER), Krita.instance().action("edit_undo")
     if view is not None and undo is not None and not undo.property(WATCHED):
         undo.setProperty(WATCHED, True)
-        _Watcher(view, undo, Krita.instance().action("edit_redo"))
+        _watchers.append(_Watcher(view, undo, Krita.instance().action("edit_redo")))
 
 
 def _active_steps() -> tuple[Any, list[Step]]:
     document = Krita.instance().activeDocument()
-    return document, [] if document is None else _steps.get(tree.key(document), [])
+    is_open = document is not None and document.rootNode() is not None
+    return document, _steps.get(tree.key(document), []) if is_open else []
 
 
 def _name(view: Any, row: int) -> str:

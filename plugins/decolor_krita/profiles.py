@@ -12,6 +12,7 @@ from typing import Any
 from krita import ManagedColor
 
 LINEAR_SRGB = ("RGBA", "F32", "sRGB-elle-V2-g10.icc")
+SRGB = {"curve": "srgb", "matrix": None}
 CURVE_STEPS = 4096
 TEST_STEPS = 32
 TEST_LEVELS = (0.0, 0.25, 0.625, 1.0)

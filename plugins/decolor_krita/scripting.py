@@ -6,9 +6,10 @@ from typing import Any
 from decolor_bridge import Engine
 from decolor_bridge.progress import Progress, portion
 from decolor_core import DEFAULT_METHOD
-from decolor_krita import tree
+from decolor_krita import checks, tree
+from decolor_krita.conversion import Choice, Conversion
 from decolor_krita.qt import QtCore
-from decolor_krita.target import Target
+from decolor_krita.target import Target, selection_of
 
 SHAPE_DELAY_MS = 300  # Krita's own timers take 100
 READING_SHARE = 0.5  # of the progress, where Krita has to convert the colours
@@ -30,19 +31,32 @@ def convert_layer(
     parameter that cannot be used raises ValueError or TypeError. On any exception the document is unchanged.
     A warning says which keyframes of an animated layer were converted.
     """
+    return _convert(document, node, Choice(method, parameters), new_layer, progress)
+
+
+def convert_image(
+    document: Any, method: str = DEFAULT_METHOD, *, progress: Progress | None = None, **parameters: Any
+) -> Any:
+    """Convert the selected part of what the canvas shows, and return the new top layer that holds the result.
+
+    Nothing else in the document changes. `progress` and the exceptions are those of `convert_layer`.
+    """
+    checks.check_document(document)
+    return _convert(document, document.rootNode(), Choice(method, parameters), True, progress)
+
+
+def _convert(document: Any, node: Any, choice: Choice, new_layer: bool, progress: Progress | None) -> Any:
     if node is not None:
         _let_shapes_render(node)
-    target = Target(document, node)
+    conversion = Conversion(document, [Target(document, node, selection_of(document))])
     report = progress or (lambda fraction: None)
     with Engine() as engine:
-        pixels = target.read(portion(report, 0.0, READING_SHARE))
-        if pixels.linear is not None:
+        if conversion.read(portion(report, 0.0, READING_SHARE)).linear is not None:
             report = portion(report, READING_SHARE, 1.0)
-        draft = target.draft(engine, pixels)
-        draft.fill(method, parameters, report)
-    result, notice = target.commit(draft, new_layer)
+        conversion.fill(engine, choice, report)
+    (result,), notice = conversion.commit(new_layer)
     if notice:
-        warnings.warn(notice, stacklevel=2)
+        warnings.warn(notice, stacklevel=3)
     return result
 
 

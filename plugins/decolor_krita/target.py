@@ -1,130 +1,164 @@
-"""One layer on its way through a conversion. All reading and writing of a document happens here."""
+"""One layer, or the whole picture, on its way through a conversion."""
 
 from typing import Any
 
-from decolor_bridge import Engine, Pixels, wording
+from decolor_bridge import Pixels, wording
 from decolor_bridge.pixels import Buffer
 from decolor_bridge.progress import Progress
-from decolor_krita import colour, frames, history, tree
+from decolor_krita import checks, colour, frames, looks, tree
+from decolor_krita.checks import NothingToConvert
 from decolor_krita.colour import Space
 from decolor_krita.draft import Draft
 from decolor_krita.scratch import scratch_copy, set_blending_mode
 
-NO_DOCUMENT = "Open an image first."
 NOT_PAINT = "Only a paint layer can be replaced, so the result goes to a new layer."
-HAS_CLONES = "Replacing this layer could cut off clone layers, so the result goes to a new layer."
+HAS_EFFECTS = "To keep this layer's masks and style editable, the result goes to a new layer."
 FRAME_MOVED = "The current frame changed during the conversion. Stop the playback and try again."
+ONE_FRAME = "The picture is animated. The new layer holds frame {}, and covers all the others too."
 
 
 class Target:
-    """Raises ValueError, with a message for the user, if the layer cannot be converted.
+    """The root stands for the whole picture. `earlier` is a result of `node` that is to be made again.
+
+    Raises ValueError, with a message for the user, if the layer cannot be converted.
 
     `setPixelData` on a layer of the document cannot be undone, and corrupts earlier undo steps. So a
-    draft fills a detached copy, and nothing touches the document until `commit` puts that copy in.
+    draft fills a detached layer, and nothing here touches the document.
     """
 
-    def __init__(self, document: Any, node: Any) -> None:
-        _check(document, node)
-        self.name = node.name()
-        self._document, self._node = document, node
-        self._is_paint = node.type() == "paintlayer"
-        self._space = Space.of(node if self._is_paint else document)
+    def __init__(self, document: Any, node: Any, selection: Any, earlier: Any = None) -> None:
+        self.node, self.earlier, self.selection = node, earlier, selection
+        self._document = document
+        self._check()
+        checks.check_colour(document, node)
+        self.is_whole = node.parentNode() is None
         self._time = document.currentTime()
-        self._selection = _selection(document)
-        self._area = _area(node, self._selection)
-        self.why_new_layer = NOT_PAINT if not self._is_paint else HAS_CLONES if self._has_clones() else ""
+        # A selection lies on the canvas, where a transform mask has moved the pixels.
+        is_moved = selection is not None and "transformmask" in looks.masks(node)
+        self._shows_own_pixels = node.type() == "paintlayer" and not (is_moved or looks.adds_colour(node))
+        self._space = Space.of(node if self._shows_own_pixels else document)
+        self._bounds = self._find_bounds()
+        self.area = self._find_area()
 
-    def read(self, progress: Progress) -> Pixels:
-        """The selected part of the layer. Only colour spaces that Krita must convert report progress."""
-        mask = None
-        if self._selection is not None:
-            mask = bytes(self._selection.pixelData(*self._area))
-            if mask.count(0) == len(mask):
-                raise ValueError(wording.selection_misses(self.name))
-        data = self._data(self._area, progress)
-        return colour.describe(self._document, data, self._area[2:], self._space, mask, progress)
+    @property
+    def why_new_layer(self) -> str:
+        if self._shows_own_pixels:
+            return checks.why_needed(self._document, self.node)
+        return HAS_EFFECTS if self.node.type() == "paintlayer" else NOT_PAINT
 
-    def draft(self, engine: Engine, pixels: Pixels) -> Draft:
-        return Draft(engine, pixels, self._copy(), self._area[:2])
+    def draft(self, progress: Progress) -> Draft:
+        """Reads the selected part. Only colour spaces that Krita must convert report progress."""
+        copy, bounds = self._copy(), self._bounds.getRect()
+        if self.area != bounds and (self._starts_from_earlier or not self._shows_own_pixels):
+            copy.setPixelData(bytes(self._data(bounds, progress)), *bounds)
+        data = self._data(self.area, progress) if self.area == bounds else copy.pixelData(*self.area)
+        pixels = describe(self._document, data, self.area, self._space, self.selection, progress)
+        return Draft(pixels, copy, self.area[:2])
 
-    def commit(self, draft: Draft, new_layer: bool) -> tuple[Any, str]:
-        """Put the draft into the document. Returns its node, and anything that the user should be told."""
-        document, node = self._document, self._node
-        _check(document, node)  # a script's progress callback, or another plug-in, may have changed things
+    def finish(self, draft: Draft) -> tuple[Any, str]:
+        """The gray layer, still detached, and anything that the user should be told."""
+        document, node = self._document, self.node
+        self._check()  # a script's progress callback, or another plug-in, may have changed things
         if node.animated() and document.currentTime() != self._time:
             raise ValueError(FRAME_MOVED)
-        copy, parent = draft.finish(), node.parentNode()
-        replace = not (new_layer or self.why_new_layer)
-        notice = frames.report(document, node, copy, self._area) if copy.animated() else ""
-        copy.setName(self.name if replace else wording.new_layer_name(self.name))
-        with history.Step(document) as step:
-            step.add(copy, *((node, None) if parent is None else (parent, node)))
-            if replace:
-                step.remove(node)
-        return copy, notice
+        copy = draft.finish()
+        if not self.is_whole:
+            return copy, frames.report(document, node, copy, self.area) if copy.animated() else ""
+        if copy.blendingMode() == "normal" and looks.is_translucent(copy):
+            set_blending_mode(document, copy, "copy")  # else the colour beneath would show through
+        is_animated = any(layer.animated() for layer in tree.descendants(node))
+        return copy, ONE_FRAME.format(self._time) if is_animated else ""
+
+    def shows_through(self, result: Any) -> bool:
+        """Whether the layer would be seen, or drawn twice, under its result."""
+        if self.is_whole or self.node.type() == "filterlayer":  # what they show belongs to other layers
+            return False
+        return not looks.covers_its_twin(result)
+
+    def _check(self) -> None:
+        checks.check_layer(self._document, self.node)
+        if self.earlier is not None:
+            checks.check_layer(self._document, self.earlier)
+        checks.check_unlocked(self.node if self.earlier is None else self.earlier)
+
+    def _find_bounds(self) -> Any:
+        document, node = self._document, self.node
+        if self.is_whole:
+            if not any(layer.visible() for layer in node.childNodes() if tree.is_layer(layer)):
+                raise ValueError(wording.NOTHING_VISIBLE)
+            return document.bounds()
+        if node.bounds().isEmpty() and "colorizemask" not in looks.masks(node):
+            raise NothingToConvert(wording.empty(node.name()))
+        return node.bounds() if self._shows_own_pixels else looks.area(document, node)
+
+    def _find_area(self) -> tree.Area:
+        selection, bounds = self.selection, self._bounds
+        if selection is None:
+            return bounds.getRect()
+        part = bounds & type(bounds)(selection.x(), selection.y(), selection.width(), selection.height())
+        if part.isEmpty() or not bytes(selection.pixelData(*part.getRect())).strip(b"\0"):
+            if self.is_whole:
+                raise ValueError("The selection lies outside the canvas.")
+            raise NothingToConvert(wording.selection_misses(self.node.name()))
+        return part.getRect()
+
+    @property
+    def _starts_from_earlier(self) -> bool:
+        """So the masks and style that the user gave the result stay, unless the source brings its own."""
+        node, earlier = self.node, self.earlier
+        if earlier is None or earlier.type() != "paintlayer" or earlier.animated():
+            return False
+        brings_more = self._shows_own_pixels and (
+            looks.masks(node) or looks.has_style(node) or node.animated()
+        )
+        return not brings_more and Space.of(earlier) == self._space
 
     def _copy(self) -> Any:
-        """A detached layer that looks like this one."""
-        if self._is_paint:
-            return self._node.duplicate()
-        copy = self._document.createNode(self.name, "paintlayer")
-        copy.setOpacity(self._node.opacity())
-        copy.setInheritAlpha(self._node.inheritAlpha())
-        set_blending_mode(self._document, copy, self._node.blendingMode())
-        if self._selection is not None:
-            bounds = self._node.bounds().getRect()
-            copy.setPixelData(bytes(self._data(bounds, None)), *bounds)
+        """A detached layer that blends like this one, or like its earlier result."""
+        if self._starts_from_earlier:
+            copy = self.earlier.duplicate()
+            old = copy.bounds()
+            copy.setPixelData(bytes(old.width() * old.height() * self._space.pixel_bytes), *old.getRect())
+            return copy
+        if self._shows_own_pixels:
+            copy = self.node.duplicate()
+            if self.earlier is None:
+                return copy
+        else:
+            copy = self._document.createNode(self.node.name(), "paintlayer")
+        model = self.node if self.earlier is None else self.earlier
+        copy.setOpacity(model.opacity())
+        copy.setInheritAlpha(model.inheritAlpha())
+        set_blending_mode(self._document, copy, model.blendingMode())
         return copy
 
-    def _data(self, area: frames.Area, progress: Progress | None) -> Buffer:
-        if self._is_paint:
-            return self._node.pixelData(*area)
-        data, space = self._node.projectionPixelData(*area), Space.of(self._node)
+    def _data(self, area: tree.Area, progress: Progress) -> Buffer:
+        document, node = self._document, self.node
+        if self._shows_own_pixels:
+            return node.pixelData(*area)
+        if self.is_whole:
+            return canvas(document, self.earlier, area)
+        data, space = looks.alone(document, node, area)
         if space == self._space:
             return data
-        with scratch_copy(self._document) as scratch:  # a new layer has the document's space
+        with scratch_copy(document) as scratch:  # a new layer has the document's space
             return colour.convert(scratch, data, space, self._space, progress)
 
-    def _has_clones(self) -> bool:
-        clones = [node for node in tree.descendants(self._document.rootNode()) if node.type() == "clonelayer"]
-        # Krita 5.1 does not tell a clone's source, so any clone may be this layer's.
-        sources = [clone.sourceNode() if hasattr(clone, "sourceNode") else self._node for clone in clones]
-        return tree.identity(self._node) in [tree.identity(node) for node in sources if node is not None]
+
+def canvas(document: Any, earlier: Any, area: tree.Area) -> Buffer:
+    """The whole picture, or what lies beneath an earlier result of it."""
+    if earlier is None:
+        return document.rootNode().projectionPixelData(*area)
+    return looks.beneath(document, earlier, area)
 
 
-def _check(document: Any, node: Any) -> None:
-    if document is None or document.rootNode() is None:
-        raise ValueError(NO_DOCUMENT)
-    if node is None or not node.type():
-        raise ValueError(wording.NO_LAYER)
-    document.waitForDone()
-    name, lineage = node.name(), list(tree.lineage(node))
-    if tree.identity(lineage[-1]) != tree.identity(document.rootNode()):
-        raise ValueError(f"The layer “{name}” is not in this document. It may have been replaced or removed.")
-    if not node.type().endswith("layer") or node.type() == "referenceimageslayer":
-        raise ValueError(wording.not_a_layer(name))
-    if any(member.locked() for member in lineage):
-        raise ValueError(wording.locked(name))
-    if node.type() == "grouplayer" and len(lineage) > 1 and node.passThroughMode():
-        raise ValueError(
-            f"The group “{name}” has no pixels of its own. Turn off its pass-through mode first."
-        )
-    holders = [node] if node.type() == "paintlayer" else [node, document]
-    if any(holder.colorModel() not in colour.CHANNELS for holder in holders):
-        raise ValueError(wording.already_gray(name))
+def describe(
+    document: Any, data: Buffer, area: tree.Area, space: Space, selection: Any, progress: Progress
+) -> Pixels:
+    mask = None if selection is None else bytes(selection.pixelData(*area))
+    return colour.describe(document, data, area[2:], space, mask, progress)
 
 
-def _selection(document: Any) -> Any:
-    selection = document.selection()
+def selection_of(document: Any) -> Any:
+    selection = None if document is None else document.selection()
     return selection if selection is not None and selection.width() > 0 else None
-
-
-def _area(node: Any, selection: Any) -> frames.Area:
-    bounds = node.bounds()
-    if bounds.isEmpty():
-        raise ValueError(wording.empty(node.name()))
-    if selection is not None:
-        bounds &= type(bounds)(selection.x(), selection.y(), selection.width(), selection.height())
-        if bounds.isEmpty():
-            raise ValueError(wording.selection_misses(node.name()))
-    return bounds.getRect()

@@ -1,6 +1,7 @@
 """Walks Krita's layer tree."""
 
 from collections.abc import Iterable, Iterator
+from itertools import takewhile
 from typing import Any
 
 Area = tuple[int, int, int, int]  # left, top, width and height
@@ -39,6 +40,11 @@ def is_layer(node: Any) -> bool:
 
 def is_shown(node: Any) -> bool:
     return all(member.visible() for member in lineage(node))
+
+
+def below(document: Any, node: Any) -> Iterator[Any]:
+    """All that comes before this node from the bottom up, the groups that hold it included."""
+    return takewhile(lambda other: identity(other) != identity(node), descendants(document.rootNode()))
 
 
 def outermost(document: Any, nodes: Iterable[Any]) -> list[Any]:

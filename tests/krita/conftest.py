@@ -1,9 +1,12 @@
+import re
+
 import pytest
 
 from support.editors import installed_home
 
 from . import remote
 from .documents import Studio
+from .window import Window
 
 collect_ignore = ["inside"]
 
@@ -28,3 +31,21 @@ def studio(runner):
     studio.krita.setBatchmode(True)
     yield studio
     studio.tidy()
+
+
+@pytest.fixture(scope="package", params=["own numpy", "numpy hidden"])
+def running(request):
+    hidden = request.param == "numpy hidden"
+    with installed_home("krita", hide_numpy=hidden) as home, Window.start(home) as window:
+        yield window
+
+
+@pytest.fixture
+def window(running):
+    """The whole of Krita on a virtual screen, with and without numpy."""
+    start = len(running.remote.log)
+    running.krita.writeSetting("decolor", "settings", "")
+    yield running
+    running.close_dialogs()
+    running.tidy()
+    assert re.findall(r".*(?:Traceback|ASSERT).*", running.remote.log[start:]) == []

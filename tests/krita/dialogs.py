@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from decolor_bridge.controls import GROUPS
+from decolor_core import METHODS
 from support.editors import wait_for
 
 PRELUDE = """
@@ -15,10 +17,17 @@ image = widget.grab().toImage().convertToFormat(QtGui.QImage.Format.Format_RGBA8
 result = image.height(), image.width(), image.constBits().asstring(image.sizeInBytes())
 """
 MOUSE = """
-left, keys = QtCore.Qt.MouseButton.LeftButton, QtCore.Qt.KeyboardModifier.NoModifier
+left, keys = QtCore.Qt.MouseButton.LeftButton, getattr(QtCore.Qt.KeyboardModifier, modifier)
 for kind, x, y in events:
-    event = QtGui.QMouseEvent(getattr(QtCore.QEvent.Type, kind), QtCore.QPointF(x, y), left, left, keys)
+    point = QtCore.QPointF(x, y) / widget.devicePixelRatioF()
+    event = QtGui.QMouseEvent(getattr(QtCore.QEvent.Type, kind), point, left, left, keys)
     QtWidgets.QApplication.sendEvent(widget, event)
+"""
+WHEEL = """
+point, Qt = QtCore.QPointF(widget.rect().center()), QtCore.Qt
+keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
+event = QtGui.QWheelEvent(point, point, QtCore.QPoint(), QtCore.QPoint(0, angle), *keys, False)
+QtWidgets.QApplication.sendEvent(widget, event)
 """
 
 
@@ -56,10 +65,44 @@ class Dialog:
         return wait_for(check, what)
 
     def preview(self):
-        """What the preview widget paints, as RGB."""
-        height, width, data = self.remote.execute(GRAB, widget=self.one("Preview"))
+        return self.grab(self.one("Preview"))
+
+    def grab(self, widget):
+        """What it paints, as RGB."""
+        height, width, data = self.remote.execute(GRAB, widget=widget)
         return np.frombuffer(data, np.uint8).reshape(height, width, 4)[..., :3]
 
-    def drag(self, start, end):
+    def centre(self, width, height):
+        """The part of the preview that a picture of this size covers at 100%."""
+        shown = self.preview()
+        top, left = (shown.shape[0] - height) // 2, (shown.shape[1] - width) // 2
+        return shown[top : top + height, left : left + width].astype(int)
+
+    def show_result_at_actual_size(self):
+        self.choose(self["compare"], "off")
+        self["actual_size"].click()
+
+    def until_it_shows(self, gray):
+        self.show_result_at_actual_size()
+        self.until(lambda: np.abs(self.centre(*gray.shape[::-1]) - gray[..., None]).max() <= 1, "the preview")
+
+    def set_method(self, name):
+        (index,) = (index for index, group in enumerate(GROUPS) if METHODS[name] in group.methods)
+        self["groups"].setCurrentIndex(index)
+        if len(GROUPS[index].methods) > 1:
+            self.remote.execute(
+                "result = strip.findChild(QtWidgets.QToolButton, name)",
+                strip=self.one("ThumbnailStrip"),
+                name=name,
+            ).click()
+
+    def drag(self, start, end, shift=False):
         events = [("MouseButtonPress", *start), ("MouseMove", *end), ("MouseButtonRelease", *end)]
-        self.remote.execute(MOUSE, widget=self.one("Preview"), events=events)
+        self.send(self.one("Preview"), *events, modifier="ShiftModifier" if shift else "NoModifier")
+
+    def send(self, widget, *events, modifier="NoModifier"):
+        """Mouse events, each a type and a place in device pixels."""
+        self.remote.execute(MOUSE, widget=widget, events=events, modifier=modifier)
+
+    def wheel(self, angle):
+        self.remote.execute(WHEEL, widget=self.one("Preview"), angle=angle)

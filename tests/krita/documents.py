@@ -1,9 +1,12 @@
 """Builds and reads Krita documents for the tests."""
 
 import re
+import uuid
 import zipfile
 
 import numpy as np
+
+from decolor_core import decolorize
 
 SRGB = "sRGB-elle-V2-srgbtrc.icc"
 LINEAR = "sRGB-elle-V2-g10.icc"
@@ -11,6 +14,15 @@ SRGB_8 = ("RGBA", "U8", SRGB)
 DTYPES = {"U8": np.uint8, "U16": np.uint16, "F16": np.float16, "F32": np.float32}
 WIDTH, HEIGHT = 96, 72
 CANVAS = (0, 0, WIDTH, HEIGHT)
+SETTLE = """
+from PyQt5 import QtCore
+loop = QtCore.QEventLoop()
+has_shapes = document.rootNode().findChildNodes("", True, True, "vectorlayer")
+QtCore.QTimer.singleShot(200 if has_shapes else 0, loop.quit)
+loop.exec()
+document.refreshProjection()
+document.waitForDone()
+"""
 KEYFRAME = '<keyframe time="{}" frame="{}"><offset type="point" x="0" y="0"/></keyframe>'
 
 
@@ -53,6 +65,19 @@ def read(node, area=CANVAS, method="pixelData", *more):
     return _swap(pixels) if node.colorModel() == "RGBA" else pixels
 
 
+def canvas(document, area=CANVAS):
+    document.waitForDone()
+    return read(document, area)
+
+
+def assert_shows_gray_of(document, image, method="luminance", tolerance=1):
+    shown = canvas(document).astype(int)
+    assert np.abs(shown[..., 3] - image[..., 3]).max() <= 1
+    errors = np.abs(shown[..., :3] - decolorize(image, method)[..., None]) * (image[..., 3:] / 255)
+    assert errors.max() <= tolerance
+    assert np.ptp(shown[image[..., 3] > 0][:, :3], axis=1).max() <= 1
+
+
 def names(parent):
     return [node.name() for node in parent.childNodes()]
 
@@ -76,6 +101,13 @@ class Studio:
     def convert_layer(self, *arguments, **keywords):
         return self.remote.module("decolor_krita").convert_layer(*arguments, **keywords)
 
+    def convert_image(self, *arguments, **keywords):
+        return self.remote.module("decolor_krita").convert_image(*arguments, **keywords)
+
+    def settle(self, document):
+        """Krita draws shapes from a timer, and a mask that a script has filled not at all."""
+        self.remote.execute(SETTLE, document=document)
+
     def document(self, space=SRGB_8, size=(WIDTH, HEIGHT)):
         """A document without layers."""
         document = self._keep(self.krita.createDocument(*size, "test", *space, 72.0))
@@ -87,17 +119,28 @@ class Studio:
     def open(self, path):
         return self._keep(self.krita.openDocument(str(path)))
 
+    def reopen(self, document, edit=str):
+        """Save it, let `edit` change the text of its main file, and open that."""
+        saved, edited = (self.remote.home.tmp / f"{name}.kra" for name in ("saved", uuid.uuid4()))
+        assert document.saveAs(str(saved))
+        with zipfile.ZipFile(saved) as source, zipfile.ZipFile(edited, "w") as target:
+            for name in source.namelist():
+                data = source.read(name)
+                target.writestr(name, edit(data.decode()) if name == "maindoc.xml" else data)
+        self.tidy()
+        return self.open(edited)
+
     def _keep(self, document):
         document.setBatchmode(True)
         document.waitForDone()
         self._documents.append(document)
         return document
 
-    def layer(self, document, pixels=None, name="Photo", *, parent=None, at=(0, 0)):
+    def layer(self, document, pixels=None, name="Photo", *, parent=None, above=None, at=(0, 0)):
         node = document.createNode(name, "paintlayer")
         if pixels is not None:
             write(node, pixels, *at)
-        (parent or document.rootNode()).addChildNode(node, None)
+        (parent or document.rootNode()).addChildNode(node, above)
         return node
 
     def photo(self, pixels=None):

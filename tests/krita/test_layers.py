@@ -6,13 +6,9 @@ import pytest
 from decolor_core import decolorize
 
 from .documents import CANVAS, HEIGHT, LINEAR, WIDTH, names, picture, read, space_of, state, with_alpha
+from .effects import SQUARES
 
 pytestmark = pytest.mark.editor
-
-SQUARES = """<svg xmlns="http://www.w3.org/2000/svg" width="96pt" height="72pt" viewBox="0 0 96 72">
-<rect x="8" y="8" width="40" height="40" fill="#d04030"/>
-<rect x="48" y="8" width="40" height="40" fill="#208a40"/>
-</svg>"""
 
 
 def assert_is_gray_of(result, image):
@@ -122,6 +118,8 @@ def test_group_goes_to_a_new_layer(studio):
     result = studio.convert_layer(document, group)
     assert names(document.rootNode()) == ["Group", "Group (gray)"]
     assert (result.type(), result.opacity(), result.blendingMode()) == ("paintlayer", 200, "multiply")
+    assert not group.visible()  # else it would multiply twice
+    group.setVisible(True)
     assert state(group) == before
     assert_is_gray_of(read(result), merged)
 
@@ -160,11 +158,11 @@ def test_vector_layer_goes_to_a_new_layer(studio):
     document.rootNode().addChildNode(vector, None)
     vector.addShapesFromSvg(SQUARES)
     result = studio.convert_layer(document, vector)
-    area = (8, 8, 80, 40)
+    area = (8, 8, 80, 59)
     drawn = read(vector, area, "projectionPixelData")
     assert drawn[20, 20].tolist() == [0xD0, 0x40, 0x30, 255]
     assert names(document.rootNode()) == ["Shapes", "Shapes (gray)"]
-    assert len(vector.shapes()) == 2
+    assert len(vector.shapes()) == 3
     assert_is_gray_of(read(result, area), drawn)
 
 

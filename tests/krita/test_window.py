@@ -1,4 +1,4 @@
-"""The whole of Krita on a virtual screen, with no numpy of its own, like the official builds."""
+"""The whole of Krita on a virtual screen: the menu entry, the undo history and failures."""
 
 import re
 
@@ -6,28 +6,15 @@ import numpy as np
 import pytest
 
 from decolor_core import decolorize
-from support.editors import installed_home, wait_for
+from support.editors import wait_for
 from support.needs import CHECKOUT
 
 from .documents import CANVAS, Studio, names, picture, read, state, with_alpha
-from .window import Window
 
 pytestmark = pytest.mark.editor
 
 
-@pytest.fixture(scope="module")
-def running():
-    with installed_home("krita", hide_numpy=True) as home, Window.start(home) as window:
-        yield window
-
-
-@pytest.fixture
-def window(running):
-    start = len(running.remote.log)
-    running.krita.writeSetting("decolor", "settings", "")
-    yield running
-    running.tidy()
-    assert re.findall(r".*(?:Traceback|ASSERT).*", running.remote.log[start:]) == []
+without_numpy = pytest.mark.parametrize("running", ["numpy hidden"], indirect=True)
 
 
 def test_the_entry_is_disabled_without_a_document(window):
@@ -45,7 +32,7 @@ def test_from_the_menu_to_gray_and_back(window):
 
     window.click_menu("Filter", "Adjust", "Decolor...")
     dialog = window.dialog()
-    dialog.choose(dialog["method"], "grundland")
+    dialog.set_method("grundland")
     dialog.one("QDoubleSpinBox", "enhancement").setValue(0.9)
     dialog.until(lambda: window.is_drafted(dialog), "the draft")
     assert state(document.rootNode()) == before
@@ -77,7 +64,7 @@ def test_from_the_menu_to_gray_and_back(window):
     wait_for(lambda: state(document.rootNode()) == after, "redo")
 
     dialog = window.open_dialog()
-    assert dialog["method"].currentData() == "grundland"
+    assert dialog.window.model.method.name == "grundland"
     assert dialog.one("QDoubleSpinBox", "enhancement").value() == 0.9
     window.cancel(dialog)
 
@@ -87,7 +74,7 @@ def test_ok_applies_the_last_choice_and_not_an_earlier_draft(window):
     window.show(document)
     dialog = window.open_dialog()
     dialog.until(lambda: window.is_drafted(dialog), "the draft")
-    dialog.choose(dialog["method"], "value")
+    dialog.set_method("value")
     dialog.button("OK").click()
     window.until_done()
     assert np.array_equal(read(document.topLevelNodes()[0])[..., 0], picture()[..., :3].max(axis=2))
@@ -222,7 +209,7 @@ dialog = QtWidgets.QApplication.activeModalWidget()
 if dialog:
     import gc, weakref
     gc.disable()
-    result = weakref.ref(dialog._work.__self__._pixels)
+    result = weakref.ref(dialog._work.args[0].conversion.pixels)
     dialog.accept()
 del dialog
 """
@@ -247,6 +234,7 @@ def test_a_slow_read_can_be_cancelled(window):
     assert (window.history_position(), len(window.krita.documents())) == (history, 1)
 
 
+@without_numpy
 def test_a_dead_worker_gives_a_message_and_no_change(window):
     document, _ = window.photo()
     window.show(document)
@@ -255,8 +243,10 @@ def test_a_dead_worker_gives_a_message_and_no_change(window):
     dialog.until(lambda: dialog.window.model.frame is not None, "the preview")
     (worker,) = (pid for pid, line in window.remote.home.processes().items() if "worker.py" in line)
     window.remote.module("os").kill(worker, 9)
-    dialog.choose(dialog["method"], "luma")  # the first choice may be converted already
-    dialog.button("OK").click()
+    dialog.set_method("luma")  # the first choice may be converted already
+    dialog.until(lambda: "install.py" in dialog["status"].text(), "the message")
+    assert not dialog.button("OK").isEnabled()
+    dialog.window.accept()
     assert "install.py" in window.message()
     assert state(document.rootNode()) == before
 

@@ -31,16 +31,29 @@ CANVAS_CENTRE = """
 point = canvas.mapToGlobal(canvas.rect().center())
 result = point.x() + 20, point.y() + 20
 """
-HISTORY = """
-(docker,) = (docker for docker in Krita.instance().dockers() if docker.objectName() == "History")
-result = docker.findChild(QtWidgets.QListView)
+HISTORY_ROW = """
+main.findChild(QtWidgets.QDockWidget, "History").show()
+main.findChild(QtWidgets.QDockWidget, "History").raise_()
+main.layout().activate()
+view.scrollTo(view.model().index(row, 0))
+point = view.viewport().mapToGlobal(view.visualRect(view.model().index(row, 0)).center())
+result = point.x(), point.y()
+"""
+SELECT = """
+model, flags = view.model(), QtCore.QItemSelectionModel.SelectionFlag
+rows = {model.index(row, 0).data(): model.index(row, 0) for row in range(model.rowCount())}
+if rows.keys() >= set(names):
+    view.selectionModel().setCurrentIndex(rows[names[0]], flags.ClearAndSelect | flags.Rows)
+    for name in names[1:]:
+        view.selectionModel().select(rows[name], flags.Select | flags.Rows)
+result = [node.name() for node in Krita.instance().activeWindow().activeView().selectedNodes()]
 """
 
 
 class Window(Studio):
     @classmethod
     @contextlib.contextmanager
-    def start(cls, home, size=(1400, 900)):
+    def start(cls, home, size=(1366, 768)):
         (home.path / ".config/kritashortcutsrc").write_text(SHORTCUT)
         with home.desktop(size) as desktop, remote.krita_window(desktop) as krita:
             yield cls(krita, desktop)
@@ -70,19 +83,49 @@ class Window(Studio):
         """Trigger one of Krita's actions, and wait for its effect."""
         action = self.action(name)
         wait_for(action.isEnabled, name)
-        source = "document.waitForDone(); action.trigger(); document.waitForDone()"
+        source = "import gc; gc.collect(); document.waitForDone(); action.trigger(); document.waitForDone()"
         self.remote.execute(source, document=document, action=action)
 
+    def docker(self, name, kind="QListView"):
+        """The first widget of that kind in a docker."""
+        source = "result = main.findChild(QtWidgets.QDockWidget, name).findChild(getattr(QtWidgets, kind))"
+        return self.remote.execute(source, main=self._main, name=name, kind=kind)
+
+    def select(self, document, *names):
+        """Top-level layers, in the Layers docker."""
+        self.settle(document)
+        view = self.docker("KisLayerBox", "QTreeView")
+        wait_for(lambda: set(self.remote.execute(SELECT, view=view, names=names)) == set(names), names)
+
+    def save_composition(self):
+        docker = self.docker("CompositionDocker").parent()
+        save = self.remote.execute(
+            "result = it.findChild(QtWidgets.QAbstractButton, 'saveButton')", it=docker
+        )
+        save.click()
+
+    def apply_composition(self):
+        view = self.docker("CompositionDocker")
+        view.doubleClicked.emit(view.model().index(0, 0))
+
+    def click_history(self, row):
+        """With the mouse, since Krita can crash when a script drives this docker."""
+        view = self.docker("History")
+        point = self.remote.execute(HISTORY_ROW, view=view, main=self._main, row=row)
+        self.desktop.xdotool("mousemove", *point, "click", 1)
+        wait_for(lambda: self.history_position() == row, "the history")
+        view.parent().hide()
+
     def history_position(self):
-        return self.remote.execute(HISTORY).currentIndex().row()
+        return self.docker("History").currentIndex().row()
 
     def history_length(self):
-        return self.remote.execute(HISTORY).model().rowCount()
+        return self.docker("History").model().rowCount()
 
     def undo_one_command(self, document):
         """As in the Undo History docker, which can crash Krita when a script drives it."""
         source = "(watcher,) = (child for child in view.children() if hasattr(child, 'is_stepping'))"
-        self.remote.execute(f"{source}; watcher.is_stepping = True", view=self.remote.execute(HISTORY))
+        self.remote.execute(f"{source}; watcher.is_stepping = True", view=self.docker("History"))
         self.step(document, "edit_undo")
         self.remote.execute("watcher.is_stepping = False")
 
@@ -91,7 +134,7 @@ class Window(Studio):
         return self.remote.execute("result = it.tryBarrierLock(); result and it.unlock()", it=document)
 
     def drag_on_canvas(self, document):
-        """With a tool whose stroke stays open. Its start is heard through the event loop, hence the pauses."""
+        """With a tool whose stroke stays open. It starts from the event loop, hence the pauses."""
         x, y = self.remote.execute(CANVAS_CENTRE, main=self._main)
         moves = [word for shift in (9, 20, 40) for word in ("sleep", 0.2, "mousemove", x + shift, y + shift)]
         self.desktop.xdotool("mousemove", x, y, "sleep", 0.5, "mousedown", 1, *moves, "mouseup", 1)
@@ -133,11 +176,25 @@ class Window(Studio):
 
     def is_drafted(self, dialog):
         """Whether the conversion that runs behind the idle preview has finished."""
-        source = "result = window._work.__self__._filled_with is not None"
+        source = "result = window._work.args[0].conversion.filled_with is not None"
         return self.remote.execute(source, window=dialog.window)
+
+    def accept(self, dialog):
+        dialog.button("OK").click()
+        self.until_done()
+
+    def screenshot(self, path):
+        """Of the whole screen. xwd shows Krita's dialogs black."""
+        assert self._main.screen().grabWindow(0).save(str(path))
 
     def cancel(self, dialog):
         dialog.button("Cancel").click()
+        self.until_done()
+
+    def close_dialogs(self):
+        """Those that a failed test left open."""
+        source = "result = QtWidgets.QApplication.activeModalWidget(); result = result and [result.reject()]"
+        wait_for(lambda: not self.remote.execute(source), "the dialogs to close")
         self.until_done()
 
     def message(self):

@@ -7,101 +7,113 @@ from typing import Any
 from decolor_bridge import wording
 from decolor_bridge.dialog import Control, DialogModel
 from decolor_krita.dialog.messages import plain_label, tooltip
-from decolor_krita.qt import QtCore, QtWidgets
+from decolor_krita.dialog.widgets import Changed, check_box, choice_box, column, row, show_value
+from decolor_krita.qt import QtCore, QtGui, QtWidgets
 
-Changed = Callable[[Any], None]
-FIELD_WIDTH = 13  # in characters, so that the fields line up
+Take = Callable[[Any], None]
+FIELD_WIDTH = 10  # in characters, so that the fields line up
+HUE_LABEL_WIDTH = 9
+HUE_SLIDER = """
+QSlider::groove:horizontal {{ height: 6px; border-radius: 3px;
+    background: qlineargradient(x1: 0, x2: 1, stop: 0 {dark}, stop: 0.5 {colour}, stop: 1 {light}); }}
+QSlider::handle:horizontal {{ width: 10px; margin: -4px 0; border-radius: 3px;
+    background: #dcdcdc; border: 1px solid #303030; }}
+QSlider::handle:horizontal:focus {{ background: white; border-color: palette(highlight); }}
+"""
 
 
 class ControlPanel(QtWidgets.QWidget):
-    """The controls of the model's method, at their present values."""
+    """The controls of the model's method."""
 
-    def __init__(self, model: DialogModel) -> None:
+    def __init__(self, model: DialogModel, changed: Changed) -> None:
         super().__init__()
-        self._model = model
+        self._model, self._changed = model, changed
         self._rows: dict[str, Any] = {}
-        layout = QtWidgets.QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(column())
         for control in model.controls():
             parameter = control.parameter
-            build = {bool: _switch, str: _choice}.get(parameter.type, _number)
-            row = self._rows[parameter.name] = build(control, partial(self._change, parameter.name))
-            row.setObjectName(parameter.name)
-            row.setToolTip(tooltip(parameter.help))
-            row.setEnabled(control.enabled)
-            layout.addWidget(row)
+            build = {bool: _Switch, str: _Choice}.get(parameter.type, _Number)
+            widget = self._rows[parameter.name] = build(control, partial(self._take, parameter.name))
+            widget.setObjectName(parameter.name)
+            reset = f" {wording.RESET_HELP}" if build is _Number else ""
+            widget.setToolTip(tooltip(parameter.help + reset))
+            self.layout().addWidget(widget)
         if not self._rows:
-            note = plain_label(wording.NO_CONTROLS, wrap=True)
-            note.setEnabled(False)
-            layout.addWidget(note)
-        layout.addStretch()
+            self.layout().addWidget(plain_label(wording.NO_CONTROLS, wrap=True, quiet=True))
+        self.layout().addStretch()
 
-    def _change(self, name: str, value: Any) -> None:
-        self._model.set_value(name, value)
+    def refresh(self) -> None:
         for control in self._model.controls():
-            self._rows[control.parameter.name].setEnabled(control.enabled)
+            widget = self._rows[control.parameter.name]
+            widget.setEnabled(control.enabled)
+            widget.show_value(control.value)
+
+    def _take(self, name: str, value: Any) -> None:
+        self._model.set_value(name, value)
+        self._changed()
 
 
-def choice_box(choices: Any, value: str, changed: Changed) -> Any:
-    """A drop-down list of (value, label) pairs."""
-    box = QtWidgets.QComboBox()
-    for choice, label in choices:
-        box.addItem(label, choice)
-    box.setCurrentIndex(box.findData(value))
-    box.currentIndexChanged.connect(lambda index: changed(box.itemData(index)))
-    return box
+class _Switch(QtWidgets.QWidget):
+    def __init__(self, control: Control, take: Take) -> None:
+        super().__init__()
+        box = check_box("", control.parameter.label, take)
+        self.show_value = partial(show_value, box)
+        self.setLayout(row(box))
 
 
-def check_box(label: str, checked: bool, changed: Changed) -> Any:
-    box = QtWidgets.QCheckBox(label)
-    box.setChecked(checked)
-    box.toggled.connect(changed)
-    return box
+class _Choice(QtWidgets.QWidget):
+    def __init__(self, control: Control, take: Take) -> None:
+        super().__init__()
+        box = choice_box("", control.parameter.choices, take)
+        self.show_value = partial(show_value, box)
+        self.setLayout(row(plain_label(wording.control_label(control.parameter), buddy=box), 1, box))
 
 
-def _switch(control: Control, changed: Changed) -> Any:
-    return check_box(control.parameter.label, control.value, changed)
-
-
-def _choice(control: Control, changed: Changed) -> Any:
-    return _labelled(control, choice_box(control.parameter.choices, control.value, changed))
-
-
-def _number(control: Control, changed: Changed) -> Any:
+class _Number(QtWidgets.QWidget):
     """The slider covers the useful range, and the field all that is allowed."""
-    (low, high), step = control.slider, control.step
-    field = QtWidgets.QDoubleSpinBox()
-    field.setDecimals(control.digits)
-    field.setRange(*(control.parameter.limits or (low, high)))
-    field.setSingleStep(step)
-    field.setValue(control.value)
-    field.setMinimumWidth(field.fontMetrics().horizontalAdvance("0") * FIELD_WIDTH)
-    field.setAlignment(QtCore.Qt.AlignmentFlag.AlignRight)
-    slider = QtWidgets.QSlider(QtCore.Qt.Orientation.Horizontal)
-    slider.setRange(round(low / step), round(high / step))
-    slider.setValue(round(min(max(control.value, low), high) / step))
-    slider.setAccessibleName(control.parameter.label)
 
-    def follow_field(value: float) -> None:
-        with QtCore.QSignalBlocker(slider):
-            slider.setValue(round(min(max(value, low), high) / step))
-        changed(value)
+    def __init__(self, control: Control, take: Take) -> None:
+        super().__init__()
+        parameter, (low, high), step = control.parameter, control.slider, control.step
+        self._control, self._take = control, take
+        character = self.fontMetrics().horizontalAdvance("0")
+        self._field = field = QtWidgets.QDoubleSpinBox(decimals=control.digits, singleStep=step)
+        field.setRange(*(parameter.limits or (low, high)))
+        field.setAlignment(QtCore.Qt.AlignmentFlag.AlignRight)
+        field.setMinimumWidth(FIELD_WIDTH * character)
+        self._slider = slider = QtWidgets.QSlider(QtCore.Qt.Orientation.Horizontal)
+        slider.setRange(round(low / step), round(high / step))
+        slider.setAccessibleName(parameter.label)
+        slider.installEventFilter(self)
+        field.valueChanged.connect(take)
+        slider.valueChanged.connect(lambda position: take(round(position * step, control.digits)))
+        if control.swatch:
+            label = plain_label(parameter.label, buddy=field)
+            label.setMinimumWidth(HUE_LABEL_WIDTH * character)
+            slider.setStyleSheet(_hue_style(control.swatch))
+            self.setLayout(row(label, slider, 1, field))
+        else:
+            label = plain_label(wording.control_label(parameter), buddy=field)
+            self.setLayout(column(row(label, 1, field), slider))
+            self.layout().setSpacing(2)
 
-    field.valueChanged.connect(follow_field)
-    slider.valueChanged.connect(lambda position: field.setValue(position * step))
-    row = _labelled(control, field)
-    row.layout().addWidget(slider, 1, 0, 1, 2)
-    return row
+    def show_value(self, value: float) -> None:
+        low, high = self._control.slider
+        show_value(self._field, value)
+        show_value(self._slider, round(min(max(value, low), high) / self._control.step))
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        if event.type() != QtCore.QEvent.Type.MouseButtonDblClick:
+            return False
+        self.mouseDoubleClickEvent(event)
+        return True
+
+    def mouseDoubleClickEvent(self, event: Any) -> None:
+        self._take(self._control.parameter.default)
 
 
-def _labelled(control: Control, field: Any) -> Any:
-    row = QtWidgets.QWidget()
-    grid = QtWidgets.QGridLayout(row)
-    grid.setContentsMargins(0, 0, 0, 0)
-    grid.setVerticalSpacing(2)
-    label = plain_label(wording.control_label(control.parameter))
-    label.setBuddy(field)
-    grid.addWidget(label, 0, 0)
-    grid.addWidget(field, 0, 1)
-    grid.setColumnStretch(0, 1)
-    return row
+def _hue_style(swatch: str) -> str:
+    """From dark through the colour to light, which is what the slider does to its gray."""
+    hue = QtGui.QColor(swatch).hslHueF()
+    dark, colour, light = (QtGui.QColor.fromHslF(hue, 0.65, level).name() for level in (0.14, 0.5, 0.88))
+    return HUE_SLIDER.format(dark=dark, colour=colour, light=light)

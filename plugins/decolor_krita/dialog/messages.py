@@ -4,19 +4,29 @@ import contextlib
 import html
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from decolor_bridge import Cancelled, wording
 from decolor_bridge.progress import Progress
 from decolor_krita.qt import QtCore, QtWidgets
 
+QUIET_OPACITY = 0.7
+HELP_SIZE = (720, 600)
 PATIENCE = 0.4  # seconds before a wait deserves a window
 
 
-def plain_label(text: str = "", *, wrap: bool = False) -> Any:
+def plain_label(text: str = "", *, wrap: bool = False, quiet: bool = False, buddy: Any = None) -> Any:
     label = QtWidgets.QLabel(text)
     label.setTextFormat(QtCore.Qt.TextFormat.PlainText)
     label.setWordWrap(wrap)
+    label.setBuddy(buddy)
+    if quiet:
+        palette, role = label.palette(), label.foregroundRole()
+        colour = palette.color(role)
+        colour.setAlphaF(QUIET_OPACITY)
+        palette.setColor(role, colour)
+        label.setPalette(palette)
     return label
 
 
@@ -40,6 +50,18 @@ def _show(icon: Any, parent: Any, text: str) -> None:
     box.deleteLater()
 
 
+def show_help(parent: Any, page: Path) -> None:
+    """In a window of our own, since a sandboxed Krita may not reach a browser."""
+    browser = QtWidgets.QTextBrowser(parent, objectName="manual", openExternalLinks=True)
+    browser.setWindowFlags(QtCore.Qt.WindowType.Dialog)
+    browser.setAttribute(QtCore.Qt.WidgetAttribute.WA_DeleteOnClose)
+    browser.setWindowTitle(f"{wording.TITLE} {wording.HELP}")
+    browser.document().setDocumentMargin(16)
+    browser.setSource(QtCore.QUrl.fromLocalFile(str(page)))
+    browser.resize(*HELP_SIZE)
+    browser.show()
+
+
 @contextlib.contextmanager
 def waiting(parent: Any, text: str) -> Iterator[Progress]:
     """A progress callback for work on the UI thread. It raises Cancelled when the user asks for that."""
@@ -51,7 +73,7 @@ def waiting(parent: Any, text: str) -> Iterator[Progress]:
         if window is None:
             if time.monotonic() < deadline:
                 return
-            window = QtWidgets.QProgressDialog(parent)
+            window = QtWidgets.QProgressDialog(QtWidgets.QApplication.activeModalWidget() or parent)
             window.setWindowTitle(wording.TITLE)
             window.setLabel(plain_label(text))
             window.setModal(True)

@@ -1,16 +1,21 @@
 """The preview and the thumbnail strip."""
 
+import textwrap
+from functools import partial
 from typing import Any
 
 from decolor_bridge.dialog import THUMBNAIL_SIZE, DialogModel
 from decolor_bridge.pixels import Frame
 from decolor_core import METHODS
-from decolor_krita.dialog.messages import tooltip
+from decolor_krita.dialog.widgets import Changed, row, tool_button
 from decolor_krita.qt import QtCore, QtGui, QtWidgets
 
+LABEL_WIDTH = 13  # characters in a line under a thumbnail
+WHEEL_STEP = 120  # one notch; a touchpad sends less at a time
 CURSORS = {
     "split": QtCore.Qt.CursorShape.SplitHCursor,
     "pan": QtCore.Qt.CursorShape.OpenHandCursor,
+    "steer": QtCore.Qt.CursorShape.CrossCursor,
     "": QtCore.Qt.CursorShape.ArrowCursor,
 }
 
@@ -23,9 +28,10 @@ def _pixmap(frame: Frame) -> Any:
 class Preview(QtWidgets.QWidget):
     """The model counts device pixels, so that 100% is 100% on a dense screen too."""
 
-    def __init__(self, model: DialogModel) -> None:
+    def __init__(self, model: DialogModel, changed: Changed) -> None:
         super().__init__()
-        self._model = model
+        self._model, self._changed = model, changed
+        self._turned = 0
         self.setMouseTracking(True)
         self.setMinimumSize(320, 200)
         self.setBackgroundRole(QtGui.QPalette.ColorRole.Dark)
@@ -33,7 +39,7 @@ class Preview(QtWidgets.QWidget):
 
     def resizeEvent(self, event: Any) -> None:
         ratio = self.devicePixelRatioF()
-        self._model.resize(int(self.width() * ratio), int(self.height() * ratio))
+        self._model.resize(int(self.width() * ratio), int(self.height() * ratio), ratio)
 
     def paintEvent(self, event: Any) -> None:
         frame, ratio = self._model.frame, self.devicePixelRatioF()
@@ -47,60 +53,78 @@ class Preview(QtWidgets.QWidget):
             painter.drawPixmap(QtCore.QPointF(left / ratio, top / ratio), pixmap)
 
     def mousePressEvent(self, event: Any) -> None:
-        if event.button() == QtCore.Qt.MouseButton.LeftButton:
-            self._model.press(*self._position(event))
+        is_left = event.button() == QtCore.Qt.MouseButton.LeftButton
+        is_shifted = bool(event.modifiers() & QtCore.Qt.KeyboardModifier.ShiftModifier)
+        self._model.press(*self._position(event), pan=is_shifted or not is_left)
 
     def mouseMoveEvent(self, event: Any) -> None:
-        if event.buttons() & QtCore.Qt.MouseButton.LeftButton:
+        if event.buttons() != QtCore.Qt.MouseButton.NoButton:
             self._model.drag(*self._position(event))
+            self._changed()
         else:
             self.setCursor(CURSORS[self._model.cursor(*self._position(event))])
 
+    def mouseReleaseEvent(self, event: Any) -> None:
+        self._model.release()
+        self._changed()
+
+    def wheelEvent(self, event: Any) -> None:
+        self._turned += event.angleDelta().y()
+        if steps := int(self._turned / WHEEL_STEP):
+            self._turned -= steps * WHEEL_STEP
+            self._model.wheel(*self._position(event), steps)
+            self._changed()
+
     def _position(self, event: Any) -> tuple[float, float]:
-        ratio = self.devicePixelRatioF()
-        return event.pos().x() * ratio, event.pos().y() * ratio
+        point = event.position() if hasattr(event, "position") else event.localPos()
+        return point.x() * self.devicePixelRatioF(), point.y() * self.devicePixelRatioF()
 
 
-class ThumbnailStrip(QtWidgets.QListWidget):
-    """One row for each method, in the order of METHODS."""
+class ThumbnailStrip(QtWidgets.QWidget):
+    """The methods of one group."""
 
-    def __init__(self, model: DialogModel) -> None:
+    def __init__(self, model: DialogModel, changed: Changed) -> None:
         super().__init__()
-        self._model = model
-        self._shown: dict[str, Frame] = {}
-        width, height = THUMBNAIL_SIZE
-        cell = QtCore.QSize(width + 12, height + 2 * self.fontMetrics().lineSpacing() + 12)
-        self.setViewMode(QtWidgets.QListView.ViewMode.IconMode)
-        self.setMovement(QtWidgets.QListView.Movement.Static)
-        self.setWrapping(False)
-        self.setWordWrap(True)
-        self.setIconSize(QtCore.QSize(width, height))
-        self.setVerticalScrollBarPolicy(QtCore.Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setHorizontalScrollMode(QtWidgets.QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.setFixedHeight(
-            cell.height() + self.horizontalScrollBar().sizeHint().height() + 2 * self.frameWidth()
-        )
+        self._model, self._changed = model, changed
+        self._shown: dict[str, Frame | None] = {}
+        self._buttons: dict[str, Any] = {}
+        self.setLayout(row())
+        self.layout().setSpacing(0)
         for method in METHODS.values():
-            item = QtWidgets.QListWidgetItem(_icon(None), method.label, self)
-            item.setToolTip(tooltip(f"{method.label}: {method.summary}"))
-            item.setSizeHint(cell)
+            button = tool_button(method.name, "", partial(self._choose, method.name), method.summary)
+            button.setText("\n".join([*textwrap.wrap(method.label, LABEL_WIDTH, max_lines=2), ""][:2]))
+            button.setAccessibleName(method.label)
+            button.setToolButtonStyle(QtCore.Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            button.setIconSize(QtCore.QSize(*THUMBNAIL_SIZE))
+            button.setSizePolicy(QtWidgets.QSizePolicy.Policy.Ignored, QtWidgets.QSizePolicy.Policy.Fixed)
+            button.setCheckable(True)
+            button.setAutoRaise(True)
+            self._buttons[method.name] = button
+            self.layout().addWidget(button, 1)
 
     def refresh(self) -> None:
-        thumbnails = self._model.thumbnails
-        for row, name in enumerate(METHODS):
-            if thumbnails.get(name) is not self._shown.get(name):
-                self.item(row).setIcon(_icon(thumbnails.get(name)))
-        self._shown = thumbnails
+        names = [method.name for method in self._model.group.methods]
+        self.setVisible(len(names) > 1)
+        for name, button in self._buttons.items():
+            button.setVisible(name in names)
+            button.setChecked(name == self._model.method.name)
+            frame = self._model.thumbnails.get(name)
+            if name not in self._shown or frame is not self._shown[name]:
+                self._shown[name] = frame
+                button.setIcon(_icon(frame, self.devicePixelRatioF()))
+
+    def _choose(self, name: str) -> None:
+        self._model.set_method(name)
+        self._changed()
 
 
-def _icon(frame: Frame | None) -> Any:
+def _icon(frame: Frame | None, ratio: float) -> Any:
     """Always of the full size, so that the labels line up and stay put."""
-    pixmap = QtGui.QPixmap(*THUMBNAIL_SIZE)
+    pixmap = QtGui.QPixmap(QtCore.QSize(*THUMBNAIL_SIZE) * ratio)
     pixmap.fill(QtCore.Qt.GlobalColor.transparent)
     if frame is not None:
         with QtGui.QPainter(pixmap) as painter:
             left, top = (pixmap.width() - frame.width) // 2, (pixmap.height() - frame.height) // 2
             painter.drawPixmap(left, top, _pixmap(frame))
-    icon = QtGui.QIcon(pixmap)
-    icon.addPixmap(pixmap, QtGui.QIcon.Mode.Selected)  # Qt would tint the chosen gray
-    return icon
+    pixmap.setDevicePixelRatio(ratio)
+    return QtGui.QIcon(pixmap)

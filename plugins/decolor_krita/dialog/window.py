@@ -2,28 +2,36 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from decolor_bridge import Cancelled, Engine, Pixels, wording
-from decolor_bridge.dialog import DialogModel
+from decolor_bridge import Cancelled, Engine, wording
+from decolor_bridge.dialog import GROUPS, HELP_PAGE, DialogModel
+from decolor_bridge.output import Output
+from decolor_bridge.presets import Presets
 from decolor_bridge.progress import Progress
 from decolor_bridge.settings import Settings
 from decolor_core import METHODS
-from decolor_krita.dialog.controls import ControlPanel, check_box, choice_box
-from decolor_krita.dialog.messages import plain_label, tooltip
+from decolor_krita.dialog.controls import ControlPanel
+from decolor_krita.dialog.destination import Destination, LiveOffer
+from decolor_krita.dialog.messages import plain_label, show_help, tooltip
+from decolor_krita.dialog.palette import PaletteRow
 from decolor_krita.dialog.pictures import Preview, ThumbnailStrip
+from decolor_krita.dialog.presets import PresetRow
+from decolor_krita.dialog.widgets import check_box, choice_box, column, row, scroller, show_value, tool_button
 from decolor_krita.qt import QtCore, QtWidgets
 
 Button = QtWidgets.QDialogButtonBox.StandardButton
-SIDE_WIDTH = 40  # in characters, to follow the font
-SIZE = (1020, 700)
+SIDE_WIDTH = 42  # in characters, to follow the font
+SIZE = (1100, 680)
+GAP = 12
 
 
 class DecolorDialog(QtWidgets.QDialog):
-    """Edits `settings`. OK runs `work(method, parameters, progress)` on a thread, and accepts when it ends.
+    """Edits `settings` and `output`. OK runs `work(method, parameters, live, progress)` on a thread.
 
-    The work also runs whenever the preview is idle, so that OK may find it done.
-    If the work failed, `error` says why. With a `why_new_layer`, the user cannot choose to replace.
+    The work also runs whenever the preview is idle, so that OK may find it done. The dialog accepts when it
+    ends. If it failed, `error` says why.
     """
 
     # Emitted on other threads; Qt delivers them on its own.
@@ -34,162 +42,147 @@ class DecolorDialog(QtWidgets.QDialog):
     def __init__(
         self,
         engine: Engine,
-        pixels: Pixels,
+        output: Output,
         settings: Settings,
-        work: Callable[[str, dict[str, Any], Progress], object],
-        layer_name: str,
-        why_new_layer: str = "",
+        work: Callable[[str, dict[str, Any], bool, Progress], object],
+        title: str,
+        live: LiveOffer,
+        presets: Presets,
         parent: Any = None,
     ) -> None:
+        pixels = output.pixels
         super().__init__(parent)
-        self.model = DialogModel(engine, pixels, settings, self._previewed.emit, prepare=work)
+        self.model = DialogModel(engine, pixels, settings, self._previewed.emit, self._convert, presets)
         self.error: Exception | None = None
         self._work = work
         self._thread: threading.Thread | None = None
         self._cancelled = False
-        self.setWindowTitle(f"{wording.TITLE}: {layer_name}")
+        self._method_shown = ""
+        self.setWindowTitle(f"{wording.TITLE}: {title}")
 
+        self._destination = Destination(self.model, output, live, self._refresh)
+        self._presets = PresetRow(self.model, self._refresh)
+        self._strip = ThumbnailStrip(self.model, self._refresh)
+        self._palette = PaletteRow(self.model, self._refresh)
         self._body = QtWidgets.QWidget()
-        grid = QtWidgets.QGridLayout(self._body)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(8)
-        grid.addWidget(self._build_side(why_new_layer), 0, 1)  # first, for the keyboard focus
-        grid.addLayout(self._build_preview(), 0, 0)
-        self._strip = ThumbnailStrip(self.model)
-        grid.addWidget(self._strip, 1, 0, 1, 2)
-        grid.setColumnStretch(0, 1)
+        self._body.setLayout(row(self._build_preview(), 1, self._build_side()))
+        self._body.layout().setSpacing(GAP)
         layout = QtWidgets.QVBoxLayout(self)
         layout.addWidget(self._body, 1)
         layout.addLayout(self._build_footer())
 
-        self._show_method()
-        self._strip.currentRowChanged.connect(self._methods.setCurrentIndex)
-        self._previewed.connect(self._show_preview)
+        self._refresh()
+        self._groups.setFocus()
+        self._previewed.connect(self._refresh)
         self._progressed.connect(self._bar.setValue)
         self._worked.connect(self._finish)
         self.resize(QtCore.QSize(*SIZE).boundedTo(self.screen().availableSize() * 0.9))
 
-    def _build_side(self, why_new_layer: str) -> Any:
-        settings = self.model.settings
-        names = [(method.name, method.label) for method in METHODS.values()]
-        self._methods = choice_box(names, settings.method, self._choose_method)
-        self._methods.setObjectName("method")
-        self._methods.setMaxVisibleItems(len(names))
-        heading = plain_label(f"&{wording.METHOD}:")
-        heading.setBuddy(self._methods)
-        self._summary = plain_label(wrap=True)
-        self._controls = QtWidgets.QScrollArea()
-        self._controls.setWidgetResizable(True)
-        self._controls.setFrameShape(QtWidgets.QFrame.Shape.NoFrame)
-        self._controls.setFocusPolicy(QtCore.Qt.FocusPolicy.NoFocus)
-        self._new_layer = check_box(
-            wording.NEW_LAYER,
-            settings.new_layer or bool(why_new_layer),
-            lambda checked: setattr(settings, "new_layer", checked),
-        )
-        self._new_layer.setObjectName("new_layer")
-        self._new_layer.setEnabled(not why_new_layer)
-
+    def _build_side(self) -> Any:
+        self._groups = QtWidgets.QTabBar(objectName="groups", expanding=True, usesScrollButtons=False)
+        for group in GROUPS:
+            self._groups.addTab(group.label)
+        self._groups.currentChanged.connect(self._choose_group)
+        self._summary = plain_label(wrap=True, quiet=True)
+        self._controls = scroller()
+        line = QtWidgets.QFrame(frameShape=QtWidgets.QFrame.Shape.HLine)
+        line.setFrameShadow(QtWidgets.QFrame.Shadow.Sunken)
         side = QtWidgets.QWidget()
         side.setFixedWidth(SIDE_WIDTH * self.fontMetrics().horizontalAdvance("0"))
-        column = QtWidgets.QVBoxLayout(side)
-        column.setContentsMargins(6, 0, 0, 0)
-        for widget in (heading, self._methods, self._summary):
-            column.addWidget(widget)
-        column.addSpacing(8)
-        column.addWidget(self._controls, 1)
-        column.addWidget(self._new_layer)
-        if why_new_layer:
-            column.addWidget(plain_label(why_new_layer, wrap=True))
+        side.setLayout(
+            column(self._groups, self._summary, self._presets, self._controls, 1, line, self._destination)
+        )
+        side.layout().setSpacing(8)
         return side
 
     def _build_preview(self) -> Any:
-        model, settings = self.model, self.model.settings
-        self._preview = Preview(model)
+        self._preview = Preview(self.model, self._refresh)
         self._captions = plain_label(), plain_label()
-        captions = QtWidgets.QHBoxLayout()
         for caption in self._captions:
             caption.setAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
-            captions.addWidget(caption, 1)
-
-        compare = choice_box(wording.COMPARE_CHOICES, settings.compare, lambda to: model.set_view(compare=to))
-        compare.setObjectName("compare")
-        label = plain_label(f"{wording.COMPARE}:")
-        label.setBuddy(compare)
-        lost = check_box(
-            wording.LOST_CONTRAST, settings.lost_contrast, lambda on: model.set_view(lost_contrast=on)
+        self._compare = choice_box("compare", wording.COMPARE_CHOICES, partial(self._set_view, "compare"))
+        self._lost = check_box(
+            "lost_contrast",
+            wording.LOST_CONTRAST,
+            partial(self._set_view, "lost_contrast"),
+            wording.LOST_CONTRAST_HELP,
         )
-        lost.setObjectName("lost_contrast")
-        lost.setToolTip(tooltip(wording.LOST_CONTRAST_HELP))
-        fit, actual = QtWidgets.QRadioButton(wording.FIT), QtWidgets.QRadioButton(wording.ACTUAL_SIZE)
-        actual.setObjectName("actual_size")
-        (actual if settings.actual_size else fit).setChecked(True)
-        actual.toggled.connect(lambda on: model.set_view(actual_size=on))
-        options = QtWidgets.QHBoxLayout()
-        for widget in (label, compare, lost):
-            options.addWidget(widget)
-        options.addStretch()
-        options.addWidget(fit)
-        options.addWidget(actual)
-
-        column = QtWidgets.QVBoxLayout()
-        column.addLayout(captions)
-        column.addWidget(self._preview, 1)
-        column.addLayout(options)
-        return column
+        self._fit = tool_button("fit", wording.FIT, partial(self._set_view, "actual_size", False))
+        self._actual = tool_button(
+            "actual_size", wording.ACTUAL_SIZE, partial(self._set_view, "actual_size", True)
+        )
+        for button in (self._fit, self._actual):
+            button.setCheckable(True)
+        label = plain_label(f"{wording.COMPARE}:", buddy=self._compare)
+        options = row(label, self._compare, self._lost, 1, self._fit, self._actual)
+        captions = row(self._captions[0], 1, self._captions[1], 1)
+        layout = column(captions, self._preview, 1, options, self._strip, self._palette)
+        layout.setSpacing(6)
+        return layout
 
     def _build_footer(self) -> Any:
-        self._reset = QtWidgets.QPushButton(wording.RESET)
-        self._reset.setObjectName("reset")
-        self._reset.setAutoDefault(False)
+        manual = QtWidgets.QPushButton(wording.HELP, autoDefault=False)
+        manual.clicked.connect(self._show_help)
+        self._reset = QtWidgets.QPushButton(wording.RESET, objectName="reset", autoDefault=False)
         self._reset.clicked.connect(self._reset_method)
-        self._status = plain_label(self.model.status, wrap=True)
+        self._status = plain_label(wrap=True)
         self._status.setObjectName("status")
-        self._bar = QtWidgets.QProgressBar()
-        self._bar.hide()
+        self._status.setIndent(GAP)
+        self._bar = QtWidgets.QProgressBar(visible=False)
         buttons = QtWidgets.QDialogButtonBox(Button.Ok | Button.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self._ok = buttons.button(Button.Ok)
-        row = QtWidgets.QHBoxLayout()
-        row.addWidget(self._reset)
-        row.addWidget(self._status, 1)
-        row.addWidget(self._bar, 2)
-        row.addWidget(buttons)
-        return row
+        return row(manual, self._reset, self._status, 1, self._bar, 2, buttons)
 
-    def _choose_method(self, name: str) -> None:
-        self.model.set_method(name)
-        self._show_method()
+    def _choose_group(self, index: int) -> None:
+        self.model.set_group(GROUPS[index].name)
+        self._refresh()
+
+    def _set_view(self, name: str, value: Any) -> None:
+        self.model.set_view(**{name: value})
+        self._refresh()
 
     def _reset_method(self) -> None:
         self.model.reset()
-        self._show_method()
+        self._refresh()
+
+    def _show_help(self) -> None:
+        show_help(self, HELP_PAGE)
+
+    def _refresh(self) -> None:
+        model = self.model
+        if self._thread is not None:
+            return
+        if model.method.name != self._method_shown:
+            self._show_method()
+        for part in (self._controls.widget(), self._presets, self._destination, self._strip, self._palette):
+            part.refresh()
+        for label, text in zip(self._captions, model.captions, strict=True):
+            label.setText(text)
+            label.setVisible(bool(text))
+        show_value(self._compare, model.settings.compare)
+        show_value(self._lost, model.settings.lost_contrast)
+        show_value(self._fit, model.zoom is None)
+        show_value(self._actual, model.zoom == 1)
+        self._status.setText(model.status or model.hint)
+        self._ok.setEnabled(not model.failed)
+        self._preview.update()
 
     def _show_method(self) -> None:
         method = self.model.method
-        index = list(METHODS).index(method.name)
-        with QtCore.QSignalBlocker(self._methods):
-            self._methods.setCurrentIndex(index)
-        self._strip.setCurrentRow(index)
+        self._method_shown = method.name
+        with QtCore.QSignalBlocker(self._groups):
+            self._groups.setCurrentIndex(GROUPS.index(self.model.group))
         self._summary.setText(method.summary)
         self._summary.setToolTip(tooltip(method.citation))
-        panel = ControlPanel(self.model)
-        self._controls.setWidget(panel)
-        previous = self._methods
-        for widget in [*panel.findChildren(QtWidgets.QWidget), self._new_layer]:
-            if widget.focusPolicy() != QtCore.Qt.FocusPolicy.NoFocus and widget.focusProxy() is None:
-                self.setTabOrder(previous, widget)  # else new widgets come after Cancel
-                previous = widget
-
-    def _show_preview(self) -> None:
-        for label, text in zip(self._captions, self.model.captions, strict=True):
-            label.setText(text)
-            label.setVisible(bool(text))
-        if self._thread is None:
-            self._status.setText(self.model.status)
-        self._strip.refresh()
-        self._preview.update()
+        self._controls.setWidget(ControlPanel(self.model, self._refresh))
+        previous = self._groups
+        for part in (self._presets, self._controls, self._destination):
+            for widget in part.findChildren(QtWidgets.QWidget):
+                if widget.focusPolicy() != QtCore.Qt.FocusPolicy.NoFocus and widget.focusProxy() is None:
+                    self.setTabOrder(previous, widget)  # else new widgets come after Cancel
+                    previous = widget
 
     def accept(self) -> None:
         if self._thread is not None:
@@ -207,10 +200,13 @@ class DecolorDialog(QtWidgets.QDialog):
             self.model.close()
             super().reject()
 
+    def _convert(self, method: str, parameters: dict[str, Any], progress: Progress) -> None:
+        self._work(method, parameters, self._destination.wants_live and METHODS[method].is_global, progress)
+
     def _run(self) -> None:
         try:
             self.model.close()
-            self._work(self.model.settings.method, self.model.settings.parameters(), self._report)
+            self._convert(self.model.settings.method, self.model.settings.parameters(), self._report)
         except Cancelled:
             pass
         except Exception as error:

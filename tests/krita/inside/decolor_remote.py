@@ -3,6 +3,7 @@
 It needs no numpy. Plain values are copied; for any other object the test gets a number that stands for it.
 """
 
+import faulthandler
 import importlib
 import os
 import sys
@@ -51,11 +52,13 @@ def _answer(requests, replies):
             keywords = {name: _resolve(value) for name, value in keywords.items()}
             reply = None, _export(operations[operation](*_resolve(arguments), **keywords))
         except Exception as error:
-            reply = type(error).__name__, (str(error), traceback.format_exc())
+            kind = next(kind for kind in type(error).__mro__ if kind.__module__ == "builtins")
+            reply = kind.__name__, (str(error), traceback.format_exc())
     replies.send((*reply, [str(warning.message) for warning in caught if warning.category is UserWarning]))
 
 
 def _connect():
+    faulthandler.enable()
     folder = os.environ["DECOLOR_REMOTE"]
     return [Connection(os.open(f"{folder}/{name}", os.O_RDWR)) for name in ("requests", "replies")]
 

@@ -1,0 +1,71 @@
+"""A graphic's colours in a row, each with the gray that it gets."""
+
+from collections.abc import Callable
+from functools import partial
+
+from decolor_bridge import wording
+from decolor_bridge.dialog import DialogModel
+from decolor_bridge.hand import Swatch
+from decolor_krita.dialog.messages import tooltip
+from decolor_krita.dialog.widgets import Changed, column, row, scroller, show_value, tool_button
+from decolor_krita.qt import QtCore, QtWidgets
+
+CHIP_HEIGHT = 28
+CHIP = """QFrame {{ border: 1px solid #303030;
+    background: qlineargradient(x1: 0, x2: 1, stop: 0.499 {colour}, stop: 0.501 {gray}); }}"""
+
+
+class PaletteRow(QtWidgets.QWidget):
+    def __init__(self, model: DialogModel, changed: Changed) -> None:
+        super().__init__()
+        self._model, self._changed = model, changed
+        self._cells: dict[str, _Cell] = {}
+        self._area = scroller()
+        self._area.setVerticalScrollBarPolicy(QtCore.Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setLayout(row(self._area))
+        self.setAccessibleName(wording.PALETTE)
+
+    def refresh(self) -> None:
+        palette = self._model.palette
+        self.setVisible(bool(palette))
+        if [swatch.colour for swatch in palette] != list(self._cells):
+            self._cells = {
+                swatch.colour: _Cell(swatch, partial(self._pin, swatch.colour)) for swatch in palette
+            }
+            cells = QtWidgets.QWidget()
+            cells.setLayout(row(QtWidgets.QWidget(), 1, *self._cells.values(), QtWidgets.QWidget(), 1))
+            if old := self._area.takeWidget():
+                old.deleteLater()  # one of its buttons may be the caller
+            self._area.setWidget(cells)
+            bar = self._area.horizontalScrollBar()
+            self.setFixedHeight(cells.sizeHint().height() + bar.sizeHint().height())
+        for swatch in palette:
+            self._cells[swatch.colour].refresh(swatch)
+
+    def _pin(self, colour: str, lightness: float | None) -> None:
+        self._model.pin(colour, lightness)
+        self._changed()
+
+
+class _Cell(QtWidgets.QWidget):
+    def __init__(self, swatch: Swatch, pin: Callable[[float | None], None]) -> None:
+        super().__init__(objectName=swatch.colour)
+        self._shown: Swatch | None = None
+        self._chip = QtWidgets.QFrame(minimumHeight=CHIP_HEIGHT, toolTip=swatch.colour)
+        self._unpin = tool_button("unpin", "×", partial(pin, None), wording.UNPIN)
+        self._chip.setLayout(row(QtWidgets.QWidget(), 1, self._unpin))
+        self._field = QtWidgets.QSpinBox(maximum=100, keyboardTracking=False, enabled=swatch.can_pin)
+        self._field.setAlignment(QtCore.Qt.AlignmentFlag.AlignRight)
+        self._field.setAccessibleName(swatch.colour)
+        self._field.setToolTip(tooltip(wording.PALETTE_HELP if swatch.can_pin else wording.GRAYS_STAY))
+        self._field.valueChanged.connect(pin)
+        self.setLayout(column(self._chip, self._field))
+        self.layout().setSpacing(2)
+        self.layout().setAlignment(QtCore.Qt.AlignmentFlag.AlignTop)
+
+    def refresh(self, swatch: Swatch) -> None:
+        show_value(self._field, round(swatch.lightness))
+        if swatch != self._shown:
+            self._shown = swatch
+            self._chip.setStyleSheet(CHIP.format(colour=swatch.colour, gray=swatch.gray))
+            self._unpin.setVisible(swatch.pinned)
