@@ -10,6 +10,7 @@ from ..intake import Picture
 from ..lazy import Array, np
 
 PIXELS = 2048
+THUMBNAIL_SIDE = 32
 HISTOGRAM_SIDE = 5
 CUT_HISTOGRAM = 0.22  # the share of colour that must move between two frames,
 CUT_PIXELS = 0.03  # and the mean change of a pixel, with white at 1
@@ -23,6 +24,7 @@ WIDEST_BAR = 0.35  # of the frame: upright phone video on a wide screen
 class Glance:
     colours: Array  # (N, 3), from the same places in every opaque frame of one size
     inside: Array  # (N,): not in a letterbox bar
+    thumbnail: Array  # (3, THUMBNAIL_SIDE, THUMBNAIL_SIDE)
 
     @classmethod
     def at(cls, frame: Picture) -> Glance:
@@ -34,7 +36,10 @@ class Glance:
         for place, length in zip(where, frame.shape, strict=True):
             margin = np.minimum(place, length - 1 - place)
             inside &= margin >= margin[lit].min(initial=int(WIDEST_BAR * length))
-        return cls(colours, inside)
+        grid = sampling.grid(frame, (2 * THUMBNAIL_SIDE,) * 2)
+        fine = np.moveaxis(sampling.colours_at(frame, *grid), 2, 0) * frame.opacity(grid)
+        halved = fine[:, ::2] + fine[:, 1::2]
+        return cls(colours, inside, (halved[..., ::2] + halved[..., 1::2]) / 4)
 
     @cached_property
     def weights(self) -> Array:
@@ -89,6 +94,23 @@ def moved(before: Glance, after: Glance) -> float:
 def pixel_change(before: Glance, after: Glance) -> float:
     weights = (before.weights + after.weights) * (before.inside & after.inside)
     return float(np.abs(before.colours - after.colours).T.dot(weights).mean() / max(weights.sum(), 1e-30))
+
+
+def left_by_panning(before: Glance, after: Glance) -> float:
+    """The share of the squared difference that remains at the best shift that keeps half the frame."""
+    shape = (2 * THUMBNAIL_SIDE,) * 2
+
+    def overlaid(first: Array, second: Array) -> Array:
+        """Their product, summed over the overlap, for every shift."""
+        return np.fft.irfft2(np.fft.rfft2(first, shape) * np.fft.rfft2(second, shape).conj(), shape)
+
+    one, other = before.thumbnail.astype(float), after.thumbnail.astype(float)
+    whole = np.ones(one.shape[1:])
+    area = overlaid(whole, whole)
+    errors = overlaid((one * one).sum(axis=0), whole) + overlaid(whole, (other * other).sum(axis=0))
+    errors -= 2 * overlaid(one, other).sum(axis=0)
+    kept = area > whole.size / 2
+    return float((errors[kept] / area[kept]).min() / max(errors[0, 0] / whole.size, 1e-12))
 
 
 def is_cut(before: Glance, after: Glance) -> bool:

@@ -54,7 +54,7 @@ class Glide(ABC):
         self.follows = True
         if not self._frames_left:
             self._aim_from_here(frame, colours)
-            self._moving = True
+            self._moving = bool(self._remaining(None).any())
 
     def step(self, colours: Array, before: Array | None) -> GrayMap:
         """The next map. In a transition, the change from the colours `before` hides a step as large."""
@@ -110,7 +110,7 @@ class _FormulaGlide(Glide):
 
     def _remaining(self, colours: Array | None) -> Array:
         if type(self._target) is not type(self._formula):  # one fell back on luminance: nothing to blend
-            return np.zeros(1)
+            return np.array([LARGEST_STEP])
         judged = node_colours() if colours is None else colours
         return (self._target.evaluate(*judged) - self._formula.evaluate(*judged)) * 255
 

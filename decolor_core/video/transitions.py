@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from ..lazy import Array, np
-from .glance import CUT_PIXELS, Glance, is_cut, moved
+from .glance import CUT_PIXELS, Glance, is_cut, left_by_panning, moved
 
 SPANS = (2, 4, 8, 16, 24, 32, 48, 64, 96, 128)  # frames between the ends that are tried
 BLEND_COLOURS = 0.3  # how far the middle's colours may be from a blend's, as a share of the whole change
 BLEND_PIXELS = 0.08  # the same for its pixels, which shows a dissolve between still shots of like colours
+PANNED = 0.3  # a change is a pan where a shift leaves less than this share of it
 SAME_SCENE = 0.36  # the share of a frame's variance that a recolouring of another must explain
 SAME_COLOURS = 0.8  # the correlation of two frames of one fade
 FADED = 1.4  # the ratio of spreads that makes a fade
@@ -66,15 +67,18 @@ class Watch:
         for age, old in enumerate(reversed(self._seen)):
             if old.is_blank and now.spread > FADED * old.spread + 0.25 / 255:
                 # What slides into an empty frame has all its contrast at once.
-                middle = self._seen[-1 - age // 2].contrast
-                gradual = middle - old.contrast < 0.8 * (now.contrast - old.contrast)
-                return _Transition(old, age) if gradual or now.contrast < FAINT else None
+                middle = self._seen[-1 - age // 2]
+                gradual = middle.contrast - old.contrast < 0.8 * (now.contrast - old.contrast)
+                is_fade = (gradual or now.contrast < FAINT) and not _is_pan(old, middle, now)
+                return _Transition(old, age) if is_fade else None
         return None
 
     def _blend(self, now: Glance) -> _Transition | None:
         for span in (span for span in SPANS if span < len(self._seen)):
             old, middle = self._seen[-1 - span], self._seen[-1 - span // 2]
-            if _is_between(old, middle, now) and (_has_faded(old, now) or not _is_recoloured(old, now)):
+            if not _is_between(old, middle, now) or _is_pan(old, middle, now):
+                continue
+            if _has_faded(old, now) or not _is_recoloured(old, now):
                 return _Transition(old, span, expected=2 * span)
         return None
 
@@ -93,6 +97,11 @@ class Watch:
 
 def _inner(first: Array, second: Array) -> float:
     return float(np.einsum("nc,nc->", first, second))
+
+
+def _is_pan(old: Glance, middle: Glance, now: Glance) -> bool:
+    """A pan over smooth things, such as a sky, also looks like a blend."""
+    return left_by_panning(old, middle) < PANNED and left_by_panning(middle, now) < PANNED
 
 
 def _has_faded(old: Glance, now: Glance) -> bool:
@@ -118,5 +127,5 @@ def _is_between(old: Glance, middle: Glance, now: Glance) -> bool:
         return False
     if _inner(part, part) / size - share**2 < BLEND_PIXELS**2:
         return True
-    blend = Glance(old.colours + share * whole, middle.inside)
+    blend = replace(middle, colours=old.colours + share * whole)
     return is_cut(old, now) and moved(blend, middle) < BLEND_COLOURS * moved(old, now)

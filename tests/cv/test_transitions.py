@@ -74,6 +74,12 @@ def test_a_dissolve_ends_as_a_still(method, speed, first, second):
     assert_ends_as_a_still([letterboxed(frame) for frame in frames + frames[-1:] * SETTLING], method)
 
 
+def test_a_tilt_down_from_the_sky_is_no_dissolve():
+    tall = cv2.resize(image_set("photos")["21"][..., ::-1], (220, 400), interpolation=cv2.INTER_AREA)
+    grays = filtered([tall[3 * step :][:120] for step in range(60)], "grundland")
+    assert np.abs(grays[1:, :-3] - grays[:-1, 3:]).max() <= 1
+
+
 def test_a_pan_is_steady_again_after_a_fade():
     frames = [blend(plain(0), film("23", step, 2), min(step / 12, 1)) for step in range(60)]
     grays = filtered(frames, "grundland")[12 + SETTLING :]
