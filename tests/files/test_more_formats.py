@@ -225,6 +225,12 @@ def test_a_qoi_needs_its_pixels_but_not_its_end_mark():
     assert "ends too early" in refusal(data[: len(data) // 2] + data[-8:])
 
 
+def test_sixteen_bit_fits():
+    wanted = source_png(16, 1)
+    tool("convert", "a.png", "a.fits")
+    assert levels(opened("a.fits")[0], wanted).max() < 0.01
+
+
 def test_photoshop_files_give_their_merged_picture():
     for model in ("srgb", "cmyk"):
         tool("convert", save("a.png"), "-colorspace", model, "-depth", 8, "a.psd")

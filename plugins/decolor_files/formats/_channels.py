@@ -16,7 +16,7 @@ _RAMP = np.linspace(0, 1, 256)[:, None]
 
 
 def are_stored_as_pages(file: tifffile.TiffFile) -> bool:
-    if file.pages.first.samplesperpixel > 1:
+    if file.pages.first.samplesperpixel > 1 or file.pages.first.bitspersample < 8:
         return False
     if file.is_ome:
         return len(file.series) == 1 and "C" in file.series[0].axes and bool(_ome_colours(file))
