@@ -46,7 +46,8 @@ def after(code):
 
 
 def tool(name, *words):
-    if not shutil.which(name):
+    # Windows has a `convert` of its own, for disks.
+    if not shutil.which(name) or (name == "convert" and os.name == "nt"):
         missing(f"the program {name}")
     done = subprocess.run([name, *map(str, words)], capture_output=True, timeout=TIMEOUT)
     assert done.returncode == 0, done.stderr.decode()
