@@ -1,5 +1,6 @@
 """What stays, what gets a note, and what is refused."""
 
+import errno
 import io
 import zlib
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,7 @@ from PIL import Image
 from decolor_files.documents.document import Limits
 from decolor_files.documents.pdf import saving
 from decolor_files.documents.pdf.file import PdfDocument
+from decolor_files.documents.tones import Recipe
 from decolor_files.problem import Problem
 from support import pdfs
 from support.pdf_sources import SOURCES, SPOT, annotate, axial, encoded, picture, shade, show
@@ -146,6 +148,15 @@ def test_streams_that_waited_on_disk_come_out_alike(monkeypatch):
     with opened(spooled) as pdf:
         assert pdf.get_warnings() == []
         assert not any("/DecolorSpool" in item for item in pdf.objects if isinstance(item, pikepdf.Stream))
+
+
+def test_a_full_disk_is_an_ordinary_error():
+    class Full(io.BytesIO):
+        def write(self, data):
+            raise OSError(errno.ENOSPC, "No space left")
+
+    with closing(PdfDocument(chart(["red"]), Limits())) as document, pytest.raises(OSError, match="No space"):
+        document.convert(Recipe("luma"), Full())
 
 
 def test_results_repeat_also_on_threads():

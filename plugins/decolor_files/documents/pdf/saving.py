@@ -1,9 +1,10 @@
 """Writing the file, without holding all its new streams in memory."""
 
+import io
 import os
 import tempfile
 from contextlib import ExitStack, closing
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 import pikepdf
 from pikepdf import Dictionary, Name, Stream
@@ -43,12 +44,12 @@ class Store:
 
     def save(self, out: BinaryIO) -> None:
         pdf = self.pdf if self._spool is None else self._with_spool(self._spool)
-        pdf.save(
+        _save(
+            pdf,
             out,
             encryption=pdf.is_encrypted,
             deterministic_id=not pdf.is_encrypted,
             object_stream_mode=pikepdf.ObjectStreamMode.generate,
-            fix_metadata_version=False,
         )
 
     def close(self) -> None:
@@ -59,7 +60,7 @@ class Store:
 
     def _with_spool(self, spool: BinaryIO) -> pikepdf.Pdf:
         draft = self._temporary()
-        self.pdf.save(draft, object_stream_mode=pikepdf.ObjectStreamMode.disable, fix_metadata_version=False)
+        _save(self.pdf, draft, object_stream_mode=pikepdf.ObjectStreamMode.disable)
         self.pdf.close()
         draft.seek(-64, os.SEEK_END)
         earlier_table = int(draft.read().split()[-2])
@@ -78,6 +79,36 @@ class Store:
         draft.write(table + b"trailer\n%b\nstartxref\n%d\n%%%%EOF\n" % (trailer, draft.tell()))
         draft.seek(0)
         return self._files.enter_context(pikepdf.open(draft, inherit_page_attributes=False))
+
+
+class _Patient(io.RawIOBase):
+    """Keeps a failure for later. Raised within qpdf, a full disk would abort the process."""
+
+    def __init__(self, out: BinaryIO) -> None:
+        self._out = out
+        self.failure: BaseException | None = None
+
+    def write(self, data: Any) -> int:
+        try:
+            if self.failure is None:
+                self._out.write(data)
+        except BaseException as failure:
+            self.failure = failure
+        return len(data)
+
+    def writable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True  # pikepdf asks for that, but only ever appends
+
+
+def _save(pdf: pikepdf.Pdf, out: BinaryIO, **options: Any) -> None:
+    patient = _Patient(out)
+    pdf.save(cast(BinaryIO, patient), fix_metadata_version=False, **options)
+    if patient.failure:
+        raise patient.failure
+    out.flush()
 
 
 def _header(stream: Stream) -> tuple[int, bytes, int, int]:
