@@ -51,7 +51,7 @@ def _try_to_lock(path: Path) -> BinaryIO | None:
         if os.path.samestat(os.fstat(file.fileno()), path.stat()):
             return file
     except OSError as error:
-        if error.errno not in (errno.EAGAIN, errno.EACCES, errno.ENOENT):
+        if error.errno in (errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP):
             return file  # some network drives have no locks, and must still be usable
     file.close()
     return None
