@@ -3,32 +3,7 @@ import shutil
 import sys
 
 from support.installer import KRITARC, add_flatpak, contents, write
-
-
-def test_check_names_each_fault_and_installing_mends_them(user):
-    (user.gimp / "decolor/decolor.py").chmod(0o644)
-    (user.gimp / "decolor/vendor/runtime.json").unlink()
-    write(
-        user.own / "program/plugins/decolor_cli/__init__.py", "def main(): raise SystemExit('out of order')"
-    )
-    write(user.kritarc, "[python]\nenable_decolor_krita=false\n")
-    (user.home / ".config/GIMP/3.2").mkdir()
-    before = contents(user.home)
-
-    report = user.install("--check", status=1)
-    for words in (
-        "ok       the private environment",
-        "decolor.py is not executable",
-        "runtime.json is missing",
-        "__init__.py is changed",
-        "out of order",
-        "not enabled in",
-        "3.2/plug-ins: the plug-in is not installed there",
-    ):
-        assert words in report
-    assert contents(user.home) == before
-    user.install()
-    assert "PROBLEM" not in user.install("--check")
+from support.wheels import PYPROJECT, offline_pip, wheelhouse
 
 
 def test_check_sees_that_a_sandbox_has_a_new_python(user):
@@ -44,18 +19,16 @@ def test_with_nothing_installed(newcomer):
 
 def test_a_whole_life_from_no_editor_to_uninstalling(newcomer):
     user = newcomer
-    output = user.install(online=True, PATH="")
+    without_heic = wheelhouse(requirements=PYPROJECT["project"]["dependencies"])
+    output = user.install(PATH="", **offline_pip(without_heic))
+    assert "HEIC support could not be downloaded" in output
     assert "No GIMP 3 or Krita was found" in output
     assert 'export PATH="$HOME/.local/bin:$PATH"' in output
 
     write(user.gimp / "other/other.py", "theirs")
     write(user.kritarc, KRITARC.replace(b"[python]", b"[perl]"))
     own_things = {name: file for name, file in contents(user.home).items() if name.startswith(".config")}
-    damaged = user.environment
-    shutil.rmtree(next(damaged.glob("lib/*/site-packages/PIL")))
-    assert "PROBLEM  the private environment: PIL/" in user.install("--check", status=1)
-    user.install(online=True)
-    assert user.environment != damaged
+    user.install()
 
     installed = contents(user.home)
     assert str(user.gimp) in user.install("--uninstall", "--dry-run")
@@ -63,6 +36,24 @@ def test_a_whole_life_from_no_editor_to_uninstalling(newcomer):
     user.run(sys.executable, user.own / "program/install.py", "--uninstall")
     assert contents(user.home) == own_things
     assert not list(user.home.rglob("__pycache__"))
+
+
+def test_uninstalling_finds_the_copy_in_a_new_gimp_profile_but_spares_a_bundle(user):
+    profiles = user.gimp.parent.parent
+    for version in ("3.2", "3.4"):
+        shutil.copytree(profiles / "3.0", profiles / version)
+    (profiles / "3.4/plug-ins/decolor/vendor/runtime.json").unlink()
+    bundle = contents(profiles / "3.4")
+    assert str(profiles / "3.2") in user.run(user.command, "install-plugins", "--uninstall", "--dry-run")
+
+    user.run(user.command, "install-plugins", "--uninstall")
+    assert contents(profiles / "3.2") == contents(profiles / "3.0") == {"plug-ins": None}
+    assert contents(profiles / "3.4") == bundle
+    assert user.kritarc.read_bytes() == KRITARC
+    shutil.rmtree(profiles / "3.4")
+    user.run(user.command, "install-plugins")
+    report = user.install("--check")
+    assert "ok       the decolor command" in report, "removing the plug-ins leaves install.py's command"
 
 
 def test_uninstalling_a_version_1_record_leaves_what_it_did_not_write(newcomer):

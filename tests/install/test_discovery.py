@@ -1,5 +1,6 @@
 """Finding editors on made-up Linux, macOS and Windows machines."""
 
+import os
 import plistlib
 
 import pytest
@@ -11,6 +12,8 @@ from support.installer import add_flatpak, write
 
 MAC_SUPPORT = "Library/Application Support"
 STORE_KRITA = "AppData/Local/Packages/49800KritaProject.Krita_abc"
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="NOT RUN: the made-up editors are shell scripts")
 
 
 @pytest.fixture
@@ -161,6 +164,20 @@ def test_snaps(home):
         "snap/gimp/current/.config/GIMP/3.0/plug-ins": ("3.12",),
         "snap/krita/41/.local/share/krita": ("snap/krita/41/.config/kritarc", "3.10", "3.13"),
     }
+
+
+def test_the_snap_of_gimp_3_2_reads_the_real_home(home):
+    add_snap(home.parent, "gimp", "usr/bin/gimp-3.2", "usr/lib/python3.12/os.py")
+    assert places("linux", home, XDG_CONFIG_HOME=home / "ignored") == {".config/GIMP/3.2/plug-ins": ("3.12",)}
+
+
+def test_the_mac_app_stores_krita_lives_in_its_container(home):
+    library = "Library/Containers/org.kde.krita/Data/Library"
+    (home / library).mkdir(parents=True)
+    assert places("macos", home) == {
+        f"{library}/Application Support/krita": (f"{library}/Preferences/kritarc", "3.10", "3.13")
+    }
+    assert "krita.org" in discover(machine("macos", home)).notes[0]
 
 
 def test_macos(home):

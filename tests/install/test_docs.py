@@ -1,6 +1,7 @@
 import re
 import shlex
 
+from decolor_install.placing.record import Record
 from support.installer import write
 from support.needs import CHECKOUT
 
@@ -8,9 +9,12 @@ INSTALL = (CHECKOUT / "docs/install.md").read_text(encoding="utf-8")
 TROUBLESHOOTING = (CHECKOUT / "docs/troubleshooting.md").read_text(encoding="utf-8")
 
 
-def test_the_examples_are_accepted_and_cover_every_option(user):
+def test_the_examples_are_accepted_and_cover_every_option(newcomer):
     """As dry runs: other tests run each option for real."""
-    write(user.home / "photo.jpg")
+    user = newcomer
+    write(user.own / "installed.json", Record("0.1.0").to_bytes())
+    for name in ("photo.jpg", "FILE"):
+        write(user.home / name)
     examples = set(re.findall(r"python3 install\.py([^`\n]*)", INSTALL + TROUBLESHOOTING))
     for example in examples:
         assert user.install(*shlex.split(example), "--dry-run")

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pillow_heif
 import pytest
 from PIL import Image
 
@@ -44,6 +45,13 @@ def test_everything_works_once_the_download_is_deleted(user):
     assert "All is well" in user.run(sys.executable, user.own / "program/install.py", "--check")
 
 
+def test_heic_works_at_once(user):
+    pillow_heif.from_pillow(Image.new("RGB", (64, 64), "red")).save(user.home / "IMG.heic")
+    user.run(user.command, "convert", "IMG.heic", "-o", "gray.png")
+    with Image.open(user.home / "gray.png") as gray:
+        assert (gray.mode, gray.size) == ("L", (64, 64))
+
+
 def test_the_command_ignores_the_users_python_path(user):
     write(user.home / "hacks/click.py", "raise SystemExit('the wrong click')")
     assert (
@@ -56,7 +64,7 @@ def test_given_folders_are_used_and_remembered(user):
     assert str(user.home / "my plug-ins") in output
     written = ("my plug-ins/decolor/decolor.py", "my krita/actions/decolor_krita.action")
     for name in written:
-        (user.home / name).unlink()
+        shutil.rmtree(user.home / name.partition("/")[0])
     user.install()
     assert all((user.home / name).is_file() for name in written)
 
@@ -140,6 +148,8 @@ def test_an_old_python_gets_a_plain_message(newcomer):
 def test_an_incomplete_download_is_named(newcomer):
     shutil.rmtree(newcomer.project / "plugins/decolor_cli")
     assert "Download it again" in newcomer.install(status=1)
+    write(newcomer.project / "plugins/decolor_install/main.py", "def cut_off(")
+    assert "Download Decolor again" in newcomer.install(status=1)
     shutil.rmtree(newcomer.project / "plugins")
     assert "needs the rest of Decolor" in newcomer.install(status=1)
 
@@ -158,6 +168,8 @@ def test_another_plugin_of_the_same_name_is_not_overwritten(newcomer):
         (["--krita-dir", sys.executable], "is a file, not a folder"),
         (["--uninstall", "--gimp-dir", "x"], "remember the folders"),
         (["--uninstall", "--check"], "not allowed with"),
+        (["--bundles", sys.executable], "is a file, not a folder"),
+        (["--windows-python", sys.executable], "goes with --bundles"),
     ],
 )
 def test_bad_arguments(newcomer, arguments, words):
@@ -188,6 +200,7 @@ def test_pips_failures_are_explained(said, words):
 
 def test_it_reads_the_project_as_the_build_does():
     assert payload.requirements() == PYPROJECT["project"]["dependencies"]
+    assert payload.requirements("heic") == PYPROJECT["project"]["optional-dependencies"]["heic"]
     assert payload.release() == __version__
 
 

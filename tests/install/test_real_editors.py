@@ -1,14 +1,9 @@
 """What the installer assumes of GIMP and Krita, seen in them."""
 
-import sys
-import zipfile
-
 import pytest
 
-from decolor_install.finding.krita import USUAL_PYTHONS
 from support.editors import Home, wait_for
-from support.installer import add_flatpak, write
-from support.wheels import offline_pip, wheelhouse
+from support.installer import add_flatpak, unzip, write
 
 pytestmark = pytest.mark.editor
 
@@ -27,6 +22,8 @@ config.set_property("method", "average")
 procedure.run(config)
 print("RESULT", *layer.get_buffer().get(area, 1, "R'G'B' u8", Gegl.AbyssPolicy.NONE)[:3], flush=True)
 """
+GIMP_BATCH = ["gimp-console", "-i", "--no-fonts", "--batch-interpreter=python-fu-eval"]
+GIMP_BATCH += ["-b", CONVERT_IN_GIMP, "--quit"]
 
 IMPORT_AND_CONVERT_IN_KRITA = """
 import os, sys
@@ -36,15 +33,17 @@ def __main__(*arguments):
     from plugin_importer.plugin_importer import PluginImporter
     resources = os.path.expanduser("~/resources")
     os.mkdir(resources)
-    [plugin] = PluginImporter(os.environ["ZIP"], resources, None).import_all()
     sys.path.insert(0, resources + "/pykrita")
-    import decolor_krita
-    document = Krita.instance().createDocument(8, 8, "red", "RGBA", "U8", "", 72)
-    layer = document.topLevelNodes()[0]
-    layer.setLocked(False)
-    layer.setPixelData(bytes([0, 0, 255, 255]) * 64, 0, 0, 8, 8)
-    result = decolor_krita.convert_layer(document, layer, "average")
-    print("RESULT", plugin["action"], *bytes(result.pixelData(0, 0, 1, 1)), flush=True)
+    for _ in range(2):
+        [plugin] = PluginImporter(os.environ["ZIP"], resources, lambda plugin: True).import_all()
+        import decolor_krita
+        document = Krita.instance().createDocument(8, 8, "red", "RGBA", "U8", "", 72)
+        layer = document.topLevelNodes()[0]
+        layer.setLocked(False)
+        layer.setPixelData(bytes([0, 0, 255, 255]) * 64, 0, 0, 8, 8)
+        result = decolor_krita.convert_layer(document, layer, "average")
+        print("RESULT", plugin["action"], *bytes(result.pixelData(0, 0, 1, 1)), flush=True)
+    print("NUMPY", sys.modules["numpy"].__file__, flush=True)
 """
 
 
@@ -72,8 +71,7 @@ def test_gimp_still_takes_over_older_settings(home):
 
 def test_gimp_converts_with_the_private_numpy_alone(home):
     (home.gimp_plugins / "decolor/vendor/runtime.json").unlink()  # as out of reach as from a sandbox
-    batch = ["--batch-interpreter=python-fu-eval", "-b", CONVERT_IN_GIMP, "--quit"]
-    result = home.run(["gimp-console", "-i", "--no-fonts", *batch])
+    result = home.run(GIMP_BATCH)
     assert "RESULT 85 85 85" in result.stdout, result.stderr
 
 
@@ -86,15 +84,19 @@ def test_krita_loads_the_plugin_from_a_moved_resource_folder(home):
         wait_for(lambda: list(compiled.glob("extension.*")), "Krita to import the plug-in", 300)
 
 
-def test_krita_imports_the_zip_and_converts_with_nothing_else(newcomer):
-    pip = offline_pip(*(wheelhouse(version, ["numpy>=1.24"]) for version in USUAL_PYTHONS))
-    newcomer.run(sys.executable, newcomer.project / "install.py", "--krita-zip", **pip)
-    archive = newcomer.home / "decolor-krita.zip"
-    assert list(newcomer.home.iterdir()) == [archive]
-    with zipfile.ZipFile(archive) as opened:
-        assert "decolor_krita/vendor/wheels/cp310/numpy/__init__.py" in opened.namelist()
-    with Home("krita") as home:
-        home.hide_numpy = home.python_version in USUAL_PYTHONS
+def test_gimps_bundle_converts_with_nothing_else(bundles):
+    with Home("gimp", hide_numpy=True) as home:
+        plugins = home.path / "my prófile/plug-ins"
+        unzip(bundles / "decolor-gimp-linux.zip", plugins)
+        result = home.run(GIMP_BATCH, env={"GIMP3_DIRECTORY": plugins.parent}, offline=True)
+        assert "RESULT 85 85 85" in result.stdout, result.stderr
+        assert list(home.path.glob(".cache/decolor/decolor/numpy-*/numpy/__init__.py"))
+
+
+def test_kritas_bundle_converts_with_nothing_else_and_can_be_imported_over_itself(bundles):
+    with Home("krita", hide_numpy=True) as home:
         write(home.path / ".local/share/kritarunner/pykrita/probe.py", IMPORT_AND_CONVERT_IN_KRITA)
-        result = home.run(["kritarunner", "-s", "probe", "-f", "__main__"], env={"ZIP": archive})
-    assert "RESULT decolor_krita.action 85 85 85 255" in result.stdout, result.stderr
+        probe = ["kritarunner", "-s", "probe", "-f", "__main__"]
+        result = home.run(probe, env={"ZIP": bundles / "decolor-krita-linux.zip"}, offline=True)
+    assert result.stdout.count("RESULT decolor_krita.action 85 85 85 255") == 2, result.stderr
+    assert f"NUMPY {home.path}/.cache/decolor/decolor_krita/" in result.stdout

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from support.needs import CHECKOUT
+from support.needs import CHECKOUT, missing
 from support.wheels import offline_pip, wheelhouse
 
 PROJECT = ("install.py", "pyproject.toml", "README.md", "LICENSE", "decolor_core", "plugins")
@@ -28,6 +28,15 @@ def write(path, content="", executable=False):
     if executable:
         path.chmod(0o755)
     return path
+
+
+def unzip(archive, folder):
+    """With the system's program, which keeps modes."""
+    if not shutil.which("unzip"):
+        missing("unzip")
+    folder.mkdir(parents=True, exist_ok=True)
+    subprocess.run(["unzip", "-qo", archive, "-d", folder], check=True)
+    return folder
 
 
 def add_flatpak(installation, name, python, program, permissions=""):

@@ -25,20 +25,24 @@ REQUIREMENTS = [
 ]
 
 
-def wheelhouse(python=THIS_PYTHON, requirements=REQUIREMENTS):
+def wheelhouse(python=THIS_PYTHON, requirements=REQUIREMENTS, platforms=()):
     """A folder of wheels for that Python, from the index that this machine's pip is set up with."""
-    key = hashlib.sha256(repr((requirements, platform.machine())).encode()).hexdigest()[:12]
-    folder = CACHE / "wheels" / f"{python}-{key}"
+    key = hashlib.sha256(repr((requirements, platforms or platform.machine())).encode()).hexdigest()[:12]
+    wanted = ["--only-binary=:all:", "--python-version", python, *(f"--platform={tag}" for tag in platforms)]
+    return fetched(f"{python}-{key}", "download", *wanted, *requirements, "--dest")
+
+
+def fetched(name, *pip_arguments):
+    """A folder of the cache, which pip fills the first time. Its path is pip's last argument."""
+    folder = CACHE / "wheels" / name
     if not folder.exists():
         folder.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
-            download = [sys.executable, "-m", "pip", "download", "--quiet", "--only-binary=:all:"]
-            subprocess.run(
-                [*download, "--python-version", python, "--dest", f"{scratch}/wheels", *requirements],
-                check=True,
-            )
+            pip = [sys.executable, "-m", "pip", "--quiet", *pip_arguments, Path(scratch, name)]
+            outcome = subprocess.run(pip, capture_output=True, text=True)
+            assert outcome.returncode == 0, outcome.stderr
             try:
-                Path(scratch, "wheels").rename(folder)
+                Path(scratch, name).rename(folder)
             except OSError:
                 if not folder.exists():  # else another test process was quicker
                     raise
@@ -46,7 +50,7 @@ def wheelhouse(python=THIS_PYTHON, requirements=REQUIREMENTS):
 
 
 def offline_pip(*folders):
-    """Environment variables that confine pip to these folders."""
+    """Environment variables that confine pip to these folders, and keep --bundles from python.org."""
     return {
         "PIP_CONFIG_FILE": os.devnull,
         "PIP_NO_INDEX": "1",
