@@ -42,7 +42,7 @@ class Conversion:
     def refusal(self, wanted: Format | None) -> str:
         """Why these flags cannot convert a PDF or SVG, if they cannot."""
         if wanted or self.levels:
-            return f"a PDF or SVG stays one, and {'--format' if wanted else '--grays'} is for pictures"
+            return f"{'--format' if wanted else '--grays'} is for pictures; a PDF or SVG file stays vector"
         try:
             self._recipe()
         except Problem as problem:

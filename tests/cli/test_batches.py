@@ -1,7 +1,6 @@
 """Which files are read, and where their grays go."""
 
 import os
-import pty
 import subprocess
 import threading
 from contextlib import suppress
@@ -12,13 +11,14 @@ import numpy as np
 import pytest
 
 from cli.helper import COMMAND, ENVIRONMENT, TIMEOUT, as_bytes, decolor, files, load, save, scene
+from cli.systems import on_linux, on_posix
 from decolor_cli.limits import Limits, MemoryGate
 from decolor_core import decolorize, fit
 
 
 def on_a_terminal(*words):
     """What a terminal shows, and the status."""
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     environment = {**ENVIRONMENT, "TERM": "xterm", "COLUMNS": "100"}
     with subprocess.Popen(
         [*COMMAND, *words], stdin=theirs, stdout=theirs, stderr=theirs, env=environment
@@ -39,6 +39,7 @@ def test_the_default_output_sits_beside_the_input():
     assert np.array_equal(load("trip/a-gray.png"), decolorize(as_bytes(scene())))
 
 
+@on_posix
 def test_folders_are_searched_deeply_only_on_request():
     for name in ("a.png", "sub/a.png", "sub/deep/b.jpg", ".cache/c.png", "._a.png", "raw.nef"):
         save(f"in/{name}", format="TIFF" if name == "raw.nef" else None)
@@ -50,6 +51,7 @@ def test_folders_are_searched_deeply_only_on_request():
         assert files("in/gray") == ["a.png", "sub/a.png", "sub/deep/b.jpg"]
 
 
+@on_posix
 def test_wildcards_are_expanded_where_the_shell_does_not():
     for name in (
         "[2020] trip/a.png",
@@ -69,6 +71,7 @@ def test_one_input_and_an_output_without_an_extension_is_a_folder():
     assert files("out") == ["a.png"]
 
 
+@on_posix
 def test_a_batch_carries_on_past_bad_files():
     for name in "acf":
         save(f"{name}.png")
@@ -94,6 +97,7 @@ def test_running_again_does_not_convert_earlier_outputs():
         assert files() == first
 
 
+@on_posix
 def test_an_output_folder_that_holds_the_inputs_does_not_replace_them():
     original = save("in/a.png").read_bytes()
     Path("alias").symlink_to("in")
@@ -121,6 +125,7 @@ def test_an_output_never_replaces_another_input():
     assert Path("out/a.png").read_bytes() == original
 
 
+@on_linux
 def test_names_that_differ_only_in_case():
     save("x/a.png")
     save("y/A.png")
@@ -128,6 +133,7 @@ def test_names_that_differ_only_in_case():
     assert files("out") == ["A.png", "a.png"]
 
 
+@on_linux
 def test_odd_names_stay_text():
     names = [
         "Zoë 砂.png",
@@ -151,6 +157,7 @@ def test_odd_names_stay_text():
     assert "\x1b[2J" not in shown
 
 
+@on_posix
 def test_pipes():
     data = save("a.png").read_bytes()
     done = decolor("convert", "-", input=data)
@@ -167,6 +174,7 @@ def test_pipes():
 
 
 @pytest.mark.parametrize("words", [["convert", "a.png", "-o", "-"], ["methods"], ["score", "a.png", "g.png"]])
+@on_posix
 def test_a_closed_pipe_ends_the_command_quietly(words):
     save("a.png")
     save("g.png", scene()[..., 0])
@@ -176,6 +184,7 @@ def test_a_closed_pipe_ends_the_command_quietly(words):
     os.close(writing)
 
 
+@on_posix
 def test_a_terminal_is_neither_read_nor_written_as_a_picture():
     save("a.png")
     shown, status = on_a_terminal("convert", "a.png", "-o", "-")

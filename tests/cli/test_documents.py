@@ -13,6 +13,7 @@ import pytest
 from PIL import ImageColor
 
 from cli.helper import after, decolor, files, load, save
+from cli.systems import full_disk, on_posix
 from decolor_core import GrayMap
 from documents.svg_helper import drawn, svg
 
@@ -70,6 +71,7 @@ def test_a_folder_of_pictures_and_documents():
     )
 
 
+@on_posix
 def test_names_pipes_and_in_place():
     for name in (write_pdf("a.pdf", [GREEN]), write_svg("a.svg")):
         Path(piped := "piped" + name).write_bytes(
@@ -130,6 +132,15 @@ def test_password_and_page_limit():
     with pytest.raises(pikepdf.PasswordError):
         pikepdf.open("a-gray.pdf")
     decolor("score", "a.pdf", "a-gray.pdf", "--password", "sésame")
+
+
+@on_posix
+def test_a_full_disk_leaves_the_documents_as_they_were():
+    names = write_pdf("a.pdf", [GREEN] * 200), write_svg("a.svg")
+    before = [Path(name).read_bytes() for name in names]
+    done = decolor("convert", *names, "--in-place", "-m", "luma", status=1, **full_disk(100))
+    assert sorted(done.lines[:-1]) == [f"error: {name}: cannot write: file too large" for name in names]
+    assert [Path(name).read_bytes() for name in files()] == before
 
 
 def test_score_takes_a_page():

@@ -2,7 +2,6 @@
 
 import os
 import random
-import resource
 import signal
 import struct
 import subprocess
@@ -15,6 +14,7 @@ import tifffile
 from PIL import Image
 
 from cli.helper import ENVIRONMENT, TIMEOUT, after, as_bytes, decolor, files, load, save, scene
+from cli.systems import full_disk, on_linux, on_posix
 from decolor_cli.saving import Saver
 from decolor_files.problem import Problem
 
@@ -82,6 +82,7 @@ def test_a_raw_file_is_not_mistaken_for_its_preview():
     assert "camera raw" in decolor("convert", "a.dng", status=1).lines[0]
 
 
+@on_posix
 def test_an_existing_file_is_replaced_only_with_force():
     save("a.png")
     Path("old").write_text("precious")
@@ -121,6 +122,7 @@ def test_a_file_that_appears_meanwhile_is_not_replaced(links, monkeypatch):
     assert [Path(name).read_text() for name in files()] == ["precious", "new"]
 
 
+@on_linux
 def test_two_names_of_one_file_are_written_once():
     saver = Saver(force=True)
     saver.save(Path("a"), b"first")
@@ -130,6 +132,7 @@ def test_two_names_of_one_file_are_written_once():
     assert Path("A").read_bytes() == b"first"
 
 
+@on_linux
 def test_unwritable_places():
     save("a.png")
     Path("locked").mkdir(0o555)
@@ -146,23 +149,12 @@ def test_unwritable_places():
     assert line.startswith("error: b.pdf: cannot write .pdf files; use one of .png")
 
 
+@on_linux
 def test_a_full_disk_leaves_the_old_file():
     save("a.png")
     Path("b.bmp").write_text("precious")
 
-    def fill():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
-
-    done = decolor(
-        "convert",
-        "a.png",
-        "-o",
-        "b.bmp",
-        "-f",
-        preexec_fn=fill,
-        env={"PYTHONDONTWRITEBYTECODE": "1"},
-        status=1,
-    )
+    done = decolor("convert", "a.png", "-o", "b.bmp", "-f", status=1, **full_disk(1000))
     assert done.lines == ["error: b.bmp: cannot write: file too large"]
     assert (files(), Path("b.bmp").read_text()) == (["a.png", "b.bmp"], "precious")
     for words in (["convert", "a.png", "-o", "-"], ["methods"]):
@@ -172,10 +164,12 @@ def test_a_full_disk_leaves_the_old_file():
         assert line.endswith("no space left on device")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_while_writing_leaves_no_partial_picture(number):
-    for name in "abc":
-        save(f"in/{name}.png")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+@on_posix
+def test_a_signal_while_writing_leaves_no_partial_picture(name):
+    number = signal.Signals[name]
+    for letter in "abc":
+        save(f"in/{letter}.png")
     slow_disk = (
         "import os, signal, threading\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"  # a background job inherits "ignore"
@@ -195,6 +189,7 @@ def test_a_signal_while_writing_leaves_no_partial_picture(number):
         assert said.strip().startswith("Stopped.")
 
 
+@on_linux
 def test_the_pixel_limit_is_enforced_from_the_header():
     def patched(name, at, layout, *values):
         data = bytearray(save(name).read_bytes())

@@ -8,18 +8,14 @@ import numpy as np
 import pytest
 
 from cli.helper import after, as_bytes, decolor, files, load, save, scene
+from cli.systems import as_root, on_linux, on_posix
 from decolor_cli.saving import Saver
 from decolor_core import decolorize
-from support.needs import missing
 
-LONG_AGO = 1_000_000_000_123_456_789
-
-
-def as_root():
-    if os.geteuid():
-        missing("root, to give a file away")
+LONG_AGO = 1_000_000_000_123_456_700
 
 
+@on_posix
 def test_in_place_replaces_each_file_once():
     for name in ("a.png", "a-gray.png", "sub/b.tif"):
         save(f"in/{name}")
@@ -37,8 +33,8 @@ def test_in_place_replaces_each_file_once():
 
 
 @pytest.mark.parametrize("words", [["--in-place"], ["-o", "a.png", "--force"]])
+@as_root
 def test_a_replaced_file_keeps_its_owner_permissions_and_attributes(words):
-    as_root()
     path = save("a.png")
     os.chown(path, 1234, 5678)
     os.setxattr(path, "user.xdg.tags", b"holiday")
@@ -51,8 +47,8 @@ def test_a_replaced_file_keeps_its_owner_permissions_and_attributes(words):
     assert now.st_mtime_ns > LONG_AGO
 
 
+@as_root
 def test_an_owner_that_cannot_be_kept_gets_a_note():
-    as_root()
     os.chown(save("a.png"), 1234, 0)
     ordinary = ["setpriv", "--bounding-set=-chown", *after("")]
     assert decolor("convert", "a.png", "--in-place", command=ordinary).notes == [
@@ -60,6 +56,7 @@ def test_an_owner_that_cannot_be_kept_gets_a_note():
     ]
 
 
+@on_linux
 def test_a_private_file_is_never_open_to_others():
     Path("a").touch(0o600)
     entries = [(1, 7, -1), (2, 7, 1234), (4, 5, -1), (0x10, 7, -1), (0x20, 5, -1)]  # user 1234 may do all
