@@ -75,10 +75,10 @@ class Conversion:
             ]
         results = [result for result, _ in finished]
         in_place = not (new_layer or self.why_new_layer or self.targets[0].earlier is not None)
-        replaced, covered = [], []
+        replaced: list[Any] = []
+        covered: list[Any] = []
         for target, result in zip(self.targets, results, strict=True):
             if in_place:
-                result.setName(target.node.name())
                 replaced.append(target.node)
                 continue
             result.setName(_name(target, choice.live))
@@ -89,13 +89,8 @@ class Conversion:
                 (covered if checks.why_needed(document, target.earlier) else replaced).append(target.earlier)
             if target.shows_through(result):
                 covered.append(target.node)
-        with history.Step(document) as step:
-            for target, result in zip(self.targets, results, strict=True):
-                step.add(result, *_place(target))
-            for node in replaced:
-                step.remove(node)
-            for node in covered:
-                step.hide(node)
+        additions = [(result, *_place(target)) for target, result in zip(self.targets, results, strict=True)]
+        history.change(document, additions, replaced, covered)
         if choice.live:
             document.refreshProjection()  # adding a pass-through group does not run the filters in it
         return results, " ".join(notice for _, notice in finished if notice)
@@ -112,14 +107,15 @@ class Conversion:
         return describe(document, data, area, Space.of(document), selection, progress)
 
     def _recipe(self, target: Target, choice: Choice) -> Recipe:
-        source = ("", "") if target.is_whole else (tree.identity(target.node), target.node.name())
+        source, name = ("", "") if target.is_whole else (tree.identity(target.node), target.node.name())
         together = tuple(map(tree.identity, self._together)) if len(self._together) > 1 else ()
         selection = target.selection
         if selection is not None:
             area = selection.x(), selection.y(), selection.width(), selection.height()
             selection = Selection(area, bytes(selection.pixelData(*area)))
         parameters = METHODS[choice.method].resolve(choice.parameters)
-        return Recipe(choice.method, parameters, *source, together, choice.live, selection)
+        origin = target.node.position().x(), target.node.position().y()
+        return Recipe(choice.method, parameters, source, name, together, choice.live, selection, origin)
 
 
 def _name(target: Target, is_live: bool) -> str:

@@ -9,6 +9,8 @@ undone or redone one of those commands, which it does only when no stroke is ope
 """
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -27,51 +29,45 @@ class Command(NamedTuple):
     layers: frozenset[str]  # the identities that it leaves in the document; nodes would keep pixels alive
 
 
+@dataclass
 class Step:
-    """Changes a document. Add before removing: the user's own work can never lead to that halfway state."""
-
-    def __init__(self, document: Any) -> None:
-        self._document = document
-        self.commands: list[Command] = []
-        self.results: set[str] = set()
-        self.hidden: set[str] = set()
-        self.is_undone = False
-        self.seen_at = math.inf  # the row of the history at which a result was last in the document
-
-    def __enter__(self) -> "Step":
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        document = self._document
-        del self._document
-        if self.hidden:
-            _set_visible(document, self.hidden, False)
-        if hasattr(document, "setModified"):  # else Krita sets it when its event loop next runs
-            document.setModified(True)
-        _steps.setdefault(tree.key(document), []).append(self)
-        watch_window()
-
-    def add(self, node: Any, parent: Any, above: Any) -> None:
-        parent.addChildNode(node, above)
-        self.results.add(tree.identity(node))
-        self._note_command()
-
-    def remove(self, node: Any) -> None:
-        node.remove()
-        self._note_command()
-
-    def hide(self, node: Any) -> None:
-        if node.visible():
-            self.hidden.add(tree.identity(node))
-
-    def _note_command(self) -> None:
-        self._document.waitForDone()
-        view = dockers.list_in(DOCKER, self._document)
-        name = view and _name(view, view.model().rowCount() - 1)
-        self.commands.append(Command(name, _layers(self._document)))
+    commands: list[Command]
+    results: set[str]
+    hidden: set[str]
+    is_undone: bool = False
+    seen_at: float = math.inf  # the row of the history at which a result was last in the document
 
 
 _steps: dict[str, list[Step]] = {}  # by document
+
+
+def change(
+    document: Any, add: Sequence[tuple[Any, Any, Any]], remove: Sequence[Any], hide: Sequence[Any]
+) -> None:
+    """Each addition is a node, its parent, and the sibling that it goes above or None."""
+    hidden, commands = {tree.identity(node) for node in hide if node.visible()}, []
+    for node in hide:
+        node.setVisible(False)
+    for node, parent, above in add:
+        parent.addChildNode(node, above)
+        commands.append(_last_command(document))
+    for node in remove:
+        node.remove()
+        commands.append(_last_command(document))
+    redrawn = {tree.identity(parent) for _, parent, _ in add}
+    if any(tree.identity(node.parentNode()) not in redrawn for node in hide):
+        document.refreshProjection()
+    if hasattr(document, "setModified"):  # else Krita sets it when its event loop next runs
+        document.setModified(True)
+    results = {tree.identity(node) for node, _, _ in add}
+    _steps.setdefault(tree.key(document), []).append(Step(commands, results, hidden))
+    watch_window()
+
+
+def _last_command(document: Any) -> Command:
+    document.waitForDone()
+    view = dockers.list_in(DOCKER, document)
+    return Command(view and _name(view, view.model().rowCount() - 1), _layers(document))
 
 
 class _Watcher(QtCore.QObject):

@@ -17,6 +17,7 @@ from decolor_krita import profiles
 from decolor_krita.colour import Space
 
 NAME = "Live gray"
+# Saved documents hold these names, by which the filters are told from the user's own layers.
 FILTER_NAMES = ("1. Sort by hue", "2. Add up the gray", "3. Keep green", "4. Desaturate")
 WHITES = {"U8": 255, "U16": 65535}
 WRONG_SPACE = "A live layer needs an sRGB document of 8 or 16-bit integers that is not linear."
@@ -130,7 +131,7 @@ def _settings(values: dict[str, object]) -> str:
 
 
 def _write(path: Path, space: Space, filters: list[tuple[str, str]]) -> None:
-    layers = []
+    layers: list[str] = []
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("mimetype", "application/x-krita")
         for index, (kind, settings) in enumerate(filters):

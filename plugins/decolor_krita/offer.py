@@ -83,10 +83,10 @@ class Offer:
 
     def _remake(self, results: Sequence[Any], recipes: Sequence[Recipe]) -> tuple[Conversion, str]:
         document, known = self._document, tree.by_id(self._document)
-        targets = [
-            Target(document, _source(document, result, recipe), _selection(recipe), result)
-            for result, recipe in zip(results, recipes, strict=True)
-        ]
+        targets = []
+        for result, recipe in zip(results, recipes, strict=True):
+            source = _source(document, result, recipe)
+            targets.append(Target(document, source, _selection(recipe, source), result))
         names = {name for recipe in recipes for name in (recipe.source, *recipe.together)}
         conversion = Conversion(document, targets, [node for name, node in known.items() if name in names])
         if recipes[0].live:
@@ -144,9 +144,11 @@ def _source(document: Any, result: Any, recipe: Recipe) -> Any:
     return source
 
 
-def _selection(recipe: Recipe) -> Any:
+def _selection(recipe: Recipe, source: Any) -> Any:
+    """It has moved with the source."""
     if recipe.selection is None:
         return None
-    selection = Selection()
-    selection.setPixelData(recipe.selection.mask, *recipe.selection.area)
+    (left, top, *size), position, selection = recipe.selection.area, source.position(), Selection()
+    corner = left + position.x() - recipe.origin[0], top + position.y() - recipe.origin[1]
+    selection.setPixelData(recipe.selection.mask, *corner, *size)
     return selection

@@ -206,7 +206,7 @@ def test_help_shows_the_manual(dialog):
     dialog.button("Help").click()
     assert dialog["manual"].isVisible()
     assert "Show lost contrast" in dialog["manual"].toPlainText()
-    dialog["manual"].close()
+    dialog["manual"].window().close()
 
 
 def test_the_preview_has_every_pixel_of_a_dense_screen(python):

@@ -1,19 +1,22 @@
 """In Krita's window: results that remember their source, and the live layer."""
 
+import json
+
 import numpy as np
 import pytest
 
 from decolor_core import decolorize
 from support.editors import wait_for
+from support.needs import CHECKOUT
 
 from . import effects
 from .documents import (
     LINEAR,
     SRGB,
-    assert_shows_gray_of,
     canvas,
     names,
     picture,
+    read,
     state,
     with_alpha,
     write,
@@ -70,19 +73,60 @@ def test_a_result_keeps_its_selection_and_its_shared_map(window):
     window.accept(window.open_dialog())
     assert document.nodeByName("Strip (gray)").uniqueId().toString() != identity
     assert np.array_equal(canvas(document), first)
+    document.nodeByName("Strip").move(0, 10)
+    window.select(document, "Strip (gray)")
+    window.accept(window.open_dialog())
+    coloured = np.ptp(read(document.nodeByName("Strip (gray)"))[:, :40, :3], axis=2).any(axis=1)
+    assert np.flatnonzero(coloured).min() == 50
 
 
 def test_the_whole_picture_is_made_again_from_what_lies_below(window):
-    document, node = window.photo()
+    document = effects.mixed_document(window, 0)
     window.show(document)
-    window.convert_image(document, "luminance")
+    layers = names(document.rootNode())
+    result = window.convert_image(document, "luminance")
     window.layer(document, picture(10, 10), "Signature")
-    repaint(document, node, picture(seed=1))
-    window.select(document, "Whole picture (gray)")
+    window.layer(document, picture(seed=1), "Ground", above=document.topLevelNodes()[0])
+    layers.insert(1, "Ground")
+    window.select(document, result.name())
     window.accept(window.open_dialog())
-    assert names(document.rootNode()) == ["Photo", "Whole picture (gray)", "Signature"]
-    document.topLevelNodes()[2].remove()
-    assert_shows_gray_of(document, picture(seed=1))
+    assert names(document.rootNode()) == [*layers, "Whole picture (gray)", "Signature"]
+    document.topLevelNodes()[-1].remove()
+    gray = canvas(document)
+    document.topLevelNodes()[-1].remove()
+    window.settle(document)
+    assert np.abs(gray[..., 0] - decolorize(canvas(document), "luminance").astype(int)).max() <= 1
+
+
+def test_a_hidden_vector_source_is_drawn_as_it_now_is(window):
+    document = window.document()
+    node = effects.shapes(window, document)
+    window.show(document)
+    result = window.convert_layer(document, node, "luminance")
+    expected = canvas(document)[..., 3].copy()
+    expected[8:48, 8:48] = 0
+    next(shape for shape in node.shapes() if shape.boundingBox().x() < 10).remove()
+    window.select(document, result.name())
+    window.accept(window.open_dialog())
+    assert np.array_equal(canvas(document)[..., 3], expected)
+
+
+def test_a_recipe_of_version_1_opens_and_a_damaged_one_is_named(window):
+    document, source = window.photo()
+    result = window.layer(document, picture(), "Result")
+    window.show(document)
+    window.select(document, "Result")
+    stored = json.loads((CHECKOUT / "tests/bridge/stored/recipe-1.json").read_text("utf-8"))
+    stored["source"] = source.uniqueId().toString()
+    annotation = f"decolor-{result.uniqueId().toString()[1:-1]}"
+    document.setAnnotation(annotation, "", json.dumps(stored).encode())
+    dialog = window.open_dialog()
+    assert dialog.one("QDoubleSpinBox", "strength").value() == stored["parameters"]["strength"]
+    assert "“Photo”" in dialog["note"].text()
+    window.cancel(dialog)
+    document.setAnnotation(annotation, "", b"{")
+    window.trigger()
+    assert "damaged" in window.message()
 
 
 @pytest.mark.parametrize("whole", [False, True])

@@ -32,7 +32,7 @@ class ControlPanel(QtWidgets.QWidget):
         self.setLayout(column())
         for control in model.controls():
             parameter = control.parameter
-            build = {bool: _Switch, str: _Choice}.get(parameter.type, _Number)
+            build: Any = {bool: _Switch, str: _Choice}.get(parameter.type, _Number)
             widget = self._rows[parameter.name] = build(control, partial(self._take, parameter.name))
             widget.setObjectName(parameter.name)
             reset = f" {wording.RESET_HELP}" if build is _Number else ""

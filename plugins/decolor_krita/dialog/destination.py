@@ -12,7 +12,7 @@ from decolor_krita.qt import QtWidgets
 
 LIVE = "Live layer"
 LIVE_HELP = "A group of Krita's own filters, which keeps the picture gray while you paint beneath it."
-LIVE_NOTE = "Go on painting beneath it. Run Decolor on it to fit it again."
+LIVE_NOTE = "Keeps the whole picture gray while you paint beneath it. Run Decolor again to refit it."
 NOT_GLOBAL = "This method looks at neighbouring pixels, which a live layer cannot do."
 
 
@@ -58,7 +58,7 @@ class Destination(QtWidgets.QWidget):
         self._new_layer.setEnabled(output.can_replace)
         self._live.setEnabled(not problem)
         self._live.setToolTip(messages.tooltip(problem or LIVE_HELP))
-        notes = [output.note, LIVE_NOTE if is_live and output.has_choice else ""]
+        notes = [LIVE_NOTE if is_live and output.has_choice else output.note]
         if self.wants_live and not is_global:
             notes.append(NOT_GLOBAL)
         self._note.setText(" ".join(filter(None, notes)))

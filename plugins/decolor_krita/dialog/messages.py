@@ -52,14 +52,14 @@ def _show(icon: Any, parent: Any, text: str) -> None:
 
 def show_help(parent: Any, page: Path) -> None:
     """In a window of our own, since a sandboxed Krita may not reach a browser."""
-    browser = QtWidgets.QTextBrowser(parent, objectName="manual", openExternalLinks=True)
-    browser.setWindowFlags(QtCore.Qt.WindowType.Dialog)
-    browser.setAttribute(QtCore.Qt.WidgetAttribute.WA_DeleteOnClose)
-    browser.setWindowTitle(f"{wording.TITLE} {wording.HELP}")
+    window = QtWidgets.QDialog(parent, windowTitle=f"{wording.TITLE} {wording.HELP}")
+    window.setAttribute(QtCore.Qt.WidgetAttribute.WA_DeleteOnClose)
+    browser = QtWidgets.QTextBrowser(objectName="manual", openExternalLinks=True)
     browser.document().setDocumentMargin(16)
     browser.setSource(QtCore.QUrl.fromLocalFile(str(page)))
-    browser.resize(*HELP_SIZE)
-    browser.show()
+    QtWidgets.QVBoxLayout(window).addWidget(browser)
+    window.resize(*HELP_SIZE)
+    window.show()
 
 
 @contextlib.contextmanager

@@ -10,7 +10,8 @@ from decolor_krita.dialog.messages import tooltip
 from decolor_krita.dialog.widgets import Changed, column, row, scroller, show_value, tool_button
 from decolor_krita.qt import QtCore, QtWidgets
 
-CHIP_HEIGHT = 28
+CHIP_SIZE = QtCore.QSize(62, 32)
+UNPIN_SIZE = 17
 CHIP = """QFrame {{ border: 1px solid #303030;
     background: qlineargradient(x1: 0, x2: 1, stop: 0.499 {colour}, stop: 0.501 {gray}); }}"""
 
@@ -51,9 +52,11 @@ class _Cell(QtWidgets.QWidget):
     def __init__(self, swatch: Swatch, pin: Callable[[float | None], None]) -> None:
         super().__init__(objectName=swatch.colour)
         self._shown: Swatch | None = None
-        self._chip = QtWidgets.QFrame(minimumHeight=CHIP_HEIGHT, toolTip=swatch.colour)
+        self._chip = QtWidgets.QFrame(minimumSize=CHIP_SIZE, toolTip=swatch.colour)
         self._unpin = tool_button("unpin", "×", partial(pin, None), wording.UNPIN)
-        self._chip.setLayout(row(QtWidgets.QWidget(), 1, self._unpin))
+        self._unpin.setFixedSize(UNPIN_SIZE, UNPIN_SIZE)
+        self._chip.setLayout(row(self._unpin))
+        self._chip.layout().setAlignment(QtCore.Qt.AlignmentFlag.AlignTop | QtCore.Qt.AlignmentFlag.AlignLeft)
         self._field = QtWidgets.QSpinBox(maximum=100, keyboardTracking=False, enabled=swatch.can_pin)
         self._field.setAlignment(QtCore.Qt.AlignmentFlag.AlignRight)
         self._field.setAccessibleName(swatch.colour)

@@ -11,6 +11,9 @@ from decolor_krita.dialog.widgets import Changed, row, tool_button
 from decolor_krita.qt import QtCore, QtGui, QtWidgets
 
 LABEL_WIDTH = 13  # characters in a line under a thumbnail
+CHOSEN = """QToolButton { border: 0; border-radius: 3px; padding: 4px 0; }
+QToolButton:hover, QToolButton:focus { background: palette(midlight); }
+QToolButton:checked { background: palette(highlight); color: palette(highlighted-text); }"""
 WHEEL_STEP = 120  # one notch; a touchpad sends less at a time
 CURSORS = {
     "split": QtCore.Qt.CursorShape.SplitHCursor,
@@ -90,9 +93,11 @@ class ThumbnailStrip(QtWidgets.QWidget):
         self._buttons: dict[str, Any] = {}
         self.setLayout(row())
         self.layout().setSpacing(0)
+        self.setStyleSheet(CHOSEN)
         for method in METHODS.values():
             button = tool_button(method.name, "", partial(self._choose, method.name), method.summary)
-            button.setText("\n".join([*textwrap.wrap(method.label, LABEL_WIDTH, max_lines=2), ""][:2]))
+            lines = textwrap.wrap(method.label, LABEL_WIDTH)
+            button.setText("\n".join([lines[0], lines[-1] if len(lines) > 1 else ""]))
             button.setAccessibleName(method.label)
             button.setToolButtonStyle(QtCore.Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             button.setIconSize(QtCore.QSize(*THUMBNAIL_SIZE))
