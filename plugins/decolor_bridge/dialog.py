@@ -254,5 +254,5 @@ class DialogModel:
         )
         cell = (round(THUMBNAIL_SIZE[0] * viewport.scale), round(THUMBNAIL_SIZE[1] * viewport.scale))
         thumbnail = Scene((0, 0, *viewport.picture), fitted_size(viewport.picture, cell))
-        parameters = {name: settings.parameters(name) for name in METHODS}
+        parameters = {method.name: settings.parameters(method.name) for method in self.group.methods}
         self._scheduler.request(Wish(self._pixels, settings.method, parameters, scene, thumbnail))

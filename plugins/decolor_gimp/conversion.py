@@ -49,7 +49,7 @@ def _discard(layer: Any, in_place: bool) -> None:
         return
     if in_place:
         layer.free_shadow()
-    elif layer not in tree.walk(layer.get_image().get_layers()):
+    elif layer not in tree.every_layer(layer.get_image()):
         layer.delete()
 
 

@@ -74,7 +74,7 @@ def _scratch(image: Any) -> Iterator[tuple[Any, dict[Any, Any]]]:
         for component in ("RED", "GREEN", "BLUE", "ALPHA"):
             scratch.set_component_visible(getattr(Gimp.ChannelType, component), True)
             scratch.set_component_active(getattr(Gimp.ChannelType, component), True)
-        twins = dict(zip(tree.walk(image.get_layers()), tree.walk(scratch.get_layers()), strict=True))
+        twins = dict(zip(tree.every_layer(image), tree.every_layer(scratch), strict=True))
         for twin in twins.values():
             twin.set_lock_visibility(False)
             twin.set_lock_content(False)

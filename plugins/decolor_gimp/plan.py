@@ -55,9 +55,7 @@ class Plan:
     @property
     def note(self) -> str:
         first = self.tasks[0]
-        if first.result:
-            return ""
-        if first.source is None:
+        if first.source is None and not first.result:
             return wording.WHOLE_NOTE
         return STAYS_EDITABLE if len({task.can_replace for task in self.tasks}) > 1 else ""
 
@@ -105,18 +103,22 @@ class Plan:
             raise
 
 
-def for_run(image: Any, drawables: list[Any], whole: bool) -> Plan:
+def for_run(image: Any, drawables: list[Any], whole: bool, by_script: bool) -> Plan:
     if whole and not (len(drawables) == 1 and _is_whole_result(drawables[0])):
-        return for_whole_picture(image)
+        return for_whole_picture(image, renew=not by_script)
     return for_results(image, drawables) or for_layers(image, drawables)
 
 
-def for_whole_picture(image: Any) -> Plan:
+def for_whole_picture(image: Any, renew: bool) -> Plan:
+    """With `renew`, an earlier gray that covers the picture is made again, since its own gray is no use."""
     check_image(image)
     if image.get_floating_sel() is not None:
         raise BridgeError("Anchor the floating selection, or make it a layer, to convert the whole picture.")
-    if not count_shown(image):
+    shown = tree.shown_layers(tree.every_layer(image))
+    if not shown:
         raise BridgeError(wording.NOTHING_VISIBLE)
+    if renew and _is_whole_result(shown[0]):
+        return Plan(image, [_remaking(image, shown[0])])
     return Plan(image, [Task()])
 
 
@@ -145,10 +147,6 @@ def for_results(image: Any, drawables: list[Any]) -> Plan | None:
     if len(tasks) > 1:
         together += [task.source for task in tasks if task.recipe and not task.recipe.together]
     return Plan(image, tasks, together)
-
-
-def count_shown(image: Any) -> int:
-    return len(tree.shown_layers(list(tree.walk(image.get_layers()))))
 
 
 def check_image(image: Any) -> None:
@@ -189,7 +187,7 @@ def _checked_layers(image: Any, drawables: list[Any]) -> list[Any]:
     check_image(image)
     if not drawables:
         raise BridgeError(wording.NO_LAYER)
-    present = set(tree.walk(image.get_layers()))
+    present = tree.every_layer(image)
     for drawable in drawables:
         if not drawable.is_valid():
             raise BridgeError("The layer no longer exists.")

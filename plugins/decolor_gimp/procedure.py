@@ -8,7 +8,7 @@ from decolor_bridge import BridgeError, Cancelled, Engine, Pixels, wording
 from decolor_bridge.errors import explain
 from decolor_bridge.output import Output, Scope
 from decolor_bridge.settings import Settings
-from decolor_gimp import arguments, plan, records
+from decolor_gimp import arguments, plan, records, tree
 from decolor_gimp.conversion import convert
 from decolor_gimp.libraries import Gegl, Gimp, GLib
 
@@ -49,7 +49,7 @@ class DecolorPlugIn(Gimp.PlugIn):  # type: ignore[misc]
 def run(procedure: Any, run_mode: Any, image: Any, drawables: list[Any], config: Any, data: None) -> Any:
     status, problem = Gimp.PDBStatusType.SUCCESS, None
     try:
-        _run(run_mode == Gimp.RunMode.INTERACTIVE, image, drawables, config)
+        _run(run_mode, image, drawables, config)
     except Cancelled:
         status = Gimp.PDBStatusType.CANCEL
     except Exception as error:  # GIMP shows nothing for an exception
@@ -58,11 +58,11 @@ def run(procedure: Any, run_mode: Any, image: Any, drawables: list[Any], config:
     return procedure.new_return_values(status, problem)
 
 
-def _run(interactive: bool, image: Any, drawables: list[Any], config: Any) -> None:
+def _run(run_mode: Any, image: Any, drawables: list[Any], config: Any) -> None:
     Gegl.init(None)
     with Engine() as engine:
         previewed = None
-        if interactive:
+        if run_mode == Gimp.RunMode.INTERACTIVE:
             from decolor_gimp.dialog import ask
 
             settings = arguments.remembered(config)
@@ -73,7 +73,8 @@ def _run(interactive: bool, image: Any, drawables: list[Any], config: Any) -> No
         else:
             settings, whole = arguments.read(config), config.get_property(arguments.WHOLE_IMAGE)
         # Planned only now, because the image stays editable behind the dialog.
-        convert(engine, plan.for_run(image, drawables, whole), settings, previewed)
+        by_script = run_mode == Gimp.RunMode.NONINTERACTIVE
+        convert(engine, plan.for_run(image, drawables, whole, by_script), settings, previewed)
     Gimp.displays_flush()
 
 
@@ -83,7 +84,11 @@ def _offer(image: Any, drawables: list[Any], settings: Settings) -> Output:
         records.recipe_of(drawables[0]).restore(settings)
         return Output(settings, _scope(lambda: remaking), None)
     layers = _scope(lambda: plan.for_layers(image, drawables))
-    return Output(settings, layers, _scope(lambda: plan.for_whole_picture(image)), plan.count_shown(image))
+    whole = _scope(lambda: plan.for_whole_picture(image, renew=True))
+    output = Output(settings, layers, whole, len(tree.shown_layers(tree.every_layer(image))))
+    if output.is_whole and (recipe := plan.for_whole_picture(image, renew=True).tasks[0].recipe):
+        recipe.restore(settings)
+    return output
 
 
 def _scope(make_plan: Callable[[], plan.Plan]) -> Scope:

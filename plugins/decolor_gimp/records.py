@@ -38,7 +38,7 @@ def identify(layer: Any) -> str:
 def find(image: Any, identity: str, name: str = "") -> Any:
     """The layer with that id, or None. Among a source and its copies, its name and tattoo decide."""
     mark, _, tattoo = identity.partition(":")
-    marked = [layer for layer in tree.walk(image.get_layers()) if _read(layer, MARK) == mark]
+    marked = [layer for layer in tree.every_layer(image) if _read(layer, MARK) == mark]
     return max(
         marked, key=lambda layer: (layer.get_name() == name, str(layer.get_tattoo()) == tattoo), default=None
     )

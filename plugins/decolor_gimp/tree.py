@@ -21,6 +21,10 @@ def walk(layers: list[Any]) -> Iterator[Any]:
             yield from walk(layer.get_children())
 
 
+def every_layer(image: Any) -> list[Any]:
+    return list(walk(image.get_layers()))
+
+
 def lineage(layer: Any) -> Iterator[Any]:
     """The layer, then the groups around it."""
     while layer is not None:
@@ -38,7 +42,7 @@ def shown_layers(layers: list[Any]) -> list[Any]:
 
 
 def below(image: Any, layer: Any) -> list[Any]:
-    layers = list(walk(image.get_layers()))
+    layers = every_layer(image)
     return layers[layers.index(layer) + len(list(walk([layer]))) :]
 
 

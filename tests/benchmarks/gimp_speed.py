@@ -51,7 +51,8 @@ result = time.perf_counter() - start
 """
 
 # In the real dialog: from a slider's new value until GTK has painted the new frame.
-SLIDERS = """
+DIALOG = """
+SLIDERS = ("auto strength", "auto blues", "grundland enhancement", "retinex saturation", "sharpen amount")
 from decolor_gimp.dialog.toolkit import GimpUi, Gtk
 from decolor_gimp.dialog.window import Window
 GimpUi.init("decolor")
@@ -67,16 +68,19 @@ with Engine() as engine:
     window._dialog.show()
     window._dialog.get_frame_clock().connect("after-paint", lambda clock: painted.append(preview._frame))
     wait_until(lambda: painted[-1] and painted[-1].exact)
-    for name, values in {"strength": (0.3, 0.9, 1.2, 1.8), "blues": (-40, -20, 20, 40)}.items():
-        times = []
-        for value in values * 4:
+    for method, name in [pair.split() for pair in SLIDERS]:
+        window._act(model.set_method, method)
+        pause = time.perf_counter() + 3  # for the thumbnails
+        while time.perf_counter() < pause:
+            Gtk.main_iteration_do(False) if Gtk.events_pending() else time.sleep(0.01)
+        (low, high), times = next(c.slider for c in model.controls() if c.parameter.name == name), []
+        for step in range(1, 16):
             frame, start = painted[-1], time.perf_counter()
-            controls._rows[name][1](value)
+            controls._rows[name][1](low + (high - low) * (step * 0.37 % 1))
             wait_until(lambda: painted[-1] is not frame)
             times.append(time.perf_counter() - start)
             time.sleep(0.03)
-        result[f"{name} at {frame.width} × {frame.height}"] = statistics.median(times)
-        model.reset_value(name)
+        result[f"{method} {name}, {frame.width} × {frame.height}"] = statistics.median(times)
     window._dialog.destroy()
     model.close()
 """
@@ -113,7 +117,7 @@ def main():
                 )
         with at_the_screen(hide_numpy=hidden) as user:
             open_picture(user.gimp, stored(unit))
-            for name, seconds in user.gimp.execute(IMPORTS + SLIDERS).items():
+            for name, seconds in user.gimp.execute(IMPORTS + DIALOG).items():
                 print(f"  slider to painted preview, {name}: {1000 * seconds:.0f} ms")
 
 

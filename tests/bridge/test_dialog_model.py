@@ -45,9 +45,10 @@ def test_a_local_method_gets_a_draft_then_thumbnails_then_the_result(engine):
         model.set_method("poisson")
         wait_to_show(model, decolorize(SOURCE, "poisson"))
         wait_for(lambda: model.frame.exact and not model.status, "the exact frame")
-        assert list(model.thumbnails) == list(METHODS)
+        assert {method.name for method in model.group.methods} <= set(model.thumbnails)
+        assert "auto" not in model.thumbnails
         assert {(frame.width, frame.height) for frame in model.thumbnails.values()} == {(80, 60)}
-        assert model.thumbnails["value"] != model.thumbnails["minimum"]
+        assert model.thumbnails["necg"] != model.thumbnails["retinex"]
 
 
 def test_work_is_prepared_at_rest_and_interrupted_by_news(engine):

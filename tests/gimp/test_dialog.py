@@ -86,8 +86,17 @@ def test_the_whole_picture_comes_first_until_the_user_chooses(user):
     user.find(decolorize(seen)[5, 52:], "the composite's gray")
     user.close_dialog()
     assert_gray(stored(canvas(user.gimp)), seen, decolorize(seen), levels=0)
+    first = user.gimp.snapshot()
+    user.gimp.execute("image.set_selected_layers([item('ground')])")
+    user.open_dialog()
+    user.type_in_first_slider("0")
+    user.close_dialog()
+    assert list(user.gimp.snapshot()) == list(first), "the earlier gray is made again"
+    assert_gray(stored(canvas(user.gimp)), seen, decolorize(seen, strength=0), levels=0)
+    user.undo_to(first)
     user.undo_to(before)
 
+    user.gimp.execute("image.set_selected_layers(image.get_layers())")
     user.open_dialog()
     user.press("alt+s", "alt+n")  # Selected layers, to new ones
     user.type_in_first_slider("0.4", confirm=False)

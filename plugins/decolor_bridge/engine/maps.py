@@ -1,12 +1,12 @@
 """The gray maps of one picture. The latest are kept, so that the preview and the conversion share them."""
 
-import importlib
 import json
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from decolor_bridge.engine import live
 from decolor_bridge.engine.picture import Picture
 from decolor_core import METHODS, GrayMap, fit
 from decolor_core.color import gray_to_lightness
@@ -53,7 +53,6 @@ class Maps:
     def _make(self, choice: Choice) -> Any:
         if choice.live is None:
             return self._fit(choice)
-        live = importlib.import_module("decolor_bridge.engine.live")
         return live.fit(self.of(choice._replace(live=None)), self._picture.weighted, choice.live)
 
     def _fit(self, choice: Choice) -> GrayMap:

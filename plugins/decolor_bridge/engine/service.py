@@ -1,9 +1,11 @@
 """The operations that the editors ask for, on the pictures that are loaded."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 from itertools import zip_longest
+from typing import Any
 
 from decolor_bridge.engine.maps import Choice, Maps
 from decolor_bridge.engine.picture import Array, Picture
@@ -127,21 +129,17 @@ class Job:
         return view.pick(self._run_local(choice, progress))
 
     def _draft(self, choice: Choice, view: View, progress: Progress) -> Array:
-        """A gray at the size of the screen, from the view's averaged colours."""
+        """A gray at the size of the screen, from as many of the view's averaged colours as is quick."""
+        height, width = view.miniature.shape[:2]
+        step = math.ceil(
+            math.sqrt(height * width / (2 * QUICK_SAMPLES if choice.is_global else QUICK_PIXELS))
+        )
         if choice.is_global:
-            height, width = view.averaged.shape[:2]
-            if height * width <= 2 * QUICK_SAMPLES:
-                return self.maps.of(choice).apply(view.averaged)
-            coarse = self.maps.of(choice).apply(view.averaged[::2, ::2])  # a dense screen
-            return coarse.repeat(2, axis=0).repeat(2, axis=1)[:height, :width]
-        values = dict(choice.parameters)
-        for parameter in METHODS[choice.method].parameters:
-            if parameter.unit == "px" and parameter.limits:
-                low, high = parameter.limits
-                values[parameter.name] = parameter.type(
-                    min(max(values[parameter.name] * view.scale, low), high)
-                )
-        return decolorize(view.miniature, choice.method, progress=progress, **values)
+            gray = self.maps.of(choice).apply(view.averaged[::step, ::step])
+        else:
+            values = _at_scale(choice, view.scale / step)
+            gray = decolorize(view.miniature[::step, ::step], choice.method, progress=progress, **values)
+        return gray if step == 1 else gray.repeat(step, axis=0).repeat(step, axis=1)[:height, :width]
 
     def _run_local(self, choice: Choice, progress: Progress) -> Array:
         if self._whole is None or self._whole[0] != choice:
@@ -149,3 +147,13 @@ class Job:
             gray = decolorize(self._picture.weighted, choice.method, progress=progress, **choice.parameters)
             self._whole = choice, gray
         return self._whole[1]
+
+
+def _at_scale(choice: Choice, scale: float) -> dict[str, Any]:
+    """The parameters for a picture that is so many times as large."""
+    values = dict(choice.parameters)
+    for parameter in METHODS[choice.method].parameters:
+        if parameter.unit == "px" and parameter.limits:
+            low, high = parameter.limits
+            values[parameter.name] = parameter.type(min(max(values[parameter.name] * scale, low), high))
+    return values

@@ -5,7 +5,7 @@ from typing import Any
 from decolor_bridge import wording
 from decolor_bridge.dialog import DialogModel
 from decolor_bridge.output import Output
-from decolor_gimp.dialog.toolkit import Act, Gtk, column, mnemonic, note, row
+from decolor_gimp.dialog.toolkit import Act, Gtk, column, mnemonic, note, row, set_text
 
 KEYS = {"layers": "S", "whole": "i"}
 
@@ -17,7 +17,9 @@ class OutputPanel:
         for scope, label in wording.SCOPE_CHOICES:
             first = next(iter(self._buttons.values()), None)
             button = Gtk.RadioButton(label=mnemonic(label, KEYS[scope]), use_underline=True, group=first)
-            button.connect("toggled", lambda on, name: on.get_active() and act(self._choose, name), scope)
+            button.connect(
+                "toggled", lambda on, name: act(self._choose, name) if on.get_active() else None, scope
+            )
             self._buttons[scope] = button
         self._scopes = row(*self._buttons.values(), homogeneous=True)
         self._new_layer = Gtk.CheckButton(label=mnemonic(wording.NEW_LAYER, "n"), use_underline=True)
@@ -35,7 +37,7 @@ class OutputPanel:
             button.set_sensitive(output.has_choice and not output.problem(scope))
         self._new_layer.set_visible(output.can_replace)
         self._new_layer.set_active(output.new_layer)
-        self._note.set_text(output.note)
+        set_text(self._note, output.note)
         self._note.set_visible(bool(output.note))
 
     def _choose(self, scope: str) -> None:

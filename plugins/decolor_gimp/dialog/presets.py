@@ -24,7 +24,7 @@ class PresetRow:
     def __init__(self, model: DialogModel, act: Act) -> None:
         self._model, self._act = model, act
         self._names: list[str] = []
-        self._list = choice_box((), lambda name: act(lambda: name and model.apply_preset(name)))
+        self._list = choice_box((), lambda name: act(model.apply_preset, name) if name else None)
         self._list.set_hexpand(True)
         self._list.get_cells()[0].set_properties(ellipsize=Pango.EllipsizeMode.END)
         save = _button("list-add-symbolic", wording.SAVE_PRESET)

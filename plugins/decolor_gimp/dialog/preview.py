@@ -16,12 +16,14 @@ from decolor_gimp.dialog.toolkit import (
     label_for,
     mnemonic,
     row,
+    set_text,
     show_frame,
     styled,
 )
 
 LEAST_SIZE = (420, 200)
 CURSORS = {"split": "col-resize", "pan": "move", "steer": "ns-resize", "": "default"}
+ZOOMS: dict[float | None, str] = {None: wording.FIT, 1: wording.ACTUAL_SIZE}
 EVENTS = ("BUTTON_PRESS", "BUTTON_RELEASE", "POINTER_MOTION", "SCROLL", "SMOOTH_SCROLL")
 
 
@@ -44,11 +46,11 @@ class Preview:
             self._frame = model.frame
             show_frame(self._image, self._frame)
         for label, text in zip((self._left, self._right), model.captions, strict=True):
-            label.set_text(text)
-        self._hint.set_text("" if model.failed else model.status or model.hint)
+            set_text(label, text)
+        set_text(self._hint, "" if model.failed else model.status or model.hint)
         self._compare.set_active_id(model.settings.compare)
         self._lost.set_active(model.settings.lost_contrast)
-        self._zoom.select({None: wording.FIT, 1: wording.ACTUAL_SIZE}.get(model.zoom, ""))
+        self._zoom.select(ZOOMS.get(model.zoom, ""))
 
     def _canvas(self) -> Any:
         # An overlay takes its size from its main child alone, so a frame never stops the dialog shrinking.
@@ -75,7 +77,7 @@ class Preview:
         )
         self._lost.connect("toggled", lambda button: self._set_view(lost_contrast=button.get_active()))
         self._zoom = Toggles(
-            {name: f"_{name}" for name in (wording.FIT, wording.ACTUAL_SIZE)},
+            {name: f"_{name}" for name in ZOOMS.values()},
             lambda name: self._set_view(actual_size=name == wording.ACTUAL_SIZE),
         )
         options = row(label_for(self._compare, mnemonic(wording.COMPARE, "w")), self._compare, self._lost)

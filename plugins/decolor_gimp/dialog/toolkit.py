@@ -60,6 +60,11 @@ def note() -> Any:
     return styled(Gtk.Label(xalign=0, yalign=0, **wrapping), "dim-label")
 
 
+def set_text(label: Any, text: str) -> None:
+    if label.get_text() != text:  # even the same text would lay the dialog out again
+        label.set_text(text)
+
+
 def mnemonic(text: str, letter: str) -> str:
     """`text` with Alt + `letter` as its shortcut."""
     return text.replace(letter, f"_{letter}", 1)

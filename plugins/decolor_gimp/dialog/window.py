@@ -17,7 +17,7 @@ from decolor_gimp.dialog.palette import Palette
 from decolor_gimp.dialog.presets import PresetRow
 from decolor_gimp.dialog.preview import Preview
 from decolor_gimp.dialog.strip import Strip
-from decolor_gimp.dialog.toolkit import GimpUi, Gio, Gtk, Toggles, column, load_style, mnemonic, row
+from decolor_gimp.dialog.toolkit import GimpUi, Gio, Gtk, Toggles, column, load_style, mnemonic, row, set_text
 from decolor_gimp.libraries import Gimp, GLib
 
 ROLE = "decolor"
@@ -120,7 +120,7 @@ class Window:
             self._groups.select(model.group.name)
             for part in self._parts:
                 part.refresh()
-            self._message.set_text(self._complaint or (model.status if model.failed else ""))
+            set_text(self._message, self._complaint or (model.status if model.failed else ""))
             self._banner.set_visible(bool(self._message.get_text()))
             self._dialog.set_response_sensitive(Gtk.ResponseType.OK, not model.failed)
         finally:
