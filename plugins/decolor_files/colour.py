@@ -1,11 +1,11 @@
 """From a file's colour space to the sRGB that the core takes, at full depth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from decolor_core.color import REC_709, linear_to_srgb, srgb_to_linear
+from decolor_core.color import REC_709, linear_to_srgb, planes, srgb_to_linear, weigh
 from decolor_core.intake import white_level
 
 from . import icc
@@ -23,7 +23,6 @@ _CICP_PRIMARIES: dict[int, Chromaticities] = {  # ITU-T H.273
 _CICP_GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0}
 _CICP_HDR = (16, 18)
 _BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
-_LUMINANCE = np.array(REC_709, np.float32)
 _LONG_STRIP = 1 << 21  # Little CMS builds its tables anew for each call
 _SAME_AS_SRGB = 0.002  # in linear light; the many published sRGB profiles differ by less
 
@@ -70,7 +69,7 @@ def strip_pixels(frame: Frame) -> int:
 def decoder(space: Space, channels: int, dtype: np.dtype[np.generic], notes: list[str]) -> Curve | None:
     """From (H, W, `channels`) samples to sRGB or gray floats. None if they need no converting."""
     if space.model == "lab":
-        return lambda lab: _encode(_lab_to_xyz(lab) @ _XYZ_TO_SRGB.T)
+        return lambda lab: _encode(planes(_lab_to_xyz(lab)), _XYZ_TO_SRGB)
     if space.profile:
         try:
             return _profile_decoder(icc.Profile(space.profile, channels), channels, dtype)
@@ -92,7 +91,7 @@ def _profile_decoder(profile: icc.Profile, channels: int, dtype: np.dtype[np.gen
         return _matrix_decoder(profile.linearise, _XYZ_TO_SRGB @ profile.matrix(), channels, dtype)
     if channels == 1:
         return lambda gray: linear_to_srgb(_lab_to_xyz(profile.to_lab(gray))[..., 1:2])
-    return lambda colour: _encode(_lab_to_xyz(profile.to_lab(colour)) @ _XYZ_TO_SRGB.T)
+    return lambda colour: _encode(planes(_lab_to_xyz(profile.to_lab(colour))), _XYZ_TO_SRGB)
 
 
 def _matrix_decoder(curve: Curve, matrix: Pixels, channels: int, dtype: np.dtype[np.generic]) -> Curve | None:
@@ -108,26 +107,29 @@ def _matrix_decoder(curve: Curve, matrix: Pixels, channels: int, dtype: np.dtype
 
     def decode(values: Pixels) -> Pixels:
         if dtype.kind == "u":
-            linear = np.stack([column.take(values[..., index]) for index, column in enumerate(columns)], -1)
+            linear = [column.take(values[..., index]) for index, column in enumerate(columns)]
         else:
-            linear = curve(values.astype(np.promote_types(dtype, np.float32)))
-        return linear_to_srgb(linear) if channels == 1 else _encode(linear @ matrix.T)
+            linear = list(np.moveaxis(curve(values.astype(np.promote_types(dtype, np.float32))), -1, 0))
+        return linear_to_srgb(linear[0])[..., None] if channels == 1 else _encode(linear, matrix)
 
     return decode
 
 
-def _encode(linear: Pixels) -> Pixels:
-    """Encode linear sRGB, moving colours beyond its gamut toward the gray of the same luminance.
+def _encode(channels: Sequence[Pixels], matrix: Pixels) -> Pixels:
+    """Encode what `matrix` makes linear sRGB, moving colours beyond its gamut toward their gray.
 
     Clipping would merge them. Negative values would be worse: the sRGB curve is steep near zero,
     so the luma of a Display P3 red would be black.
     """
-    lowest = np.minimum(np.minimum(linear[..., 0], linear[..., 1]), linear[..., 2])
-    outside = lowest < 0
-    colours = linear[outside]
-    gray = np.maximum(colours @ _LUMINANCE, 0)[:, None]
-    linear[outside] = gray + (colours - gray) * (gray / (gray - lowest[outside][:, None]))
-    return linear_to_srgb(linear)
+    # A matrix product would wake the BLAS threads, whose waiting costs more than this work.
+    linear = np.ascontiguousarray([weigh(row, *channels) for row in matrix.tolist()])
+    colours = linear.reshape(3, -1)
+    lowest = colours.min(axis=0)
+    outside = np.flatnonzero(lowest < 0)
+    beyond = colours[:, outside]
+    gray = np.maximum(weigh(REC_709, *beyond), 0)
+    colours[:, outside] = gray + (beyond - gray) * (gray / (gray - lowest[outside]))
+    return np.moveaxis(linear_to_srgb(linear), 0, -1)
 
 
 def _cmyk_without_profile(inks: Pixels) -> Pixels:

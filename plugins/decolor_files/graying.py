@@ -10,16 +10,16 @@ from typing import Any, cast
 import numpy as np
 
 from decolor_core import METHODS, GrayMap, decolorize, fit, intake, tiling
+from decolor_core.apply import run_on_codes
 
 from . import colour
 from .metadata import upright
-from .picture import Frame, Pixels, strips, to_depth
+from .picture import STRIP_PIXELS, Frame, Pixels, strips, to_depth
 from .reading import Loaded, finish
 
 Progress = Callable[[float], object]
 
 _TABLE_PAYS_FROM = 1 << 18  # pixels
-_BAND_PIXELS = 1 << 18
 
 
 def turn_gray(
@@ -77,38 +77,36 @@ def _apply(gray_map: GrayMap, frame: Frame, progress: Progress) -> Pixels:
     if decode is None:
         return gray_map.apply(frame.pixels, progress=progress)
 
-    def convert(stored: Pixels) -> Pixels:
-        return to_depth(gray_map.apply(decode(stored)), pixels.dtype)
+    gray, size = np.empty(pixels.shape[:2], pixels.dtype), colour.strip_pixels(frame)
 
-    gray = np.empty(pixels.shape[:2], pixels.dtype)
-    size = colour.strip_pixels(frame)
-    if pixels.dtype == np.uint8 and frame.colours == 3 and gray.size >= _TABLE_PAYS_FROM:
-        each_strip, size = _once_a_colour(convert), max(size, _BAND_PIXELS)
+    def convert(rows: slice) -> None:
+        gray[rows] = to_depth(gray_map.apply(decode(pixels[rows])), gray.dtype)
+
+    is_8_bit_rgb = pixels.dtype == np.uint8 and frame.colours == 3
+    if is_8_bit_rgb and gray.size >= _TABLE_PAYS_FROM and size == STRIP_PIXELS:  # short calls are cheap
+        run_on_codes(_once_a_colour(gray_map, decode, gray), pixels, progress)
     else:
-        each_strip = convert
-
-    def work(rows: slice) -> None:
-        gray[rows] = each_strip(pixels[rows])
-
-    tiling.run(work, list(strips(pixels, size)), progress)
+        tiling.run(convert, list(strips(pixels, size)), progress)
     return gray
 
 
-def _once_a_colour(convert: colour.Curve) -> colour.Curve:
-    """`convert` for 8-bit RGB, remembering its results. A photograph has far fewer colours than pixels."""
+def _once_a_colour(
+    gray_map: GrayMap, decode: colour.Curve, out: Pixels
+) -> Callable[[tiling.Tile, Pixels], None]:
+    """Remembers each colour's gray. A photograph has far fewer colours than pixels."""
     table = np.zeros(1 << 24, np.uint8)  # 0 is "not known yet", so the few black ones are converted again
 
-    def look_up(stored: Pixels) -> Pixels:
-        padded = np.empty(stored.size + 1, np.uint8)
-        padded[:-1].reshape(stored.shape)[...] = stored
-        codes = np.ndarray(stored.size // 3, "<u4", padded, strides=(3,)) & np.uint32(0xFFFFFF)
-        gray = table.take(codes, mode="wrap")
+    def look_up(tile: tiling.Tile, codes: Pixels) -> None:
+        gray = table.take(codes.ravel(), mode="wrap")
         if len(unknown := np.flatnonzero(gray == 0)):
-            wanted = codes[unknown]
-            new = np.sort(wanted)
-            new = new[np.append(True, new[1:] != new[:-1])].astype("<u4")
-            table[new] = convert(new.view(np.uint8).reshape(1, -1, 4)[..., :3])[0]
-            gray[unknown] = table[wanted]
-        return gray.reshape(stored.shape[:2])
+            wanted = codes.take(unknown)
+            new = np.sort(wanted.astype("<u4"))
+            new = new[np.append(True, new[1:] != new[:-1])]
+            rgb = decode(new.view(np.uint8).reshape(1, -1, 4)[..., :3])
+            # Said to be in range, it is not searched for its range, and its gray is clipped.
+            grays = gray_map.apply(intake.Picture(rgb, None, np.float32, in_range=True))
+            table[new] = np.rint(grays[0] * 255)
+            gray[unknown] = table.take(wanted)
+        out[tile] = gray.reshape(codes.shape)
 
     return look_up
