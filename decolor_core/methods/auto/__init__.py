@@ -10,62 +10,12 @@ from ...formulas import Formula, Luminance
 from ...hues import SWATCHES
 from ...intake import Picture
 from ...lattice import Lattice
-from ...lazy import Array, np
-from ...pins import Colour
+from ...lazy import Array
 from ...pins import parse as parse_pins
-from ...sampling import Pool, pool
-from . import limits, patches
-from .graphic import FEW_COLOURS, fit_graphic
-from .hand import at_strength, steered
-from .pairs import POOL_LIMITS, draw_pairs
-from .palette import find_palette
-from .scene import fit_scene
-from .spacing import is_neutral
+from .fitting import fit_offsets, palette_of
+from .hand import steered
 
-__all__ = ["METHOD", "at_strength", "fit_offsets", "formula", "is_luminance", "palette_of", "steered"]
-
-GRAPHIC = 0.66  # the share of a picture, by `patches.glance`, from which its lines and text count
-SURELY_GRAPHIC = 0.85
-PURITY = (0.5, 0.8)  # the shares between which the smooth fit fades out
-
-
-def fit_offsets(
-    pictures: Iterable[Picture], *, opposite: bool, pins: str = "", guide: Array | None = None
-) -> Array:
-    """Offsets at strength 1. An earlier result as `guide` keeps its polarity."""
-    pairs = [Pool(limit) for limit in POOL_LIMITS]
-    drawn = Pool(2 * patches.MOST_PATCHES)
-    shares, has_palette = [], False
-    for picture in pictures:
-        for each, sample in zip(pairs, draw_pairs(picture), strict=True):
-            each.add(sample)
-        share, has_fills = patches.glance(picture)
-        shares.append(share)
-        if share > GRAPHIC or has_fills:
-            drawn.add(patches.draw_patches(picture))
-            has_palette = True
-
-    samples = [each.joined() for each in pairs]
-    scene = fit_scene(samples, guide)
-    if opposite:
-        scene = fit_scene(samples, -scene)
-    if not has_palette:
-        return limits.enforce(limits.ease(scene))
-    palette = find_palette(drawn.joined(), with_inks=max(shares) > GRAPHIC)
-    if (
-        GRAPHIC < max(shares) < SURELY_GRAPHIC
-        and np.count_nonzero(~is_neutral(palette.colours)) > FEW_COLOURS
-    ):
-        return limits.enforce(limits.ease(scene))  # so many inks, on doubtful evidence, are a photograph's
-    return fit_graphic(
-        palette, scene, patches.ramp(float(np.mean(shares)), *PURITY), opposite=opposite, guide=guide
-    )
-
-
-def palette_of(pictures: Iterable[Picture]) -> list[Colour]:
-    drawn = [patches.draw_patches(picture) for picture in pictures if patches.glance(picture)[0] > GRAPHIC]
-    colours = find_palette(pool(drawn), with_inks=True).colours if drawn else []
-    return [(round(red), round(green), round(blue)) for red, green, blue in colours]
+__all__ = ["METHOD", "fit_offsets", "formula", "is_luminance", "palette_of", "steered"]
 
 
 def is_luminance(settings: Mapping[str, Any]) -> bool:

@@ -13,21 +13,21 @@ from ...lattice import corners, node_colours, node_luminance
 from ...lazy import Array, np
 from . import limits
 
-HUE_REACH = 0.92  # of the way to black or white: a slider at its end still leaves texture
+HUE_REACH = 0.76  # of the way to black or white: a slider at its end still leaves texture
 PIN_RADIUS = 0.3  # how far round a pin other colours follow it, in the space of `_pin_features`
 PIN_ROUNDS = 3  # of bending to the pins and restoring the limits
 
 
 def steered(offsets: Array, **settings: Any) -> Array:
     """A fit's offsets under all of `auto`'s parameters."""
-    offsets = at_strength(offsets, settings["strength"])
+    offsets = _at_strength(offsets, settings["strength"])
     if any(amounts := [settings[name] for name in SWATCHES]):
         offsets = limits.enforce(_lightened(offsets, _node_shares() @ amounts))
     wanted = pins.parse(settings["pins"])
     return _pinned(offsets, wanted) if wanted else offsets
 
 
-def at_strength(offsets: Array, strength: float) -> Array:
+def _at_strength(offsets: Array, strength: float) -> Array:
     if strength <= 1:
         return offsets * strength
     # Blends of two fields that keep the guarantees keep them too, and move evenly with the slider.

@@ -9,8 +9,8 @@ from ...color import luminance_gray
 from ...lattice import SIDE, STEP, corners, node_colours, node_luminance
 from ...lazy import Array, np
 
-# Levels of offset for one level of one channel. Three of these and luminance's own 1 stay under 6.
-STEEPEST = 1.63
+# Levels of offset for one level of one channel, and of all three. Luminance adds at most 1 to each.
+STEEPEST, STEEPEST_AT_ONCE = 1.95, 4.85
 REACH = 0.85  # the most of the way to black or white that a colour moves
 SHADING_LOST = 0.78  # the most of luminance's rise from black that offsets cancel, from node to node
 # Between nodes they may cancel this share, plus so many levels a cell at a corner: under 1 level in all.
@@ -105,9 +105,10 @@ def _tetrahedra() -> tuple[Array, Array, Array]:
 
 
 def _strain(offsets: Array) -> Array:
-    """How fast offsets fall away from black in each tetrahedron, as a share of what is allowed."""
+    """How steep each tetrahedron is, or how fast it falls away from black, as a share of what is allowed."""
     nodes, origins, allowed = _tetrahedra()
     values = offsets.astype(np.float32).take(nodes)
+    slopes = values[1:] - values[:-1]
     # Minus colour · gradient. It is linear inside a tetrahedron, so the corners bound it.
-    falls = values[0] - ((values[1:] - values[:-1]) * origins).sum(axis=0) - values
-    return (falls / allowed).max(axis=0)
+    falls = values[0] - (slopes * origins).sum(axis=0) - values
+    return np.maximum((falls / allowed).max(axis=0), np.abs(slopes).sum(axis=0) / (STEEPEST_AT_ONCE * STEP))

@@ -1,108 +1,155 @@
-"""Finds a graphic's colours: its fills, the inks of its lines and text, and which of them touch."""
+"""The colours of a graphic: its fills, and the inks of its lines and text. A photograph has none."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from typing import NamedTuple
 
+from ...color import REC_601, planes, weigh
 from ...lazy import Array, np
 from ...sampling import Sample
-from . import inks
-from .patches import FLAT, HALO, distance, find_fills, is_flat, nearest_fill
+from .spots import (
+    ADJACENT,
+    CENTRE,
+    FEWEST_SPOTS,
+    FLAT,
+    HALO,
+    MOST_COLOURS,
+    NEARBY,
+    codes,
+    distance,
+    find_fills,
+    unevenness,
+)
 
-FEWEST_PATCHES = 5
-GROUND_TOLERANCE = 14  # levels; JPEG rings beside a stroke
-CONTINUUM = 70  # levels around a fill,
-CROWDED = 0.6  # in which other flat colours may cover this much of its own area
-MOST_STRAYS = 0.2  # of the fills
-MOST_GROUNDS = 12
-BLEND_TOLERANCE = (3, 20)  # levels off the line between two colours: clean, and compressed
-BLEND_WEIGHT = 0.1  # a blend covers less than this share of either parent
-RINGING = 0.45  # of the ground's chroma
-CLEAN = 0.4  # near misses for each pixel of ink, at most, in an uncompressed picture
+DRAWN = 0.6  # the share of its coloured pixels that a graphic has on or beside fills
+FAINTEST_INK = 30  # levels from its ground
+FEWEST_STROKES = 10
+# Anti-aliasing and JPEG thin an ink toward its ground, so it is a bundle of like bearings from there.
+SAME_BEARING = 0.2  # radians
+LUMA_SAY = 0.12  # JPEG dilutes a line's chroma but not its luma, so the hue must decide
+SAME_DEPTH = 40.0  # levels of luma
+WIDE = 0.2  # with this share of its strokes two pixels wide, an ink shows its full colour
 
 
-@dataclass
-class Palette:
+class Palette(NamedTuple):
     colours: Array  # (N, 3) in levels
-    written: set[tuple[int, int]] = field(default_factory=set)  # (ink, ground)
-    touching: list[tuple[int, int]] = field(default_factory=list)  # longest borders first
-    smeared: set[int] = field(default_factory=set)  # inks whose chroma varies along a stroke, as in JPEG
+    shares: Array  # of the picture
+    grounds: Array  # for a colour that lines or text are drawn in, the index of their ground; else -1
+    fills: int  # so many of the first colours fill areas
+    is_graphic: bool
 
 
-def find_palette(sample: Sample, *, with_inks: bool) -> Palette:
-    patches, weights = sample
-    even = distance(patches[:, :9], patches[:, :1]).max(axis=1) < 0.5
-    solid = is_flat(patches) & ((distance(patches[:, 5:9], patches[:, :1]) <= 2 * FLAT).sum(axis=1) >= 2)
-    if not with_inks:  # beside a photograph, only what is perfectly even is drawn
-        solid = even
-    fills, totals = find_fills(patches[solid, 0], weights[solid], FEWEST_PATCHES)
+class Ink(NamedTuple):
+    colour: Array
+    share: float
+    is_full: bool
+
+
+def find_palette(sample: Sample) -> Palette:
+    spots, weights = sample
+    fills = find_fills(sample)
+    owners = _owners(spots, fills.values)
+    if not len(fills.values) or not _is_graphic(sample, owners):
+        # Beside a photograph, only what is perfectly even is drawn.
+        even = unevenness(spots, NEARBY) < 0.5
+        drawn = (distance(fills.values[:, None], spots[even, CENTRE]) < 0.5) @ weights[
+            even
+        ] > fills.weights / 5
+        count = int(drawn.sum())
+        return Palette(fills.values[drawn], fills.weights[drawn], np.full(count, -1), count, False)
+
+    colours, shares, grounds = fills.values, list(fills.weights), [-1] * len(fills.weights)
+    stroke_grounds = _stroke_grounds(spots, owners, colours)
+    for ground in np.flatnonzero(np.bincount(stroke_grounds + 1)[1:] >= FEWEST_STROKES).tolist():
+        strokes = Sample(spots[stroke_grounds == ground], weights[stroke_grounds == ground])
+        for ink in sorted(
+            _inks(strokes, colours[ground]), key=lambda ink: -distance(ink.colour, colours[ground])
+        ):
+            if (index := _match(ink, colours, colours[ground])) is not None:
+                shares[index] += ink.share
+                if grounds[index] < 0 and index > ground:
+                    grounds[index] = ground
+            elif len(colours) < MOST_COLOURS:
+                colours, shares, grounds = (
+                    np.vstack([colours, ink.colour]),
+                    [*shares, ink.share],
+                    [*grounds, ground],
+                )
+    return Palette(colours, np.array(shares), np.array(grounds), len(fills.weights), True)
+
+
+def _owners(spots: Array, fills: Array) -> Array:
+    """For each pixel of each spot, the index of its fill, or -1."""
     if not len(fills):
-        return Palette(fills)
-    stray = _in_a_continuum(fills, totals, Sample(patches[even, 0], weights[even]))
-    if stray.mean() >= MOST_STRAYS:  # spacing the rest would only disturb the order of the whole
-        return Palette(fills[:0])
-    fills, totals = fills[~stray], totals[~stray]
-    is_clean = _is_clean(patches, weights, fills)
-    palette = Palette(_without_blends(fills, totals, BLEND_TOLERANCE[not is_clean]))
-    owner = nearest_fill(patches, palette.colours, GROUND_TOLERANCE)
-    palette.touching = _borders(owner, weights)
-    if with_inks:
-        grounds = inks.stroke_grounds(patches, owner, palette.colours)
-        for ground in range(min(len(palette.colours), MOST_GROUNDS)):
-            strokes = Sample(patches[grounds == ground], weights[grounds == ground])
-            _add_inks(palette, ground, strokes, inks.EXACT if is_clean else inks.SMEARED)
-    return palette
+        return np.full(spots.shape[:2], -1)
+    bins = codes(spots, 6)
+    present = np.flatnonzero(np.bincount(bins.ravel()))
+    middles = np.stack(np.unravel_index(present, (64,) * 3), axis=-1).astype(np.float32) * 4 + 1.5
+    apart = distance(middles[:, None], fills)
+    owners = np.empty(present[-1] + 1, np.intp)
+    owners[present] = np.where(apart.min(axis=1) <= HALO + FLAT, apart.argmin(axis=1), -1)
+    return owners[bins]
 
 
-def _in_a_continuum(fills: Array, totals: Array, flat: Sample) -> Array:
-    """Which fills are only chance peaks among many like colours, as the cells of a heat map are."""
-    apart = distance(flat.values[:, None], fills)
-    unclaimed = flat.weights * (apart.min(axis=1) > HALO)
-    crowd = np.einsum("n,nf->f", unclaimed, (apart <= CONTINUUM).astype(float))
-    return (crowd > CROWDED * totals) & (np.ptp(fills, axis=1) > 2 * HALO)
+def _is_graphic(sample: Sample, owners: Array) -> bool:
+    """Only colour is evidence, and not the ground's: products and birds are photographed on flat ones too."""
+    flat = unevenness(sample.values, ADJACENT) <= FLAT
+    is_ground = flat & (owners[:, CENTRE] == 0)
+    evidence = sample.weights * (np.ptp(sample.values[:, CENTRE], axis=1) > 2 * HALO) * ~is_ground
+    drawn = np.where(flat, owners[:, CENTRE] >= 0, (owners >= 0).sum(axis=1) >= 3)
+    return bool(evidence @ drawn >= DRAWN * evidence.sum())
 
 
-def _is_clean(patches: Array, weights: Array, fills: Array) -> bool:
-    """Whether few pixels just miss a fill's colour: compression leaves more of those than of ink."""
-    apart = distance(patches[:, :1], fills).min(axis=1)
-    return bool(
-        weights[(apart > 1.5) & (apart <= HALO)].sum() <= CLEAN * weights[apart > inks.FAINTEST_INK].sum()
-    )
+def _stroke_grounds(spots: Array, owners: Array, fills: Array) -> Array:
+    """For spots on the core of a stroke, the fill on both its sides; else -1."""
+    grounds = np.full(len(spots), -1)
+    for side in reversed(range(ADJACENT.stop, spots.shape[1], 2)):  # the nearest reach has the last word
+        rows = np.flatnonzero((owners[:, side] >= 0) & (owners[:, side] == owners[:, side + 1]))
+        ground, beside = owners[rows, side], 1 + (side - 1) % 4
+        depth, *flanks = (distance(spots[rows, at], fills[ground]) for at in (CENTRE, beside, beside + 1))
+        is_core = (depth >= FAINTEST_INK) & (depth + FLAT >= np.maximum(*flanks))
+        grounds[rows[is_core]] = ground[is_core]
+    # Sub-pixel text is warm on one side and cool on the other; neither is an ink.
+    red, _, blue = planes(spots[:, :3] - fills[grounds, None])
+    grounds[((red - blue).max(axis=1) > FAINTEST_INK) & ((red - blue).min(axis=1) < -FAINTEST_INK)] = -1
+    return grounds
 
 
-def _without_blends(fills: Array, totals: Array, tolerance: float) -> Array:
-    """Drop minor fills that are only the edge between two others, or JPEG's stain on one."""
-    kept: list[int] = []
-    for index in np.argsort(-totals, kind="stable"):
-        parents = fills[[other for other in kept if BLEND_WEIGHT * totals[other] > totals[index]]]
-        start, span = parents[:, None], parents - parents[:, None]
-        along = ((fills[index] - start) * span).sum(axis=-1) / (np.square(span).sum(axis=-1) + 1e-9)
-        if not (distance(start + np.clip(along, 0, 1)[..., None] * span, fills[index]) <= tolerance).any():
-            kept.append(index)
-    return fills[kept]
+def _bearings(colours: Array, ground: Array) -> tuple[Array, Array]:
+    """Directions from the ground in Y′CbCr, and depths in luma."""
+    red, green, blue = planes(colours - ground)
+    luma = weigh(REC_601, red, green, blue)
+    vectors = np.stack([LUMA_SAY * luma, 0.56 * (blue - luma), 0.71 * (red - luma)], axis=1)
+    return vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-6), np.abs(luma)
 
 
-def _borders(owner: Array, weights: Array) -> list[tuple[int, int]]:
-    one, other = owner[:, (5, 7)].astype(int), owner[:, (6, 8)].astype(int)
-    meet = (one >= 0) & (other >= 0) & (one != other)
-    codes = (np.minimum(one, other) * 128 + np.maximum(one, other))[meet]
-    lengths = np.bincount(codes, np.broadcast_to(weights[:, None], meet.shape)[meet])
-    present = np.flatnonzero(np.bincount(codes) >= FEWEST_PATCHES)
-    return [divmod(int(code), 128) for code in present[np.argsort(-lengths[present], kind="stable")]]
+def _inks(strokes: Sample, ground: Array) -> Iterator[Ink]:
+    """One for each peak in the density of the strokes on one ground."""
+    colours, lumas = strokes.values[:, CENTRE], weigh(REC_601, *planes(strokes.values))
+    alike = np.abs(lumas[:, ADJACENT] - lumas[:, CENTRE, None]) <= HALO
+    wide = alike[:, :2].any(axis=1) & alike[:, 2:].any(axis=1)
+    bearings, depths = _bearings(colours, ground)
+    seeds = np.s_[:: 1 + len(colours) // 200]
+    apart = (2 - 2 * bearings[seeds] @ bearings.T) / SAME_BEARING**2
+    apart += np.square((depths[seeds, None] - depths) / SAME_DEPTH)
+    density = np.maximum(1 - apart, 0) @ strokes.weights
+    unclaimed = np.ones(len(colours), bool)
+    for seed in np.flatnonzero(density >= np.where(apart[:, seeds] < 1, density, 0).max(axis=1)):
+        bundle = np.flatnonzero((apart[seed] < 1) & unclaimed)
+        if len(bundle) >= FEWEST_STROKES:
+            unclaimed[bundle] = False
+            is_full = bool(np.count_nonzero(wide[bundle]) >= max(WIDE * len(bundle), FEWEST_SPOTS))
+            bold = bundle[wide[bundle] if is_full else depths[bundle] >= np.quantile(depths[bundle], 0.3)]
+            colour = np.average(colours[bold], axis=0, weights=strokes.weights[bold]).astype(np.float32)
+            yield Ink(colour, strokes.weights[bundle].sum(), is_full)
 
 
-def _add_inks(palette: Palette, ground: int, strokes: Sample, tolerance: inks.Tolerance) -> None:
-    for ink in inks.find_inks(strokes, palette.colours[ground], tolerance):
-        # On a strong colour, JPEG's ringing around text is as bold as a faint ink.
-        ringing = RINGING * np.ptp(palette.colours[ground]) if tolerance is inks.SMEARED else 0
-        if distance(ink.colour, palette.colours[ground]) < ringing:
-            continue
-        matches = inks.matching(ink, palette.colours, palette.colours[ground], tolerance)
-        if matches.any():
-            index = int(np.where(matches, distance(palette.colours, ink.colour), np.inf).argmin())
-        else:
-            index, palette.colours = len(palette.colours), np.vstack([palette.colours, ink.colour])
-        if index != ground:
-            palette.written.add((index, ground))
-        if tolerance is inks.SMEARED:
-            palette.smeared.add(index)
+def _match(ink: Ink, colours: Array, ground: Array) -> int | None:
+    """The one of `colours` that the ink is, or is a thinned copy of."""
+    bearings, depths = _bearings(np.vstack([colours, ink.colour]), ground)
+    aligned = np.linalg.norm(bearings[:-1] - bearings[-1], axis=1) < 0.75 * SAME_BEARING
+    coverage = depths[-1] / (depths[:-1] + HALO)
+    apart = distance(colours, ink.colour)
+    fits = (apart <= HALO) | (aligned & (coverage < 1.2) & (coverage > 0.75 * ink.is_full))
+    return int(np.where(fits, apart, np.inf).argmin()) if fits.any() else None

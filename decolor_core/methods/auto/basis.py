@@ -1,0 +1,101 @@
+"""The shapes that offsets are made of: two tilts of the colour wheel, and a patch round each main colour."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from ...color import gray_to_lightness, lightness_to_gray, rgb_to_lab
+from ...lattice import SIDE, corners, node_colours, node_luminance
+from ...lazy import Array, np
+from ...sampling import Sample
+
+PATCHES = 18  # more gain nothing that shows
+SPARE_PATCHES = 8  # beside a palette's own, for blends and whatever else the picture holds
+CLUSTER_ROUNDS = 4
+# A patch is long in lightness and chroma, so that a surface moves as one with its shadows and blends.
+LIGHTNESS_WIDTH = 45.0
+HUE_WIDTH = 14.0  # in a*b*, near gray
+WIDENING = 50.0  # the chroma at which that width has doubled
+GRAYISH = 12.0  # the chroma under which colours stay, since their hue is mostly noise
+RISE = 0.27  # above it they move by this power of chroma, so that blends with gray are even
+SHADOW = 0.08  # the brightness under which colours stay, for the same reason
+TILT = 7.0  # L* from gray to a pure colour, for one unit of height: tilts are cheap, being free of rims
+
+
+class Basis:
+    """Shapes are held at the lattice's nodes, so the loss sees the very map that will be stored."""
+
+    def __init__(self, fixed: Array, seen: Sample) -> None:
+        """Patches at the `fixed` colours, and where those `seen` gather."""
+        places, freedom = _places(np.vstack([fixed, seen.values]))
+        centres = _cluster(places, np.append(np.zeros(len(fixed)), seen.weights) * freedom, len(fixed))
+        node_places, node_freedom, tilts = _nodes()
+        # Recombined so that a height costs by how rough it makes the map, wherever the centres fell.
+        sizes, mixes = np.linalg.eigh(_nearness(centres, centres) + 1e-3 * np.eye(len(centres)))
+        patches = _nearness(node_places, centres) @ (mixes / np.sqrt(sizes)).astype(np.float32)
+        self._at_nodes = np.hstack([tilts, patches * node_freedom[:, None]])
+        self.size = self._at_nodes.shape[1]
+
+    def at(self, colours: Array) -> Array:
+        """`(N, size)`: the L* that each shape adds to each of `(N, 3)` colours, for one unit of height."""
+        nodes, weights = corners(colours.T)
+        return np.einsum("cn,cnk->nk", weights.astype(np.float32), self._at_nodes.take(nodes, axis=0))
+
+    def heights_for(self, colours: Array, shifts: Array) -> Array:
+        """The gentlest heights that move `colours` by about each row of `shifts`."""
+        slopes = self.at(colours).astype(float)
+        return np.linalg.solve(slopes.T @ slopes + 0.01 * np.eye(self.size), slopes.T @ shifts.T).T
+
+    def offsets(self, heights: Array) -> Array:
+        """In levels, at the nodes."""
+        shifts, plain = self._at_nodes @ heights, node_luminance()
+        gray = 255 * lightness_to_gray(gray_to_lightness(plain / 255) + shifts)
+        return np.where(shifts == 0, 0, gray - plain)
+
+
+def _places(colours: Array) -> tuple[Array, Array]:
+    """Where colours lie, in units of a patch's width; and how free each is to move."""
+    lightness, a, b = rgb_to_lab(colours).T
+    chroma = np.hypot(a, b)
+    width = HUE_WIDTH * (1 + chroma / WIDENING)
+    freedom = _past(chroma, GRAYISH) * (chroma / 40) ** RISE * _past(colours.max(axis=1), SHADOW)
+    return np.stack([lightness / LIGHTNESS_WIDTH, a / width, b / width], axis=1), freedom
+
+
+def _past(values: Array, half: float) -> Array:
+    return values**2 / (values**2 + half**2)
+
+
+@cache
+def _nodes() -> tuple[Array, Array, Array]:
+    red, green, blue = colours = node_colours().astype(np.float32)
+    places, freedom = _places(colours.T)
+    freedom[:: SIDE * SIDE + SIDE + 1] = 0
+    tilts = TILT * np.array([red - green, (red + green) / 2 - blue]) * _past(colours.max(axis=0), SHADOW)
+    return places, freedom, tilts.T
+
+
+def _squared_distances(places: Array, centres: Array) -> Array:
+    return np.square(places).sum(axis=1)[:, None] + (np.square(centres).sum(axis=1) - 2 * places @ centres.T)
+
+
+def _nearness(places: Array, centres: Array) -> Array:
+    return np.square(1 / (1 + _squared_distances(places, centres) / 4))
+
+
+def _cluster(places: Array, weights: Array, fixed: int) -> Array:
+    """k-means. The first places are centres that stay, and each new one starts where it is most missed."""
+    chosen = list(range(fixed))
+    apart = _squared_distances(places, places[:fixed]).min(axis=1, initial=9)
+    while len(chosen) < max(PATCHES, fixed + SPARE_PATCHES):
+        chosen.append(int((np.sqrt(weights) * apart).argmax()))
+        apart = np.minimum(apart, np.square(places - places[chosen[-1]]).sum(axis=1))
+        if (weights * apart).max() <= 0.1 * weights.mean():  # every colour is well inside a patch
+            break
+    centres = places[chosen]
+    for _ in range(CLUSTER_ROUNDS):
+        nearest = _squared_distances(places, centres).argmin(axis=1)
+        totals, *sums = (np.bincount(nearest, weights * plane, len(centres)) for plane in (1, *places.T))
+        moving = (totals > 0) & (np.arange(len(centres)) >= fixed)
+        centres[moving] = np.transpose(sums)[moving] / totals[moving, None]
+    return centres

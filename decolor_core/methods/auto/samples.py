@@ -1,0 +1,153 @@
+"""The pairs of colours that a picture puts side by side, in a number that does not grow with its size."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ... import sampling
+from ...color import rgb_to_lab
+from ...intake import Picture
+from ...lazy import Array, np
+from ...sampling import Sample
+
+PAIRS = 256  # of each kind; the kinds that weigh most get a few times as many
+CELLS = 9000  # of the thumbnail: about what a glance resolves
+TAPS = 4  # a cell is the mean of TAPS × TAPS pixels, which resizing and JPEG hardly change
+NEAR, ACROSS = 3, 12  # cells: enough to span a soft edge, and an outline or a shadow
+GRAIN_SIDE = 900  # in larger pictures, texture is coarser than one pixel
+GRAIN_CANDIDATES = 12_000
+STRONG_EDGE = 15  # ΔE; an edge counts by its size up to this
+HUE_BORDER = 29.0  # the a*b* distance that surely makes a border of two colours
+LOST = (12, 8)  # the L* distances over which plain gray comes to lose such a border
+COLOURED = (10, 30)  # the chromas over which a pixel comes to count as coloured
+UNEVEN = (0.2, 0.1)  # how far a gradient's steps may differ, as a share of its whole change
+RARE = 0.001  # a kind of pair that less of the picture has is likely to be noise
+# Pairs of colours are drawn by their share to the power 1 − rarity, so that a small object is heard.
+NEAR_RARITY, ACROSS_RARITY = 0.25, 0.7
+
+
+class Pairs(NamedTuple):
+    """Each holds `(N, 2, 3)` colours. Its weights sum to 1, or to less if the picture has little of it."""
+
+    grain: Sample  # neighbouring pixels, drawn by their difference
+    texture: Sample  # those that shade a coloured surface
+    writing: Sample  # those at a strong edge in or on a colour
+    lost: Sample  # borders between two colours of like lightness
+    apart: Sample  # such colours a little way from each other
+    kept: Sample  # the other borders between two colours
+    gradients: Sample  # the ends of smooth runs, with a third colour from their middle
+    anywhere: Sample  # any two places
+
+
+def ramp(values: Array, start: float, end: float) -> Array:
+    """0 at `start` and 1 from `end`. Hard thresholds would make the fit jump when a picture is resized."""
+    return np.clip((values - start) / (end - start), 0, 1)
+
+
+def draw_pairs(picture: Picture) -> Pairs:
+    part = sampling.visible_part(picture)
+    cells, cover = _thumbnail(part)
+    near, across = _runs(cover.shape, NEAR, 1), _runs(cover.shape, ACROSS, 2)
+    cells, cover = cells.reshape(-1, 3), cover.reshape(-1)
+    lab = np.ascontiguousarray(rgb_to_lab(cells).T)
+    kinds = _kinds(lab[1] / 16, lab[2] / 16, lab[0] / 50)
+
+    def borders(runs: Array) -> tuple[Array, Array]:
+        lightness, a, b = lab[:, runs[0]] - lab[:, runs[-1]]
+        border = cover[runs[0]] * cover[runs[-1]] * ramp(np.hypot(a, b), HUE_BORDER / 2, HUE_BORDER)
+        return border, border * ramp(np.abs(lightness), *LOST)
+
+    def sample(runs: Array, amounts: Array, count: int, rarity: float, rare: float = RARE) -> Sample:
+        first, last = kinds[runs[0]], kinds[runs[1]]
+        rise = (lab[0, runs[0]] - lab[0, runs[1]]) * np.where(first < last, 1, -1)
+        order = np.minimum(first, last) * 4096 + np.maximum(first, last) + rise / 256 + 0.5
+        chosen = _draw(amounts, order, count, rarity)
+        return _weighted(cells[runs[:, chosen].T], amounts, rare * cover.mean())
+
+    steps = np.diff(lab[:, across], axis=1)
+    whole = np.linalg.norm(steps.sum(axis=1), axis=0)
+    uneven = np.linalg.norm(steps - steps.mean(axis=1, keepdims=True), axis=0).max(axis=0)
+    smooth = cover[across].min(axis=0) * ramp(uneven / (whole + 1e-6), *UNEVEN) * ramp(whole, 2, 10)
+    border, lost = borders(near)
+    places = _draw(cover, kinds + lab[0] / 128, 4 * PAIRS)
+    partners = places[np.argsort(sampling.even_points(4 * PAIRS)[1, : len(places)])]
+    return Pairs(
+        *_neighbours(part),
+        lost=sample(near[::4], lost, 2 * PAIRS, NEAR_RARITY),
+        apart=sample(across[::4], borders(across)[1], PAIRS, ACROSS_RARITY),
+        kept=sample(near[::4], border - lost, PAIRS, NEAR_RARITY),
+        gradients=sample(across[[0, 4, 2]], smooth, PAIRS, ACROSS_RARITY, 20 * RARE),
+        anywhere=_weighted(cells[np.stack([places, partners], axis=1)], cover, 0),
+    )
+
+
+def _thumbnail(picture: Picture) -> tuple[Array, Array]:
+    height, width = sampling.grid_shape(picture, CELLS)
+    rows, columns = sampling.grid(picture, (height * TAPS, width * TAPS))
+    where = rows.reshape(height, TAPS).T[:, None, :, None], columns.reshape(width, TAPS).T[:, None]
+    colours = sampling.colours_at(picture, *where)
+    if picture.alpha is None:
+        return colours.mean(axis=(0, 1)), np.ones((height, width), np.float32)
+    opacity = picture.opacity(where)
+    cover = opacity.mean(axis=(0, 1))
+    return (colours * opacity[..., None]).mean(axis=(0, 1)) / np.maximum(cover, 1e-12)[..., None], cover
+
+
+def _runs(shape: tuple[int, ...], length: int, stride: int) -> Array:
+    """`(5, N)` indices of cells evenly along the runs of that length, down and across."""
+    index = np.arange(shape[0] * shape[1]).reshape(shape)
+    length = min(length, max(max(shape) * length // (2 * ACROSS), 1))  # shorter in a tiny picture
+    along = np.arange(5)[:, None] * length // 4
+    down, across = index[:-length][::stride, ::stride], index[:, :-length][::stride, ::stride]
+    return np.hstack([down.ravel() + along * shape[1], across.ravel() + along])
+
+
+def _neighbours(picture: Picture) -> tuple[Sample, Sample, Sample]:
+    height, width = picture.shape
+    here = rows, columns = sampling.positions(picture, GRAIN_CANDIDATES)
+    reach = max(1, round(math.sqrt(picture.size) / GRAIN_SIDE))
+    down = (np.arange(len(rows)) & 1) * reach
+    there = np.minimum(rows + down, height - 1), np.minimum(columns + reach - down, width - 1)
+    colours = np.stack([sampling.colours_at(picture, *here), sampling.colours_at(picture, *there)])
+    seen = picture.opacity(here) * picture.opacity(there)
+    lab = rgb_to_lab(colours).transpose(2, 0, 1)
+    rise, a, b = step = (lab[:, 0] - lab[:, 1]) * np.copysign(np.float32(1), lab[0, 0] - lab[0, 1])
+    coloured = ramp(np.hypot(lab[1], lab[2]), *COLOURED)
+    order = _kinds(a / 2, b / 2, rise / 3) << 12 | _kinds(*lab[::-1, 0] / 16)
+
+    def sample(amounts: Array, count: int, rare: float) -> Sample:
+        return _weighted(colours[:, _draw(seen * amounts, order, count)].swapaxes(0, 1), seen * amounts, rare)
+
+    return (
+        sample(np.minimum(np.linalg.norm(step, axis=0), STRONG_EDGE), 4 * PAIRS, 0),
+        sample(coloured.min(axis=0) * ramp(rise, 1, 4), 2 * PAIRS, RARE),
+        sample(coloured.max(axis=0) * ramp(rise, 10, 25), PAIRS, RARE),
+    )
+
+
+def _weighted(colours: Array, amounts: Array, rare: float) -> Sample:
+    presence = amounts.sum() / (amounts.sum() + rare * len(amounts) + 1e-12)
+    return Sample(colours, np.full(len(colours), presence / max(len(colours), 1)))
+
+
+def _kinds(*coordinates: Array) -> Array:
+    """A 12-bit number for each unit cube within ±8."""
+    first, second, third = (np.clip(plane + 8.5, 0, 15).astype(np.intp) for plane in coordinates)
+    return first << 8 | second << 4 | third
+
+
+def _draw(amounts: Array, order: Array, count: int, rarity: float = 0) -> Array:
+    """Indices in proportion to `amounts`, spread evenly along `order`, whose whole part is a pair's kind."""
+    present = np.flatnonzero(amounts > 0)
+    if not len(present):
+        return present
+    present = present[np.argsort(order[present], kind="stable")]
+    chances = amounts[present].astype(float)
+    if rarity:
+        kinds = np.cumsum(np.diff(np.floor(order[present]), prepend=-1) > 0) - 1
+        chances /= (np.bincount(kinds, chances)[kinds] + 4) ** rarity
+    reached = np.cumsum(chances)
+    # One draw from each equal share, off-centre by an irregular amount so that no pattern aliases.
+    shares = (np.arange(count) + sampling.even_points(count)[0]) / count
+    return present[np.searchsorted(reached, shares * reached[-1])]

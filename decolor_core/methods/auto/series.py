@@ -1,0 +1,100 @@
+"""What a graphic's palette wishes of its gray. A colour counts by being there, not by its area."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...lazy import Array, np
+from .basis import Basis
+from .palette import Palette
+from .samples import ramp
+from .wishes import FIRM, SOFT, Tones, Wishes, keep_room
+
+NOTICED = 1 / 4000  # the share of a picture from which a colour is no speck
+GRAY_INK = 0.3  # counts for less, being mostly axes and grid
+DISTINCT = (8, 20)  # the ΔE over which two colours come to need different grays
+DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
+
+# Every two colours get a gap: first one that tells them apart, then a comfortable one if there is room.
+NEEDED, NEEDED_GAP, NEEDED_RANGE = 20.0, 14.0, 78.0  # a weight; L* for a few colours; L* that many share
+COMFORT, COMFORT_GAP, COMFORT_RANGE = 0.7, 32.0, 80.0
+SQUEEZE = ((1.0, 1), (0.8, 2), (0.5, 4))  # (share of the gap, weight): better two narrow gaps than a merger
+ORDER = 0.45  # the weight of keeping their order of lightness
+CLEAR_ORDER = 20.0  # L*; such an order is never turned, nor one that is most of the colours' difference
+
+# Lines and text stay legible on their ground.
+KEEP_INK = 4.0
+TEXT_GAP, LINE_GAP = 55.0, 28.0  # what gray text keeps, and what each of many coloured inks keeps
+LIFT_INK, PALE_INK = 3.0, 26.0  # a pale ink gains up to this gap
+RIM = 1.0  # and an edge's blends stay between ink and ground
+
+# The limits would undo a spacing that broke them, so the loss keeps well inside.
+INSIDE, ROOM_SHARE, STEEPEST, SHADING = 25.0, 0.85, 10.0, 0.35
+PINNED = 200.0
+
+
+def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Iterator[Wishes]:
+    colours = palette.colours / 255
+    tones = Tones.of(colours, basis)
+    coloured = ramp(tones.chroma, 4, 12)
+    is_fill = np.arange(len(colours)) < palette.fills
+    presence = palette.shares**2 / (palette.shares**2 + NOTICED**2)
+    presence *= np.where(is_fill, 1, GRAY_INK + (1 - GRAY_INK) * coloured)
+    yield from _gaps(tones, presence, is_fill, coloured, is_pinned)
+    unpinned = presence * ~is_pinned
+    yield from _inks(palette, tones, unpinned * ~is_pinned[np.maximum(palette.grounds, 0)], coloured, basis)
+    yield from _inside_limits(colours, tones, unpinned, basis)
+
+
+def pin_wishes(colours: Array, lightness: Array, basis: Basis) -> Wishes:
+    return Tones.of(colours, basis).within(lightness, lightness, PINNED, FIRM)
+
+
+def _gaps(
+    tones: Tones, presence: Array, is_fill: Array, coloured: Array, is_pinned: Array
+) -> Iterator[Wishes]:
+    first, second = np.triu_indices(len(presence), 1)
+    step, both_fills = (tones[first] - tones[second]).upward(), is_fill[second]
+    weights = presence[first] * presence[second] / max(presence.sum(), 3)
+    pinned = is_pinned[first] | is_pinned[second]
+    either = pinned | (step.plain < np.minimum(0.4 * step.size, CLEAR_ORDER))
+
+    alike = 1 - ramp(np.linalg.norm(tones.lab[:, None] - tones.lab, axis=2), *DISTINCT)
+    room_taken = presence / np.maximum(alike @ presence, 1)
+    crowd = np.maximum(np.where(both_fills, room_taken[is_fill].sum(), room_taken.sum()), 1)
+    distinct = ramp(step.size * np.where(both_fills, 1, DILUTED), *DISTINCT)
+    needed = np.minimum(NEEDED_GAP, NEEDED_RANGE / crowd) * distinct
+    for share, weight in SQUEEZE:
+        yield step.at_least(share * needed, NEEDED * weight * weights, FIRM, either)
+    comfortable = min(COMFORT_GAP, COMFORT_RANGE / (1 + presence @ coloured))
+    yield step.at_least(np.minimum(0.8 * step.size, comfortable), COMFORT * weights, SOFT, either)
+    ordered = ramp(step.plain, 3, CLEAR_ORDER) * ~pinned
+    yield step.at_least(np.minimum(0.7 * step.plain, TEXT_GAP), ORDER * weights * ordered, SOFT)
+
+
+def _inks(palette: Palette, tones: Tones, presence: Array, coloured: Array, basis: Basis) -> Iterator[Wishes]:
+    """A fill that is no ink still has edges, mostly with the commonest fill."""
+    grounds, inks = np.maximum(palette.grounds, 0), presence * (palette.grounds >= 0)
+    sides = np.where(tones.plain < tones.plain[grounds], -1, 1)
+    step = (tones - tones[grounds]) * sides
+    # A lone ink keeps all its contrast. Many must share the range.
+    kept = np.where(coloured > 0.5, max(LINE_GAP, 100 / max(inks @ coloured, 1)), TEXT_GAP)
+    either = step.plain < DISTINCT[0]
+    yield step.at_least(np.minimum(step.plain, kept), KEEP_INK * inks, FIRM, either)
+    yield step.at_least(np.minimum(step.size, PALE_INK), LIFT_INK * inks / max(inks.sum(), 1), FIRM, either)
+    clear = RIM * presence * ramp(step.plain, *DISTINCT)
+    for share in 0.25, 0.5, 0.75:
+        blend = Tones.of((share * palette.colours + (1 - share) * palette.colours[grounds]) / 255, basis)
+        yield ((blend - tones[grounds]) * sides).at_least(0, clear, FIRM)
+        yield ((tones - blend) * sides).at_least(0, clear, FIRM)
+
+
+def _inside_limits(colours: Array, tones: Tones, presence: Array, basis: Basis) -> Iterator[Wishes]:
+    yield keep_room(colours, basis, ROOM_SHARE, INSIDE * (presence > 0))
+    rows = np.tile(np.arange(len(colours)), 6)
+    nudges = np.vstack([np.eye(3), -np.eye(3)]).repeat(len(colours), axis=0) / 16  # one cell of the lattice
+    slope = Tones.of(np.clip(colours[rows] + nudges, 0, 1), basis) - tones[rows]
+    yield slope.stay(STEEPEST, INSIDE / 5 * presence[rows], FIRM)
+    for shade in 0.4, 0.7:
+        step = tones - Tones.of(colours * shade, basis)
+        yield step.at_least(SHADING * step.plain, INSIDE / 5 * presence, FIRM)
