@@ -32,7 +32,7 @@ def decolor(*words, status=0, command=COMMAND, env=None, **options):
         timeout=TIMEOUT,
         **options,
     )
-    done.stderr = done.stderr.decode()
+    done.stderr = done.stderr.decode().replace(os.sep, "/").replace(os.linesep, "\n")
     done.lines = done.stderr.splitlines()
     done.notes = [line for line in done.lines if line.startswith("note: ")]
     assert "Traceback" not in done.stderr, done.stderr
@@ -131,4 +131,4 @@ def load(path):
 
 
 def files(folder="."):
-    return sorted(str(path.relative_to(folder)) for path in Path(folder).rglob("*") if path.is_file())
+    return sorted(path.relative_to(folder).as_posix() for path in Path(folder).rglob("*") if path.is_file())
