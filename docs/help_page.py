@@ -17,7 +17,7 @@ HEAD = """<!DOCTYPE html>
 :root { color-scheme: light dark; }
 body { font: 1rem/1.5 system-ui, sans-serif; max-width: 46rem; margin: 2rem auto; padding: 0 1rem; }
 table { border-collapse: collapse; width: 100%; }
-th, td { border-bottom: 1px solid #8886; padding: 0.4rem; text-align: left; vertical-align: top; }
+th, td { border-bottom: 1px solid #8886; padding: 6px 14px 6px 0; text-align: left; vertical-align: top; }
 td:first-child { width: 30%; }
 </style>
 """

@@ -42,8 +42,11 @@ class Presets:
         self._path = path
         self._entries: dict[str, Any] = {}
         self.saved: dict[str, Preset] = {}
-        with contextlib.suppress(BridgeError):  # the dialog must open; saving says what is wrong
+        self.problem = ""  # why some or all of the file's presets are missing from the list
+        try:
             self._keep(self._read())
+        except BridgeError as error:
+            self.problem = str(error)
 
     @property
     def all(self) -> dict[str, Preset]:
@@ -65,13 +68,17 @@ class Presets:
         self._write({other: entry for other, entry in self._read().items() if other != name})
 
     def _keep(self, entries: dict[str, Any]) -> None:
-        self._entries, self.saved = entries, {}
-        for name in sorted(entries, key=str.casefold):
-            # An entry of a later release is not offered, but stays in the file.
-            with contextlib.suppress(KeyError, TypeError, ValueError):
-                self.saved[name] = Preset(
-                    *checked_choice(entries[name]["method"], entries[name]["parameters"])
-                )
+        self._entries, self.saved, self.problem = entries, {}, ""
+        for name, entry in sorted(entries.items(), key=lambda named: named[0].casefold()):
+            try:
+                self.saved[name] = Preset(*checked_choice(entry["method"], entry["parameters"]))
+            except (
+                KeyError,
+                TypeError,
+                ValueError,
+            ) as error:  # it stays in the file, perhaps for a later release
+                cause = f"it has no {error}" if isinstance(error, KeyError) else error
+                self.problem = f"The preset “{name}” in {self._path} cannot be used: {cause}"
 
     def _read(self) -> dict[str, Any]:
         """Read anew before each change, since another window may have saved one."""
@@ -89,9 +96,10 @@ class Presets:
             return {}
         except OSError as error:
             raise BridgeError(f"Decolor cannot read {self._path} ({error.strerror}).") from None
-        except (KeyError, TypeError, ValueError, RecursionError):
+        except (KeyError, TypeError, ValueError, RecursionError) as error:
+            place = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
             raise BridgeError(
-                f"The presets in {self._path} are damaged. Repair or remove that file."
+                f"The presets in {self._path} are damaged{place}. Repair or remove that file."
             ) from None
 
     def _write(self, entries: dict[str, Any]) -> None:

@@ -72,9 +72,7 @@ def _commit(plan: Plan, surfaces: list[Surface], settings: Settings) -> None:
                 result = _merge_shadow(task.source, surface.area)
             else:
                 selection = read_selection(image) or task.selection
-                result = (
-                    _renew(image, task, surface.layer) if task.result else _insert(image, task, surface.layer)
-                )
+                result = (_renew if task.result else _insert)(image, task, surface.layer)
                 records.remember(result, _recipe(plan, task, selection, settings))
             results.append(result)
         if results != [task.source for task in plan.tasks]:

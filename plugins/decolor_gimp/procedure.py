@@ -60,21 +60,22 @@ def run(procedure: Any, run_mode: Any, image: Any, drawables: list[Any], config:
 
 def _run(run_mode: Any, image: Any, drawables: list[Any], config: Any) -> None:
     Gegl.init(None)
+    is_interactive, previewed = run_mode == Gimp.RunMode.INTERACTIVE, None
     with Engine() as engine:
-        previewed = None
-        if run_mode == Gimp.RunMode.INTERACTIVE:
+        if is_interactive:
             from decolor_gimp.dialog import ask
 
             settings = arguments.remembered(config)
             output = _offer(image, drawables, settings)
             ask(engine, output, settings)
             whole, previewed = output.is_whole, output.pixels
-            arguments.write(config, settings, whole)
         else:
             settings, whole = arguments.read(config), config.get_property(arguments.WHOLE_IMAGE)
         # Planned only now, because the image stays editable behind the dialog.
-        by_script = run_mode == Gimp.RunMode.NONINTERACTIVE
-        convert(engine, plan.for_run(image, drawables, whole, by_script), settings, previewed)
+        planned = plan.for_run(image, drawables, whole, by_script=run_mode == Gimp.RunMode.NONINTERACTIVE)
+        if is_interactive:
+            arguments.write(config, settings, whole_image=planned.tasks[0].source is None)
+        convert(engine, planned, settings, previewed)
     Gimp.displays_flush()
 
 

@@ -118,16 +118,18 @@ def test_saving_keeps_what_another_window_or_a_later_release_saved(path):
     path.write_text(json.dumps({"version": 1, "presets": {"later": later, "other": LUMA._asdict()}}))
     presets.save("mine", LUMA)
     assert list(presets.saved) == ["mine", "other"]
+    assert "“later”" in presets.problem
     assert json.loads(path.read_text())["presets"]["later"] == later
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [("{", "damaged"), ("[]", "damaged"), ('{"version": 2}', "newer Decolor")]
+    ("text", "message"),
+    [("{\n,", "damaged at line 2"), ("[]", "damaged"), ('{"version": 2}', "newer Decolor")],
 )
 def test_an_unreadable_file_of_presets_is_never_written_over(path, text, message):
     path.write_text(text)
     presets = Presets(path)
-    assert presets.all == OURS
+    assert (presets.all, message in presets.problem) == (OURS, True)
     with pytest.raises(BridgeError, match=message):
         presets.save("mine", LUMA)
     assert [file.read_text() for file in path.parent.iterdir()] == [text]

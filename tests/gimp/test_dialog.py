@@ -1,6 +1,8 @@
 """The dialog in real GIMP on a virtual screen, worked by keyboard and mouse."""
 
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +17,7 @@ from support.editors import wait_for
 
 pytestmark = pytest.mark.editor
 
+REMEMBERED = "GimpProcedureConfigRun-python-fu-decolor.last"
 SOURCE = stored(colours(300, 400))
 LEFT, RIGHT = np.s_[40, 10:190], np.s_[40, 210:]  # parts of one row, on either side of the split
 
@@ -75,6 +78,16 @@ def test_change_a_control_apply_undo_and_repeat(user):
     user.find(decolorize(SOURCE)[LEFT], "Reset to restore the defaults")
     user.close_dialog("Escape")
     assert user.gimp.snapshot() == before
+
+
+def test_settings_that_the_first_release_remembered(user):
+    folder = user.gimp.home.gimp_plugins.parent / "plug-in-settings"
+    folder.mkdir(exist_ok=True)
+    shutil.copy(Path(__file__).with_name("remembered-1.last"), folder / REMEMBERED)
+    open_on(user, SOURCE)
+    user.close_dialog()
+    expected = decolorize(SOURCE, "grundland", enhancement=0.8)
+    assert_gray(pixels(user.gimp.snapshot()["picture (gray)"]), SOURCE, expected, levels=0)
 
 
 def test_the_whole_picture_comes_first_until_the_user_chooses(user):

@@ -40,8 +40,8 @@ class Window:
 
     def __init__(self, engine: Engine, output: Output, settings: Settings) -> None:
         self._is_listening = False
-        self._complaint = ""
         saved = presets.Presets(Path(Gimp.directory(), presets.FILE_NAME))
+        self._complaint = saved.problem
         model = self._model = DialogModel(engine, output.pixels, settings, self._refresh_soon, presets=saved)
         act = self._act
         labels = {group.name: mnemonic(group.label, GROUP_KEYS[group.name]) for group in GROUPS}
