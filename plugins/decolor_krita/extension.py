@@ -12,7 +12,7 @@ from decolor_bridge.errors import explain
 from decolor_bridge.presets import FILE_NAME, Presets
 from decolor_bridge.progress import Progress
 from decolor_bridge.settings import Settings
-from decolor_krita import history
+from decolor_krita import checks, history
 from decolor_krita.conversion import Choice
 from decolor_krita.dialog import DecolorDialog, messages
 from decolor_krita.offer import Offer
@@ -52,8 +52,9 @@ def register() -> None:
 def _convert(window: Any) -> str:
     krita = Krita.instance()
     document, settings = krita.activeDocument(), Settings.from_json(krita.readSetting(*SETTING, ""))
+    checks.check_document(document)
     # The document's own active node may be that of another view.
-    selected = krita.activeWindow().activeView().selectedNodes() if document else []
+    selected = krita.activeWindow().activeView().selectedNodes() or [*filter(None, [document.activeNode()])]
     offer = Offer(document, selected, settings, partial(messages.waiting, window, "Reading the picture"))
     presets = Presets(Path(krita.getAppDataLocation(), FILE_NAME))
     with Engine() as engine:

@@ -19,29 +19,29 @@ from decolor_krita.target import Target, selection_of
 
 Waiting = Callable[[], AbstractContextManager[Progress]]
 REMAKES_TOP = "Makes “{}” again from the layers below it."
-REFITS = "Fits this live layer again to the layers below it."
 NOT_WHOLE = "A live layer shows the whole picture."
 
 
 class Offer:
-    """Selected results put their method and values into `settings`. Raises if there is nothing to offer."""
+    """A result that is made again puts its method and values into `settings`. Raises if nothing can be done."""
 
     def __init__(self, document: Any, selected: Sequence[Any], settings: Settings, waiting: Waiting) -> None:
-        checks.check_document(document)
         self._document, self._waiting = document, waiting
         self._conversions: dict[str, Conversion] = {}
         nodes = _layers_among(document, selected)
         self.title = ", ".join(node.name() for node in nodes)
         recipes = _recipes(document, nodes)
         if recipes:
-            recipes[0].restore(settings)
-            settings.live = recipes[0].live
             self.output = Output(settings, self._scope(LAYERS, partial(self._remake, nodes, recipes)), None)
         else:
             layers = self._scope(LAYERS, partial(self._convert_layers, nodes))
             shown = [node for node in tree.descendants(document.rootNode()) if _is_drawn(node)]
             self.output = Output(settings, layers, self._scope(WHOLE, self._convert_whole), len(shown))
         self.live = self._live_offer()
+        if (earlier := self.conversion.targets[0].earlier) is not None:
+            recipe = records.load(document, earlier)
+            recipe.restore(settings)
+            settings.live = recipe.live
 
     @property
     def conversion(self) -> Conversion:
@@ -58,7 +58,7 @@ class Offer:
         read = partial(_read, conversion, self._waiting)
         if first.is_whole or first.earlier is not None:
             return Scope(read, why_new_layer=note)
-        return Scope(read, note, conversion.why_new_layer)
+        return Scope(read, note, conversion.why_new_layer, count=len(conversion.targets))
 
     def _convert_layers(self, nodes: Sequence[Any]) -> tuple[Conversion, str]:
         targets, passed_over, selection = [], [], selection_of(self._document)
@@ -69,8 +69,7 @@ class Offer:
                 passed_over.append(str(error))
         if not targets:
             raise ValueError(passed_over[0])
-        shared = [wording.one_map(len(targets))] if len(targets) > 1 else []
-        return Conversion(self._document, targets), " ".join(shared + passed_over[:1])
+        return Conversion(self._document, targets), "".join(passed_over[:1])
 
     def _convert_whole(self) -> tuple[Conversion, str]:
         """Under an earlier result the picture is gray already, so that result is what the user is after."""
@@ -90,7 +89,7 @@ class Offer:
         names = {name for recipe in recipes for name in (recipe.source, *recipe.together)}
         conversion = Conversion(document, targets, [node for name, node in known.items() if name in names])
         if recipes[0].live:
-            return conversion, REFITS
+            return conversion, REMAKES_TOP.format(results[0].name())
         return conversion, wording.remakes("”, “".join(t.node.name() for t in targets if not t.is_whole))
 
     def _live_offer(self) -> LiveOffer:

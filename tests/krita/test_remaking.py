@@ -193,6 +193,7 @@ def test_a_live_layer_follows_the_brush_outlasts_saving_and_is_fitted_again(wind
     window.settle(document)
     assert np.array_equal(canvas(document), painted)
     for selected in ("Live gray", "Photo"):
+        window.krita.writeSetting("decolor", "settings", "")
         window.select(document, selected)
         dialog = window.open_dialog()
         assert dialog["live"].isChecked()
