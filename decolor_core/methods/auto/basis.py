@@ -7,6 +7,7 @@ from functools import cache
 from ...color import gray_to_lightness, lightness_to_gray, rgb_to_lab
 from ...lattice import SIDE, corners, node_colours, node_luminance
 from ...lazy import Array, np
+from ...products import product
 from ...sampling import Sample
 
 PATCHES = 18  # more gain nothing that shows
@@ -31,8 +32,8 @@ class Basis:
         centres = _cluster(places, np.append(np.zeros(len(fixed)), seen.weights) * freedom, len(fixed))
         node_places, node_freedom, tilts = _nodes()
         # Recombined so that a height costs by how rough it makes the map, wherever the centres fell.
-        sizes, mixes = np.linalg.eigh(_nearness(centres, centres) + 1e-3 * np.eye(len(centres)))
-        patches = _nearness(node_places, centres) @ (mixes / np.sqrt(sizes)).astype(np.float32)
+        root = np.linalg.cholesky(_nearness(centres, centres) + 1e-3 * np.eye(len(centres)))
+        patches = product(_nearness(node_places, centres), np.linalg.inv(root).T.astype(np.float32))
         self._at_nodes = np.hstack([tilts, patches * node_freedom[:, None]])
         self.size = self._at_nodes.shape[1]
 
@@ -44,11 +45,12 @@ class Basis:
     def heights_for(self, colours: Array, shifts: Array) -> Array:
         """The gentlest heights that move `colours` by about each row of `shifts`."""
         slopes = self.at(colours).astype(float)
-        return np.linalg.solve(slopes.T @ slopes + 0.01 * np.eye(self.size), slopes.T @ shifts.T).T
+        gram = product(slopes.T, slopes) + 0.01 * np.eye(self.size)
+        return np.linalg.solve(gram, product(slopes.T, shifts.T)).T
 
     def offsets(self, heights: Array) -> Array:
         """In levels, at the nodes."""
-        shifts, plain = self._at_nodes @ heights, node_luminance()
+        shifts, plain = product(self._at_nodes, heights), node_luminance()
         gray = 255 * lightness_to_gray(gray_to_lightness(plain / 255) + shifts)
         return np.where(shifts == 0, 0, gray - plain)
 
@@ -76,7 +78,9 @@ def _nodes() -> tuple[Array, Array, Array]:
 
 
 def _squared_distances(places: Array, centres: Array) -> Array:
-    return np.square(places).sum(axis=1)[:, None] + (np.square(centres).sum(axis=1) - 2 * places @ centres.T)
+    return np.square(places).sum(axis=1)[:, None] + (
+        np.square(centres).sum(axis=1) - 2 * product(places, centres.T)
+    )
 
 
 def _nearness(places: Array, centres: Array) -> Array:

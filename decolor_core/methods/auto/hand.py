@@ -11,6 +11,7 @@ from ...color import gray_to_lightness, lightness_to_gray, luminance_gray
 from ...hues import SWATCHES, hue_shares
 from ...lattice import corners, node_colours, node_luminance
 from ...lazy import Array, np
+from ...products import product
 from . import limits
 
 HUE_REACH = 0.76  # of the way to black or white: a slider at its end still leaves texture
@@ -22,7 +23,7 @@ def steered(offsets: Array, **settings: Any) -> Array:
     """A fit's offsets under all of `auto`'s parameters."""
     offsets = _at_strength(offsets, settings["strength"])
     if any(amounts := [settings[name] for name in SWATCHES]):
-        offsets = limits.enforce(_lightened(offsets, _node_shares() @ amounts))
+        offsets = limits.enforce(_lightened(offsets, product(_node_shares(), np.array(amounts))))
     wanted = pins.parse(settings["pins"])
     return _pinned(offsets, wanted) if wanted else offsets
 
@@ -62,11 +63,11 @@ def _pinned(offsets: Array, wanted: Mapping[pins.Colour, float]) -> Array:
         np.sqrt(sum(np.square(a[:, None] - b) for a, b in zip(places, pin_places, strict=True))) / PIN_RADIUS
     )
     bumps = np.tanh(chroma[:, None] / pin_chroma) * (1 + apart) * np.exp(-apart)  # zero on the gray axis
-    bend = bumps @ np.linalg.pinv(at_pins(bumps), 1e-7)
+    bend = product(bumps, np.linalg.pinv(at_pins(bumps), 1e-7))
     goal = 255 * (lightness_to_gray(lightness) - luminance_gray(*colours))
     for _ in range(PIN_ROUNDS):
-        offsets = limits.enforce(offsets + bend @ (goal - at_pins(offsets)))
-    offsets = np.clip(offsets + bend @ (goal - at_pins(offsets)), -255, 255)
+        offsets = limits.enforce(offsets + product(bend, goal - at_pins(offsets)))
+    offsets = np.clip(offsets + product(bend, goal - at_pins(offsets)), -255, 255)
     shown = gray_to_lightness(luminance_gray(*colours) + at_pins(offsets) / 255)
     if (misses := np.abs(shown - lightness)).max() > pins.TOLERANCE / 2:
         worst = int(misses.argmax())

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...color import REC_601, planes, weigh
 from ...lazy import Array, np
+from ...products import product
 from ...sampling import Sample
 from .spots import (
     ADJACENT,
@@ -53,9 +54,8 @@ def find_palette(sample: Sample) -> Palette:
     if not len(fills.values) or not _is_graphic(sample, owners):
         # Beside a photograph, only what is perfectly even is drawn.
         even = unevenness(spots, NEARBY) < 0.5
-        drawn = (distance(fills.values[:, None], spots[even, CENTRE]) < 0.5) @ weights[
-            even
-        ] > fills.weights / 5
+        exact = distance(fills.values[:, None], spots[even, CENTRE]) < 0.5
+        drawn = product(exact, weights[even]) > fills.weights / 5
         count = int(drawn.sum())
         return Palette(fills.values[drawn], fills.weights[drawn], np.full(count, -1), count, False)
 
@@ -98,7 +98,7 @@ def _is_graphic(sample: Sample, owners: Array) -> bool:
     is_ground = flat & (owners[:, CENTRE] == 0)
     evidence = sample.weights * (np.ptp(sample.values[:, CENTRE], axis=1) > 2 * HALO) * ~is_ground
     drawn = np.where(flat, owners[:, CENTRE] >= 0, (owners >= 0).sum(axis=1) >= 3)
-    return bool(evidence @ drawn >= DRAWN * evidence.sum())
+    return bool(evidence[drawn].sum() >= DRAWN * evidence.sum())
 
 
 def _stroke_grounds(spots: Array, owners: Array, fills: Array) -> Array:
@@ -131,9 +131,9 @@ def _inks(strokes: Sample, ground: Array) -> Iterator[Ink]:
     wide = alike[:, :2].any(axis=1) & alike[:, 2:].any(axis=1)
     bearings, depths = _bearings(colours, ground)
     seeds = np.s_[:: 1 + len(colours) // 200]
-    apart = (2 - 2 * bearings[seeds] @ bearings.T) / SAME_BEARING**2
+    apart = (2 - 2 * product(bearings[seeds], bearings.T)) / SAME_BEARING**2
     apart += np.square((depths[seeds, None] - depths) / SAME_DEPTH)
-    density = np.maximum(1 - apart, 0) @ strokes.weights
+    density = product(np.maximum(1 - apart, 0), strokes.weights)
     unclaimed = np.ones(len(colours), bool)
     for seed in np.flatnonzero(density >= np.where(apart[:, seeds] < 1, density, 0).max(axis=1)):
         bundle = np.flatnonzero((apart[seed] < 1) & unclaimed)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ...lazy import Array, np
+from ...products import product
 from .wishes import Wishes
 
 ROUGHNESS = 1e-3  # the cost of a squared height, so that what no wish concerns stays put
@@ -39,7 +40,7 @@ def follow(wishes: Wishes, start: Array) -> Array:
 
 def _misses(wishes: Wishes, heights: Array) -> tuple[Array, Array, Array]:
     """The side that each step takes; how far it is under and over its range; and those sizes, softened."""
-    steps = wishes.plain + heights @ wishes.slopes.T
+    steps = wishes.plain + product(heights, wishes.slopes.T)
     sides = 1 - np.float32(2) * (wishes.either & (steps < 0))
     steps *= sides
     misses = np.array([wishes.least - steps, steps - wishes.most])
@@ -49,7 +50,9 @@ def _misses(wishes: Wishes, heights: Array) -> tuple[Array, Array, Array]:
 def _cost(wishes: Wishes, heights: Array) -> Array:
     """Each end of a range is a soft hinge, (miss + √(miss² + softness²)) / 2."""
     _, misses, sizes = _misses(wishes, heights)
-    return (misses + sizes).sum(axis=0) @ wishes.weight / 2 + ROUGHNESS * np.square(heights).sum(axis=1)
+    return product((misses + sizes).sum(axis=0), wishes.weight) / 2 + ROUGHNESS * np.square(heights).sum(
+        axis=1
+    )
 
 
 def _descend(wishes: Wishes, heights: Array, steps: int) -> Array:
@@ -59,7 +62,7 @@ def _descend(wishes: Wishes, heights: Array, steps: int) -> Array:
         sides, misses, sizes = _misses(wishes, heights)
         stiffness = wishes.weight / 2 / sizes
         up, down = stiffness * misses
-        force = (sides * (up - down)) @ wishes.slopes - 2 * ROUGHNESS * heights
-        curvature = (across * stiffness.sum(axis=0)[:, None]) @ wishes.slopes + ridge
+        force = product(sides * (up - down), wishes.slopes) - 2 * ROUGHNESS * heights
+        curvature = product(across * stiffness.sum(axis=0)[:, None], wishes.slopes) + ridge
         heights = heights + STRIDE * np.linalg.solve(curvature, force[..., None])[..., 0].astype(np.float32)
     return heights

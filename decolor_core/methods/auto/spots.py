@@ -8,6 +8,7 @@ from ... import sampling
 from ...color import planes
 from ...intake import Picture
 from ...lazy import Array, np
+from ...products import product
 from ...sampling import Sample
 
 # A spot is (13, 3) levels: the centre, then a pixel on either side across and down, at each reach.
@@ -67,10 +68,11 @@ def find_fills(spots: Sample) -> Sample:
     common = np.argsort(-totals, kind="stable")[: 8 * MOST_COLOURS]
     apart = distance(colours[first[common], None], colours[first])
     core, halo = apart <= FLAT, apart <= HALO
-    is_peak = np.maximum(core @ totals / PEAKED, totals[common] / SPIKED) >= halo @ totals
-    is_peak &= core @ counts >= FEWEST_SPOTS
+    shares = product(halo, totals)
+    is_peak = np.maximum(product(core, totals) / PEAKED, totals[common] / SPIKED) >= shares
+    is_peak &= product(core, counts) >= FEWEST_SPOTS
     peaks = np.flatnonzero(is_peak & ~np.tril(halo[:, common] & is_peak, -1).any(axis=1))[:MOST_COLOURS]
-    return Sample(colours[first[common[peaks]]], halo[peaks] @ totals)
+    return Sample(colours[first[common[peaks]]], shares[peaks])
 
 
 def _solid_positions(picture: Picture, count: int) -> tuple[Array, Array]:
