@@ -31,10 +31,14 @@ def hand_on(old: Path, new: Path) -> list[str]:
 
 def replace(old: Path, new: Path) -> None:
     """Move `new` over `old`. Windows carries over access lists and streams in this step, if it can."""
-    if sys.platform == "win32" and ctypes.windll.kernel32.ReplaceFileW(
-        str(old), str(new), None, 0, None, None
-    ):
-        return
+    if sys.platform == "win32":
+        aside = new.with_suffix(".old")  # without it, a failure halfway would lose the old file
+        if ctypes.windll.kernel32.ReplaceFileW(str(old), str(new), str(aside), 0, None, None):
+            with suppress(OSError):
+                aside.unlink()
+            return
+        if aside.exists():
+            aside.replace(old)
     new.replace(old)
 
 
