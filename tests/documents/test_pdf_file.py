@@ -102,14 +102,18 @@ def test_fields_and_comments_are_redrawn_in_gray():
         assert (field.Parent.DA, pdf.Root.AcroForm.DA) == ("0.588 g", "0.114 g /F 0 Tf")
 
 
-@pytest.mark.parametrize("kind", ["Text", "Highlight /QuadPoints [10 90 110 90 10 30 110 30]"])
+@pytest.mark.parametrize(
+    "kind", ["Text", "Text /Rect [50 50 52 52]", "Highlight /QuadPoints [10 90 110 90 10 30 110 30]"]
+)
 def test_viewers_own_colours_are_overruled(kind):
     b = Builder()
-    annotate(b, f"/Subtype /{kind}")
+    annotate(b, "")
+    for key, value in b.object(f"<< /Subtype /{kind} >>").items():
+        b.pdf.pages[0].Annots[0][key] = value
     before, after = render(b.save())[0], render(convert(b.save())[0])[0]
     assert np.ptp(before, axis=2).max() > 100
     assert np.ptp(after, axis=2).max() == 0
-    assert after.min() < 250
+    assert np.count_nonzero(after[..., 0] < 250) > 100
 
 
 def test_pictures_keep_their_kind_and_do_not_grow():

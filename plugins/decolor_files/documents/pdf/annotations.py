@@ -39,6 +39,10 @@ def _note_icon(annotation: Dictionary, pdf: pikepdf.Pdf) -> Stream:
     fill = " ".join(map("{:.4f}".format, colour)) + {3: " rg", 4: " k"}.get(len(colour), " g")
     sheet = f"{fill} 0 G .5 .5 19 19 re B 1 g 4 4 12 12 re f 6 12 m 14 12 l 6 8 m 14 8 l S"
     left, bottom, right, top = (numbers(annotation.get("/Rect")) + [0] * 4)[:4]
+    if min(abs(right - left), abs(top - bottom)) < 10:  # viewers' own icons do not shrink to the box
+        left, top = min(left, right), max(bottom, top)
+        right, bottom = left + 20, top - 20
+        annotation.Rect = [left, bottom, right, top]
     box = [0, min(0, 20 - abs(top - bottom)), max(20, abs(right - left)), 20]
     return pdf.make_stream(sheet.encode(), Subtype=Name.Form, BBox=box, Resources=Dictionary())
 

@@ -17,11 +17,12 @@ from decolor_core import fit
 from ...picture import Pixels
 from ...problem import Problem
 from ..document import Document, Limits, Progress
+from ..inks import undiluted
 from ..tones import FIT_SIDE, Recipe, Tones
 from . import checks
 from .objects import entry
 from .paging import plan
-from .parts import Damaged, Drawing, Grays, Part
+from .parts import Damaged, Drawing, Grays, Part, unpack
 from .saving import Store
 from .survey import Survey
 from .viewer import Unreadable, Viewer
@@ -66,6 +67,9 @@ class PdfDocument(Document):
         with _damage(page):
             return self._viewer.render(page, side)
 
+    def pages(self) -> Iterator[Pixels]:
+        return map(self._to_fit, range(self.page_count))
+
     def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
         report = progress or (lambda fraction: None)
         pages = []
@@ -77,7 +81,7 @@ class PdfDocument(Document):
         with closing(Store(self._pdf, recipe.quality)) as store, _damage():
             masks, unseen = self._survey.masks(), self._survey.unseen()
             masks.add(self._survey.masks())  # those that only the unseen use
-            steps = chain([(list(masks.parts), _MASK_GRAYS)], plan(pages, unseen, recipe, self._as_printed))
+            steps = chain([(list(masks.parts), _MASK_GRAYS)], plan(pages, unseen, recipe, self._to_fit))
             done: set[Part] = set()
             for count, (parts, grays) in enumerate(steps):
                 for part in parts:
@@ -97,8 +101,11 @@ class PdfDocument(Document):
     def close(self) -> None:
         self._opened.close()
 
-    def _as_printed(self, page: int) -> Pixels:
-        return self._survey.spaces.cmyk.with_black_ink(self.render(page))
+    def _to_fit(self, page: int) -> Pixels:
+        picture, drawing = self._survey.spaces.cmyk.with_black_ink(self.render(page)), self._drawing(page)
+        if not drawing.is_translucent:
+            return picture
+        return undiluted(picture, unpack(sorted({colour for part in drawing.parts for colour in part.flat})))
 
     def _drawing(self, page: int) -> Drawing:
         if page not in self._drawings:

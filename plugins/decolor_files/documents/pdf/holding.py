@@ -7,15 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from decolor_core import METHODS, pins
-from decolor_core.color import gray_to_lightness, rgb_to_lab
+from decolor_core.color import gray_to_lightness, lightness_to_gray, rgb_to_lab
 
 from ...picture import Pixels
 from ..tones import Recipe, Tones
-from .parts import Colour, Damaged, Part, is_gray, pack, unpack
+from .parts import Colour, Damaged, Grays, Part, is_gray, pack, unpack
 
 MOST_PINS = 16
 _DISTINCT = 20  # colours this far apart in CIELAB must not merge
 _NEAR = 8  # and this near, one pin serves both
+_VIVID = 40  # from the paper, in CIELAB
+_FAINT, _LEGIBLE = 15, 22  # from the paper, in L*
+_MOST_FAINT = 3  # more are the pale end of a scale
 _PHOTOGRAPH = 0.25  # distinct colours for each one sampled
 _RARE = 1 / 1000
 _SWATCH = 40  # pixels
@@ -24,7 +27,7 @@ _SWATCH = 40  # pixels
 def fit_around(held: Mapping[Colour, int], picture: Pixels, recipe: Recipe) -> Tones:
     """A method that takes pins is told of the held levels, so that other colours keep clear of them."""
     ours = []
-    if any(parameter.name == "pins" for parameter in METHODS[recipe.method].parameters):
+    if _takes_pins(recipe):
         for colour in spread(list(held)):
             if pins.can_pin(rgb := (colour >> 16, colour >> 8 & 255, colour & 255)):
                 ours.append((rgb, float(np.clip(_lightness([held[colour]])[0], *pins.reach(rgb)))))
@@ -36,8 +39,28 @@ def fit_around(held: Mapping[Colour, int], picture: Pixels, recipe: Recipe) -> T
     return recipe.fit([picture])
 
 
-def pinned_by_user(recipe: Recipe) -> set[Colour]:
-    return {int.from_bytes(bytes(rgb), "big") for rgb in pins.parse(recipe.parameters.get("pins", ""))}
+def made_legible(thin: set[Colour], page: Pixels, tones: Tones, recipe: Recipe) -> dict[Colour, int]:
+    """New levels for text and lines that stand out from the paper in colour, but would not in gray.
+
+    A fit may miss a few words beside a photograph. The user's pins and strength, and other methods, rule.
+    """
+    given = recipe.parameters
+    colours = sorted(thin - {int.from_bytes(bytes(rgb), "big") for rgb in pins.parse(given.get("pins", ""))})
+    if not colours or not _takes_pins(recipe) or given.get("strength", 1) < 1:
+        return {}
+    codes, counts = np.unique(pack(page[::8, ::8]), return_counts=True)
+    paper = int(codes[counts.argmax()])
+    levels = Grays(tones).levels([paper, *colours])
+    ground = _lightness([levels[paper]])[0]
+    legible = round(float(lightness_to_gray(ground + np.copysign(_LEGIBLE, 50 - ground))) * 255)
+    is_vivid = np.linalg.norm(_lab(colours) - _lab([paper]), axis=1) >= _VIVID
+    is_faint = np.abs(_lightness([levels[colour] for colour in colours]) - ground) < _FAINT
+    faint = [colour for colour, both in zip(colours, is_vivid & is_faint, strict=True) if both]
+    return dict.fromkeys(faint, legible) if len(faint) <= _MOST_FAINT else {}
+
+
+def _takes_pins(recipe: Recipe) -> bool:
+    return any(parameter.name == "pins" for parameter in METHODS[recipe.method].parameters)
 
 
 def merges(colour: Colour, level: int, others: Mapping[Colour, int], gap: float) -> bool:

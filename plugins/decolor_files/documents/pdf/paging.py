@@ -7,7 +7,6 @@ from ...picture import Pixels
 from ..tones import LUMINANCE, Recipe, Tones
 from . import holding
 from .parts import Colour, Drawing, Grays, Part, is_gray
-from .translucent import unblended
 
 Step = tuple[list[Part], Grays]
 
@@ -67,18 +66,19 @@ class Book:
         palette, thin = self._palette(page), _thin(page)
         colours = _coloured(palette)
         signature = hash((frozenset(palette), frozenset(thin)))
-        held = {
-            colour: self.first[colour] for colour in sorted(self._bound(page) & colours & self.first.keys())
-        }
+        bound = self._first_of((self._theme | self._shared(page)) & colours)
         held = (
-            {**self._by_palette[signature], **held}
+            {**self._by_palette[signature], **bound}
             if signature in self._by_palette
-            else self._keep(held, page)
+            else self._keep(bound, page)
         )
         if colours <= held.keys() and not any(part.blended for part in parts):
             return parts, Grays(_PLAIN, held)
 
-        grays = self._fit(number, colours, held)
+        picture = self._render(number)
+        grays = self._fit(picture, page, held)
+        if held != bound and _merging(grays, palette):
+            grays = min(grays, self._fit(picture, page, bound), key=lambda tried: _merging(tried, palette))
         levels = grays.levels([colour for colour in {*colours, *grays.held} if self._pages_with[colour] > 1])
         self._first_as_thin |= (thin & levels.keys()) - self.first.keys()
         self.first = levels | self.first
@@ -86,29 +86,33 @@ class Book:
             self._by_palette[signature] = levels
         return parts, grays
 
-    def _fit(self, number: int, colours: set[Colour], held: dict[Colour, int]) -> Grays:
+    def _fit(self, picture: Pixels, page: Drawing, held: dict[Colour, int]) -> Grays:
         # The theme's colours all meet on some page, so they are all fitted with the first of them.
+        colours = self._palette(page)
         absent = (
             holding.spread(sorted(self._theme - colours)) if (self._theme & colours) - held.keys() else []
         )
-        held = held | {colour: self.first[colour] for colour in absent if colour in self.first}
-        picture = self._render(number)
-        tones = holding.fit_around(held, holding.with_swatches(picture, absent), self._recipe)
-        free = colours - held.keys() - holding.pinned_by_user(self._recipe)
-        held |= unblended(picture, free, self._pages[number].opacities, tones)
+        held = held | self._first_of(absent)
+        shown = holding.with_swatches(picture, absent)
+        tones = holding.fit_around(held, shown, self._recipe)
+        if faint := holding.made_legible(_thin(page) - held.keys(), picture, tones, self._recipe):
+            held |= faint
+            tones = holding.fit_around(held, shown, self._recipe)
         return Grays(tones, Grays(tones, held).levels([*held, *absent]))
 
-    def _keep(self, held: dict[Colour, int], page: Drawing) -> dict[Colour, int]:
-        """`held`, and the other colours whose first gray will do on this page."""
-        palette, held = self._palette(page) | {_WHITE}, held.copy()
+    def _first_of(self, colours: Iterable[Colour]) -> dict[Colour, int]:
+        return {colour: self.first[colour] for colour in sorted(colours) if colour in self.first}
+
+    def _keep(self, bound: dict[Colour, int], page: Drawing) -> dict[Colour, int]:
+        """`bound`, and the other colours whose first gray will do on this page."""
+        palette, held = self._palette(page) | {_WHITE}, bound.copy()
         if len(palette) > _MOST_SERIES:
             return held
         grays = {colour: colour & 255 for colour in palette if is_gray(colour)}
-        gap = min(_GAP, _ROOM / len(palette))
         untried = _thin(page) - self._first_as_thin  # a gray that suited a fill may be too faint for text
         known = (palette & self.first.keys()) - held.keys() - untried
         for colour in sorted(known, key=lambda colour: (-self._pages_with[colour], colour)):
-            if not holding.merges(colour, self.first[colour], held | grays, gap):
+            if not holding.merges(colour, self.first[colour], held | grays, _gap(palette)):
                 held[colour] = self.first[colour]
         return held
 
@@ -121,11 +125,20 @@ class Book:
     def _shared(self, page: Drawing) -> set[Colour]:
         return {colour for part in page.parts for colour in self._shared_colours.get(_identity(part), ())}
 
-    def _bound(self, page: Drawing) -> set[Colour]:
-        return self._theme | self._shared(page)
-
     def _palette(self, page: Drawing) -> set[Colour]:
         return self._shared(page).union(*(part.flat for part in page.parts))
+
+
+def _gap(palette: set[Colour]) -> float:
+    return min(_GAP, _ROOM / len(palette))
+
+
+def _merging(grays: Grays, palette: set[Colour]) -> int:
+    """How many of a page's series are too near another."""
+    if len(palette := palette | {_WHITE}) > _MOST_SERIES:
+        return 0
+    levels = grays.levels(palette)
+    return sum(holding.merges(colour, levels[colour], levels, _gap(palette)) for colour in _coloured(palette))
 
 
 def _identity(part: Part) -> object:

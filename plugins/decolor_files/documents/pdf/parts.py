@@ -70,14 +70,14 @@ class Drawing:
 
     parts: dict[Part, None] = field(default_factory=dict)  # ordered, so that results repeat
     notes: set[str] = field(default_factory=set)
-    opacities: set[float] = field(default_factory=set)
+    is_translucent: bool = False
     draws: int = 1
     height: int = 0  # levels of nesting
 
     def add(self, other: "Drawing", times: int = 0) -> None:
         self.parts |= other.parts
         self.notes |= other.notes
-        self.opacities |= other.opacities
+        self.is_translucent |= other.is_translucent
         self.draws += other.draws * times
         self.height = max(self.height, other.height + 1)
         if self.draws > MOST_DRAWS:

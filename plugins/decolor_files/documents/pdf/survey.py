@@ -224,9 +224,7 @@ class Survey:
             self._read(font, [glyph], resources, drawing)
 
     def _graphics_state(self, state: Any, resources: Any, drawing: Drawing, *_: State) -> None:
-        drawing.opacities.update(
-            share for share in numbers([state.get("/ca"), state.get("/CA")]) if 0 < share < 1
-        )
+        drawing.is_translucent |= any(share < 1 for share in numbers([state.get("/ca"), state.get("/CA")]))
         for key in ("/TR", "/TR2"):
             if len(curves := listed(state.get(key))) == 4:  # one for each ink would tint the grays
                 state[key] = curves[3]

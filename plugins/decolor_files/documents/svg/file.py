@@ -9,9 +9,9 @@ import numpy as np
 from ...picture import Pixels
 from ...writing import Encoding
 from ..document import Document, Limits, Progress
+from ..inks import undiluted
 from ..tones import FIT_SIDE, Recipe
 from .drawing import Drawing
-from .inks import undiluted
 from .rendering import CannotRender, render
 from .rewriting import Rewriter
 

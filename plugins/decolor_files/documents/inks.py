@@ -6,7 +6,7 @@ leave the paints to chance, so it is shown the paints.
 
 import numpy as np
 
-from ...picture import Pixels
+from ..picture import Pixels
 
 _MOST_TINTS, _MOST_GROUNDS = 64, 12
 _LEAST_SHARE = 1e-4  # of the page
