@@ -12,7 +12,7 @@ TROUBLESHOOTING = (CHECKOUT / "docs/troubleshooting.md").read_text(encoding="utf
 def test_the_examples_are_accepted_and_cover_every_option(newcomer):
     """As dry runs: other tests run each option for real."""
     user = newcomer
-    write(user.own / "installed.json", Record("0.1.0").to_bytes())
+    write(user.own / "installed.json", Record("0.1.0", "environment-0123abcd").to_bytes())
     for name in ("photo.jpg", "FILE"):
         write(user.home / name)
     examples = set(re.findall(r"python3 install\.py([^`\n]*)", INSTALL + TROUBLESHOOTING))
