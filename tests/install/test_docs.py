@@ -1,7 +1,6 @@
 import re
 import shlex
 
-from decolor_install.placing.record import Record
 from support.installer import write
 from support.needs import CHECKOUT
 
@@ -9,10 +8,8 @@ INSTALL = (CHECKOUT / "docs/install.md").read_text(encoding="utf-8")
 TROUBLESHOOTING = (CHECKOUT / "docs/troubleshooting.md").read_text(encoding="utf-8")
 
 
-def test_the_examples_are_accepted_and_cover_every_option(newcomer):
+def test_the_examples_are_accepted_and_cover_every_option(user):
     """As dry runs: other tests run each option for real."""
-    user = newcomer
-    write(user.own / "installed.json", Record("0.1.0", "environment-0123abcd").to_bytes())
     for name in ("photo.jpg", "FILE"):
         write(user.home / name)
     examples = set(re.findall(r"python3 install\.py([^`\n]*)", INSTALL + TROUBLESHOOTING))
