@@ -22,6 +22,10 @@ sys.path.insert(0, sys.argv[1] + "/vendor")
 from decolor_bridge.check import check
 print(check(force_worker=False))
 shutil.rmtree(sys.argv[1])
+try:
+    shutil.rmtree(sys.modules["numpy"].__path__[0])
+except PermissionError as error:
+    print("IN USE", error.filename)
 """
 TWO_INSTALLERS = """
 import sys, subprocess
@@ -101,5 +105,7 @@ def test_gimps_bundle_converts_through_the_python_that_it_carries(wine, bundles)
 def test_kritas_bundle_can_be_deleted_while_it_is_loaded(wine, bundles):
     """As Krita's importer does first. Windows refuses to delete a library that is in use."""
     package = unzip(bundles / "decolor-krita-windows.zip", wine.home / "pykrita é") / "decolor_krita"
-    assert "in-process" in wine.run(wine.python, "-c", CONVERT_THEN_DELETE_THE_PLUGIN, package)
+    output = wine.run(wine.python, "-c", CONVERT_THEN_DELETE_THE_PLUGIN, package)
+    assert "in-process" in output
+    assert "\\Decolor\\cache\\" in output.partition("IN USE")[2], output
     assert not package.exists()
