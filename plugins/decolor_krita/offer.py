@@ -23,7 +23,7 @@ NOT_WHOLE = "A live layer shows the whole picture."
 
 
 class Offer:
-    """A result that is made again puts its method and values into `settings`. Raises if nothing can be done."""
+    """A result that is made again puts its values into `settings`. Raises if nothing can be done."""
 
     def __init__(self, document: Any, selected: Sequence[Any], settings: Settings, waiting: Waiting) -> None:
         self._document, self._waiting = document, waiting

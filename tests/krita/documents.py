@@ -18,8 +18,10 @@ SETTLE = """
 from PyQt5 import QtCore
 loop = QtCore.QEventLoop()
 has_shapes = document.rootNode().findChildNodes("", True, True, "vectorlayer")
-QtCore.QTimer.singleShot(200 if has_shapes else 0, loop.quit)
-loop.exec()
+for _ in range(2 if has_shapes else 0):  # one timer starts the drawing, and another shows it
+    QtCore.QTimer.singleShot(150, loop.quit)
+    loop.exec()
+    document.waitForDone()
 document.refreshProjection()
 document.waitForDone()
 """

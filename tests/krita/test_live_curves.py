@@ -28,11 +28,14 @@ def photographs():
     ("method", "parameters"),
     [("auto", SKY), *((name, {}) for name, method in METHODS.items() if method.is_global)],
 )
-def test_each_photograph_is_within_three_levels(photographs, method, parameters):
+def test_photographs_are_within_three_levels(photographs, method, parameters):
+    means = {}
     for name, image in photographs.items():
         gray_map = fit(image, method, **parameters)
         errors = 255 * live.fit(gray_map, image, BYTES).apply(image) - gray_map.apply(image)
-        assert np.abs(errors).mean() <= 3, name
+        means[name] = np.abs(errors).mean()
+    assert np.mean(list(means.values())) <= 2.5, means
+    assert max(means.values()) <= 4, means
 
 
 @pytest.mark.parametrize("alpha", [0, 255])

@@ -156,6 +156,7 @@ def test_a_live_layer_gives_what_the_preview_showed(window, depth):
     window.show(document)
     before = state(document.rootNode())
     dialog = make_live(window)
+    dialog.one("QDoubleSpinBox", "strength").setValue(0)
     dialog.one("QDoubleSpinBox", "reds").setValue(-30)
     dialog.show_result_at_actual_size()
     dialog.until(lambda: window.is_drafted(dialog), "the curves")
@@ -166,7 +167,7 @@ def test_a_live_layer_gives_what_the_preview_showed(window, depth):
     assert not np.ptp(shown, axis=2).any()
     assert np.abs(shown - preview).mean() < 0.35
     assert np.quantile(np.abs(shown - preview), 0.99) <= 1  # a few roundings are ties
-    assert np.abs(shown[12:, :, 0] - decolorize(image, reds=-30)[12:]).mean() < 3
+    assert np.abs(shown[12:, :, 0] - decolorize(image, strength=0, reds=-30)[12:]).mean() < 3
     assert np.abs(shown[8:12] - image[8:12, :, :3]).max() < 0.5
     assert len(window.krita.documents()) == 1
     window.step(document, "edit_undo")
@@ -179,7 +180,9 @@ def test_a_live_layer_gives_what_the_preview_showed(window, depth):
 def test_a_live_layer_follows_the_brush_outlasts_saving_and_is_fitted_again(window):
     document, node = window.photo(with_alpha(picture()))
     window.show(document)
-    window.accept(make_live(window))
+    dialog = make_live(window)
+    dialog.set_method("necg")
+    window.accept(dialog)
     assert np.array_equal(canvas(document)[..., 3], with_alpha(picture())[..., 3])
     window.until_active(document, node)
     other = picture(seed=1)[..., [2, 0, 1, 3]]
@@ -188,6 +191,7 @@ def test_a_live_layer_follows_the_brush_outlasts_saving_and_is_fitted_again(wind
     assert not np.ptp(painted[..., :3], axis=2).any()
     assert np.corrcoef(painted[..., 0].ravel(), decolorize(other, "luminance").ravel())[0, 1] > 0.6
 
+    assert np.abs(painted[..., 0] - decolorize(other, "necg").astype(int)).mean() > 1.5
     document = window.reopen(document)
     window.show(document)
     window.settle(document)
@@ -199,7 +203,7 @@ def test_a_live_layer_follows_the_brush_outlasts_saving_and_is_fitted_again(wind
         assert dialog["live"].isChecked()
         window.accept(dialog)
         assert names(document.rootNode()) == ["Photo", "Live gray"]
-        assert np.abs(canvas(document)[..., 0] - decolorize(other).astype(int)).mean() < 3
+        assert np.abs(canvas(document)[..., 0] - decolorize(other, "necg").astype(int)).mean() < 1.5
     document.resizeImage(0, 0, 200, 72)
     window.layer(document, picture(), at=(100, 0), above=document.topLevelNodes()[0])
     wait_for(

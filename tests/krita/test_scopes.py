@@ -98,7 +98,7 @@ def test_converted_layers_leave_no_colour_and_undo_restores_all(window, seed):
     window.step(document, "edit_undo")
     assert state(document.rootNode()) == layers
     window.settle(document)
-    assert np.array_equal(canvas(document), before)
+    np.testing.assert_array_equal(canvas(document), before)
     window.step(document, "edit_redo")
     assert state(document.rootNode()) == after
 

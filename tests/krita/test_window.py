@@ -293,3 +293,16 @@ def test_the_manuals_scripter_example(window):
     ]
     window.remote.execute(example)
     assert names(document.rootNode()) == ["Photo", "Photo (gray)"]
+
+
+def test_presets_are_kept_in_the_resource_folder_and_damage_is_named(window):
+    path = window.remote.home.krita_resources / "decolor-presets.json"
+    window.show(window.photo()[0])
+    dialog = window.open_dialog()
+    dialog.window.model.save_preset("Mine")
+    window.cancel(dialog)
+    assert "Mine" in path.read_text()
+    path.write_text("{")
+    dialog = window.open_dialog()
+    path.unlink()
+    assert any("damaged" in label.text() for label in dialog.all("QLabel"))

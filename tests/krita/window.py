@@ -75,6 +75,15 @@ class Window(Studio):
         wait_for(lambda: self.krita.activeDocument() and document.activeNode(), "the view")
         document.waitForDone()
 
+    def tidy(self):
+        """Krita crashes if a document closes while the Layers docker still has to show a change."""
+        for document in self._documents:
+            document.waitForDone()
+        self.remote.execute(
+            "loop = QtCore.QEventLoop(); QtCore.QTimer.singleShot(250, loop.quit); loop.exec()"
+        )
+        super().tidy()
+
     def until_active(self, document, node):
         source = "active = document.activeNode(); result = active and active.uniqueId() == node.uniqueId()"
         wait_for(lambda: self.remote.execute(source, document=document, node=node), "the layer to be active")

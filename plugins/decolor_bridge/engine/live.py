@@ -19,15 +19,17 @@ from decolor_core.intake import white_level
 
 CENTRE = 7 / 15  # an 8-bit level, and no level times it is near a tie in rounding
 TABLE = np.linspace(0, 1, 256)  # Krita reads a curve at these points, and joins them by straight lines
-HUE_KNOTS, BASE_KNOTS = np.linspace(0, 1, 49), np.linspace(0, 1, 9)
+HUE_KNOTS, BASE_KNOTS = np.linspace(0, 1, 49), np.linspace(0, 1, 13)
 SHIFT_KNOTS = CENTRE + np.array([-7, -4, -2.2, -1.1, -0.5, 0, 0.5, 1.1, 2.2, 4, 8]) / 15
 SAMPLE_PIXELS = 1 << 16
 MOST_COLOURS = 2500
-POPULARITY = 0.7  # a colour weighs as this power of its area, so that a small one still counts
+POPULARITY = 0.8  # a colour weighs as this power of its area, so that a small one still counts
 CUBE_SIDE = 9
 CUBE_WEIGHT = 0.03  # beside the picture's 1: enough that colours painted later do not go astray
 SMOOTHING, DAMPING, BOUND_WEIGHT = 2e-6, 1e-6, 1.0
-ROUNDS = 6
+ROUNDS = 8
+FIRST_GAIN = 0.65  # of what the extreme hue asks for; a low gain magnifies Krita's rounding less
+USUAL_ERROR = 2 / 255  # larger ones count by their size, and not its square
 CHECKED_COLOURS = ((200, 60, 40), (40, 160, 90), (70, 90, 220), (230, 220, 120), (128, 128, 128))
 
 
@@ -110,7 +112,7 @@ class _Problem:
         is_bounded = np.arange(len(unknowns)) < self._ends[1]
         for _ in range(ROUNDS):
             slopes, errors = self._linearise(unknowns)
-            weighted = slopes.T * self._weights
+            weighted = slopes.T * (self._weights / np.hypot(1, errors / USUAL_ERROR))
             normal = weighted @ slopes + roughness + DAMPING * np.eye(len(unknowns))
             gradient = weighted @ errors - roughness @ unknowns
             held, bounds = np.zeros(len(unknowns)), unknowns
@@ -129,9 +131,9 @@ class _Problem:
         weighted, bends = slopes.T * self._weights, _bends(slopes.shape[1], periodic=True)
         normal = weighted @ slopes + 10 * SMOOTHING * bends
         share = np.linalg.solve(normal, weighted @ (self._wanted - self._rises.sum(axis=1) / 2))
-        gain = max(1.0, float(np.abs(share).max()) / CENTRE)
+        gain = FIRST_GAIN * max(1.0, float(np.abs(share).max()) / CENTRE)
         base, shift = np.full(len(BASE_KNOTS) - 1, 0.5), np.full(len(SHIFT_KNOTS) - 1, gain)
-        return np.r_[CENTRE + share / gain, base, shift]
+        return np.r_[np.clip(CENTRE + share / gain, 0, 1), base, shift]
 
     def _linearise(self, unknowns: Array) -> tuple[Array, Array]:
         turn, base_slopes, shift_slopes = np.split(unknowns, self._ends)

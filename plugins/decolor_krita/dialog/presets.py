@@ -5,12 +5,12 @@ from collections.abc import Callable
 from decolor_bridge import BridgeError, wording
 from decolor_bridge.dialog import DialogModel
 from decolor_krita.dialog import messages
-from decolor_krita.dialog.widgets import Changed, choice_box, row, show_value, tool_button
+from decolor_krita.dialog.widgets import Changed, choice_box, column, row, show_value, tool_button
 from decolor_krita.qt import QtCore, QtWidgets
 
 
 class PresetRow(QtWidgets.QWidget):
-    def __init__(self, model: DialogModel, changed: Changed) -> None:
+    def __init__(self, model: DialogModel, problem: str, changed: Changed) -> None:
         super().__init__()
         self._model, self._changed = model, changed
         self._names: list[str] = []
@@ -19,7 +19,9 @@ class PresetRow(QtWidgets.QWidget):
         save = tool_button("save_preset", "Save…", self._save, wording.SAVE_PRESET)
         self._delete = tool_button("delete_preset", "Delete", self._remove, wording.DELETE_PRESET)
         label = messages.plain_label(f"{wording.PRESET}:", buddy=self._box)
-        self.setLayout(row(label, self._box, 1, save, self._delete))
+        self.setLayout(column(row(label, self._box, 1, save, self._delete)))
+        if problem:
+            self.layout().addWidget(messages.plain_label(problem, wrap=True))
 
     def refresh(self) -> None:
         current = self._model.preset

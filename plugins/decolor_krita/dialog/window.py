@@ -61,7 +61,7 @@ class DecolorDialog(QtWidgets.QDialog):
         self.setWindowTitle(f"{wording.TITLE}: {title}")
 
         self._destination = Destination(self.model, output, live, self._refresh)
-        self._presets = PresetRow(self.model, self._refresh)
+        self._presets = PresetRow(self.model, presets.problem, self._refresh)
         self._strip = ThumbnailStrip(self.model, self._refresh)
         self._palette = PaletteRow(self.model, self._refresh)
         self._body = QtWidgets.QWidget()
