@@ -150,7 +150,8 @@ def test_linear_algebra_threads_do_not_change_a_map():
 
 
 @every_method
-def test_progress_rises_to_one_on_the_calling_thread_and_cancels(method):
+def test_progress_rises_to_one_on_the_calling_thread_and_cancels(method, monkeypatch):
+    monkeypatch.setattr("decolor_core.tiling.REPORT_SECONDS", 0)
     image, reports = as_dtype(scenery(300, 600), "u1"), []
     decolorize(image, method, progress=lambda done: reports.append((done, threading.get_ident())))
     fractions, threads = zip(*reports, strict=True)
@@ -231,6 +232,16 @@ def test_every_image_of_a_long_sequence_has_an_equal_say():
     red, blue = np.full((300, 300, 3), (255, 0, 0), np.uint8), np.full((9, 9, 3), (0, 0, 255), np.uint8)
     gray_map = fit((red if index < 30 else blue for index in range(40)), "necg")
     assert gray_map.apply(fills((200, 0, 0), (0, 0, 200), side=1)).tolist() == [[150, 50]]
+
+
+def test_a_fit_reports_the_share_of_images_read():
+    reports = []
+    fit([GOOD] * 4, "necg", progress=reports.append)
+    assert reports == [0, 0.25, 0.5, 0.75, 1]
+
+
+def test_a_local_method_keeps_a_flat_result_of_a_flat_picture():
+    assert decolorize(fills((200, 30, 30)), "retinex").tolist() == np.full((24, 24), 200).tolist()
 
 
 def test_declarations_are_readable_without_numpy():

@@ -84,3 +84,24 @@ def test_a_masked_gray_picture_is_stretched_by_what_is_left():
 def test_nan_outside_the_mask_is_still_an_error():
     with pytest.raises(ValueError, match="got NaN"):
         decolorize(np.ma.masked_array([[np.nan, 0.5]], [[False, True]]))
+
+
+def test_masked_pixels_still_get_their_gray():
+    image = np.ma.masked_array([[0.25, 1, 1.5, -0.5, 0.5]], [[True] * 4 + [False]])
+    assert decolorize(image, "luma").tolist() == [[0.25, 1, 0, 0, 0.5]]
+
+
+@pytest.mark.parametrize("shift", range(3))
+def test_a_gray_is_clipped_to_its_own_pixels_range(shift):
+    image = np.roll([[(-0.5, 0.2, 0.3), (1.5, 0.2, 0.3), (0.9, 0.2, 0.3), (0.1, 0.8, 0.9)]], shift, axis=2)
+    weights = dict(zip(("red", "green", "blue"), np.roll([5, -2, -2], shift), strict=True))
+    assert decolorize(image, "mixer", **weights).tolist() == [[-0.5, 1.5, 1, 0]]
+
+
+def test_every_part_of_a_large_picture_is_checked():
+    image = np.full((600, 600), 0.5, np.float32)
+    image[-1, -1] = -3e38
+    assert decolorize(np.dstack([image, image, image * 0]), "luminance")[-1, -1] < -1e38
+    image[-1, -1] = np.nan
+    with pytest.raises(ValueError, match="got NaN"):
+        decolorize(image)

@@ -4,7 +4,7 @@ from skimage.color import rgb2lab
 from skimage.measure import shannon_entropy
 
 from decolor_core import decolorize
-from decolor_core.color import lab_to_rgb, rgb_to_lab
+from decolor_core.color import gray_to_lightness, lab_to_rgb, lightness_to_gray, rgb_to_lab
 from decolor_core.metrics import lost_contrast, mark_lost_contrast, score
 from support.pictures import as_dtype, fills, image_set, scenery, yardstick
 
@@ -74,3 +74,32 @@ def test_lost_contrast_has_no_seams_between_bands():
 def test_sizes_must_match():
     with pytest.raises(ValueError, match=r"\(24, 48\) and \(2, 2\)"):
         score(RED_GREEN, np.zeros((2, 2)))
+
+
+def test_a_grays_lightness_inverts():
+    grays = np.linspace(0, 1, 50)
+    np.testing.assert_allclose(lightness_to_gray(gray_to_lightness(grays)), grays, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("delta", "step", "opacity", "lost"),
+    [(2, 0, 1, 0), (9, 0, 1, 0.5), (40, 0, 1, 1), (40, 5, 1, 0.5), (40, 10, 1, 0), (40, 0, 0.5, 0.25)],
+)
+def test_lost_contrast_grades_by_clarity_step_and_opacity(delta, step, opacity, lost):
+    colour = lab_to_rgb(np.array([[(60.0, 0, 0), (60, delta, 0)]]))
+    gray = lab_to_rgb(np.array([[(60.0, 0, 0), (60 + step, 0, 0)]]))[..., 0]
+    found = lost_contrast(np.dstack([colour, np.full((1, 2), opacity)]), gray)
+    np.testing.assert_allclose(found, lost, atol=1e-3)
+
+
+def test_a_coloured_result_is_scored_by_its_luminance_and_hdr_as_it_is_shown():
+    result = scenery(seed=1)
+    assert score(scenery(), result).drift == pytest.approx(
+        score(scenery(), decolorize(result, "luminance")).drift
+    )
+    assert score(np.full((2, 2, 3), 1.5), np.ones((2, 2))).drift == pytest.approx(0, abs=1e-3)
+
+
+def test_a_flat_picture_has_nothing_to_lose():
+    scores = score(np.zeros((4, 4, 3)), np.zeros((4, 4)))
+    assert (scores.ccpr_near, scores.ccfr_far, scores.e_wide, scores.flips) == (1, 1, 1, 0)

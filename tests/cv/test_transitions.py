@@ -118,3 +118,17 @@ def test_hand_controls_hold_through_a_pan(strength):
     grays = filtered(frames, "auto", **controls)
     np.testing.assert_array_equal(grays[0], to_gray(frames[0], **controls))
     assert np.abs(grays[:, 0, 0] - 171).max() <= 1  # L* 70
+
+
+def test_a_slow_dissolve_between_shots_of_like_colours_ends_as_a_still():
+    first = blend(plain(128), film("01"), 0.6)
+    assert_ends_as_a_still(transition(first, blend(plain(128), film("01")[::-1, ::-1], 0.75), 40), "snecg")
+    assert_ends_as_a_still(transition(film("01"), film("23"), 110), "snecg")
+
+
+def test_the_map_does_not_jump_when_a_dissolve_is_recognised():
+    frames = transition(blend(plain(128), film("01"), 0.6), film("23"), 40)
+    plain_steps, steps = (
+        np.abs(np.diff(filtered(frames, method), axis=0)).max() for method in ("luma", "snecg")
+    )
+    assert steps < 6 * plain_steps

@@ -133,3 +133,18 @@ def test_a_new_fit_is_followed_only_as_far_as_keeps_the_order(monkeypatch, later
     first, last = (gray[0, -1] - gray[0, 0] for gray in (grays[0], grays[-1]))
     assert first == pytest.approx(25, abs=1)
     assert last == pytest.approx(ends_at, abs=0.5)
+
+
+@pytest.mark.parametrize(("share", "turns"), [(0.002, True), (0.015, False)])
+def test_only_a_few_stray_pairs_may_turn(monkeypatch, share, turns):
+    """Red and green gain contrast under the new fit, at the price of a speck of purple turning."""
+    red, green, blue = node_colours()
+    fits = iter([30 * (red - green) + 60 * np.maximum(blue - red, 0)])
+    later = 50 * (red - green) - 120 * np.maximum(blue - red, 0)
+    monkeypatch.setattr(auto, "fit_offsets", lambda *_, **__: next(fits, later))
+    convert = VideoFilter()
+    for index in range(200):
+        frame = page(0.4 + min(index, 20) / 200, (60, 140, 60), (60, 60, 220))
+        frame.reshape(-1, 3)[-round(share * 5000) :] = 250, 100, 110
+        gray = convert(frame).astype(int)
+    assert (gray[-1, -1] < gray[0, -1]) == turns

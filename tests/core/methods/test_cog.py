@@ -94,11 +94,29 @@ def test_a_mix_that_burns_out_retreats_until_a_fifth_of_the_colour_does():
 
 @pytest.mark.parametrize(
     ("apparent", "step", "sign"),
-    [(1, (-9, -9, -9), 1), (0, (1, -9, -9), 1), (0, (-1, 9, 9), -1), (0, (0, 3, -2), 1), (0, (0, 2, -3), -1)],
+    [
+        (1, (-9, -9, -9), 1),
+        (0, (1, -9, -9), 1),
+        (0, (-1, 9, 9), -1),
+        (0, (0, 3, -2), 1),
+        (0, (0, 2, -3), -1),
+        (0, (0, -4, 3), -1),
+    ],
 )
 def test_ties_in_apparent_lightness_go_to_lightness_and_then_to_hue(monkeypatch, apparent, step, sign):
     """Eq. 6. Exact ties are too rare to draw."""
     monkeypatch.setattr(cog, "apparent_lightness", lambda *_: np.array([[0.0, apparent]]))
-    monkeypatch.setattr(cog, "linear_to_lab", lambda *_: [np.array([[0.0, value]]) for value in step])
+    monkeypatch.setattr(cog, "linear_to_lab", lambda *_: [np.array([[20.0, 20 + value]]) for value in step])
     sums = cog.normal_equations(np.tile([0.0, 1.0], (3, 1, 1)), np.ones((1, 2)), "lab")
     np.testing.assert_allclose(sums[:, 3], sign * np.linalg.norm(step) / 100)
+
+
+def test_a_pair_counts_by_the_opacity_of_both_pixels():
+    pair = scenery(1, 2).transpose(2, 0, 1)
+    opaque, faint = (cog.normal_equations(pair, np.array([alpha]), "lab") for alpha in ([1, 1], [0.5, 0.2]))
+    np.testing.assert_allclose(faint, opaque / 10)
+
+
+def test_the_amplitude_fades_with_opacity():
+    lab, opacity = rgb2lab(scenery()).transpose(2, 0, 1), np.ones((48, 64))
+    np.testing.assert_allclose(cog.amplitude(lab, opacity / 2), cog.amplitude(lab, opacity) / 2, rtol=1e-5)

@@ -10,6 +10,7 @@ from scipy.sparse.linalg import lsqr
 from skimage.color import rgb2lab
 
 from decolor_core import decolorize, tiling
+from decolor_core.methods.retinex import shifts
 from support.pictures import fills, image_set, lightness, scenery
 
 PEDESTAL = 0.05
@@ -140,3 +141,22 @@ def test_saturation_brings_out_colours_that_meet_only_through_white(method):
 def test_luma_orders_colours_whose_brightest_channels_are_equal(darker, lighter):
     gray = decolorize(np.array([[darker, lighter, darker]]) * 0.6, "poisson")[0]
     assert gray[0] < gray[1] > gray[2]
+
+
+@pytest.mark.parametrize("turn", [np.asarray, lambda image: image.swapaxes(0, 1)], ids=["across", "down"])
+def test_the_redder_is_lighter_where_luma_is_equal_too(turn):
+    redder, greener = 0.2 * np.exp([(0.587, 0, 1), (0, 0.299, 1)]) - PEDESTAL  # equal in luma of the logs
+    gray = decolorize(turn(np.array([[greener, redder, greener]])), "poisson", saturation=1).ravel()
+    assert gray[0] < gray[1] > gray[2]
+
+
+@pytest.mark.parametrize("method", ["retinex", "poisson"])
+def test_invisible_pixels_get_their_luminance_and_opaque_alpha_changes_nothing(method):
+    image = np.dstack([scenery(), np.ones((48, 64))])
+    np.testing.assert_array_equal(decolorize(image, method), decolorize(scenery(), method))
+    image[:, :9, 3] = 0
+    np.testing.assert_allclose(decolorize(image, method)[:, :9], decolorize(image, "luminance")[:, :9])
+
+
+def test_retinex_takes_its_first_shift_from_the_shorter_side_unless_that_is_a_strip():
+    assert [shifts(height, 40) for height in (3, 4, 16)] == [[16, -8, 4, -2, 1], [2, -1], [8, -4, 2, -1]]

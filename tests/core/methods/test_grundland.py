@@ -6,6 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from decolor_core import decolorize, fit
+from decolor_core.intake import take_in
+from decolor_core.methods.grundland import gaussian_pairs
 from support.needs import shared
 from support.pictures import fills, image_set, read, scenery
 
@@ -132,3 +134,8 @@ def test_saturation_ordering(gray_map, luminance, hue):
 @given(maps, middle, hues, st.floats(0, 0.25))
 def test_hue_ordering(gray_map, luminance, first_hue, saturation):
     assert turns(gray_map.apply(from_ypq(luminance, first_hue + math.pi * STEPS, saturation))) <= 1
+
+
+def test_a_faint_partner_shows_only_that_share_of_its_difference():
+    pairs = gaussian_pairs(take_in(fills((0, 0, 0, 255), (255, 255, 255, 51))), 30, 0).values
+    assert np.unique(pairs[pairs[:, 0, 0] == 0, 1]) == pytest.approx([0, 0.2])

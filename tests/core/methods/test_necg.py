@@ -1,6 +1,6 @@
 import numpy as np
 
-from decolor_core import decolorize
+from decolor_core import decolorize, fit
 from support.pictures import as_dtype, scenery
 
 DIM = scenery() * (0.6, 0.3, 0.2) + 0.05
@@ -39,3 +39,12 @@ def test_one_extreme_pixel_of_a_large_picture_sets_the_stretch():
     image = as_dtype(scenery(900, 1200) * 0.4, "u1")
     image[451, 333] = 255
     assert np.sort(decolorize(image, "snecg"), axis=None)[-2] <= 103
+
+
+def test_the_stretch_spans_every_picture_of_a_fit():
+    images = [np.array([[low, high]], np.uint8) for low, high in ((20, 100), (60, 220))]
+    assert fit(images, "snecg").apply(np.array([[20, 60, 220]], np.uint8)).tolist() == [[0, 51, 255]]
+
+
+def test_a_black_picture_gets_equal_weights():
+    assert fit(np.zeros((2, 2, 3)), "necg").apply(np.eye(3)[None]).tolist() == [[1 / 3] * 3]

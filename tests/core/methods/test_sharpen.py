@@ -43,3 +43,9 @@ def test_neighbours_count_by_their_opacity():
     smooth = gaussian_filter(gray * alpha, 1, radius=7) / gaussian_filter(alpha, 1, radius=7)
     result = decolorize(np.dstack([gray, alpha.clip(0, 1)]), "sharpen", amount=0.5)
     np.testing.assert_allclose(result, np.clip(gray + 1.5 * (gray - smooth), 0, 1), atol=1e-4)
+
+
+def test_a_colours_say_in_the_axis_is_its_opacity():
+    red, blue = (200, 40, 40), (40, 90, 200)
+    faint = decolorize(fills((*red, 255), (*blue, 85)), "sharpen", amount=0)
+    np.testing.assert_array_equal(faint, decolorize(fills(red, red, red, blue), "sharpen", amount=0)[:, 48:])
