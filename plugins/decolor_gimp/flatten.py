@@ -7,6 +7,8 @@ from typing import Any
 from decolor_gimp import tree
 from decolor_gimp.libraries import Gegl, Gimp
 
+COMPONENTS = [getattr(Gimp.ChannelType, name) for name in ("RED", "GREEN", "BLUE", "ALPHA")]
+
 
 def layer_as_shown(image: Any, layer: Any) -> Any:
     """It can take the layer's place: filters are in its pixels, and mask, opacity and mode are its own."""
@@ -24,6 +26,11 @@ def layer_as_shown(image: Any, layer: Any) -> Any:
 
 def canvas(image: Any, layers: list[Any] | None = None) -> Any:
     """What the canvas shows, or would show if only `layers` were left."""
+    is_plain = not any(channel.get_visible() for channel in image.get_channels())
+    if layers is None and is_plain and all(map(image.get_component_visible, COMPONENTS)):
+        return Gimp.Layer.new_from_visible(
+            image, image, ""
+        )  # a copy draws nested shadows a little differently
     with _scratch(image) as (scratch, twins):
         for layer, twin in twins.items():
             if layers is not None and not layer.is_group() and layer not in layers:
@@ -71,9 +78,9 @@ def _scratch(image: Any) -> Iterator[tuple[Any, dict[Any, Any]]]:
         Gimp.Selection.none(scratch)
         for channel in scratch.get_channels():  # a visible one tints the canvas
             scratch.remove_channel(channel)
-        for component in ("RED", "GREEN", "BLUE", "ALPHA"):
-            scratch.set_component_visible(getattr(Gimp.ChannelType, component), True)
-            scratch.set_component_active(getattr(Gimp.ChannelType, component), True)
+        for component in COMPONENTS:
+            scratch.set_component_visible(component, True)
+            scratch.set_component_active(component, True)
         twins = dict(zip(tree.every_layer(image), tree.every_layer(scratch), strict=True))
         for twin in twins.values():
             twin.set_lock_visibility(False)

@@ -66,7 +66,8 @@ def properties(layer):
 def assert_gray(result, source, gray, levels=1):
     """`result` is neutral, within `levels` of `gray`, and has the alpha of `source`."""
     assert result.shape == source.shape
-    assert np.abs(result[..., :3].astype(float) - gray[..., None]).max() <= levels
+    error = np.abs(result[..., :3].astype(float) - gray[..., None])
+    assert error.max() <= levels, f"up to {error.max()} off, and {error.mean():.3f} on average"
     assert np.ptp(result[..., :3], axis=2).max() == 0
     np.testing.assert_array_equal(result[..., 3:], source[..., 3:])
 

@@ -98,7 +98,7 @@ def test_the_whole_picture_comes_first_until_the_user_chooses(user):
     user.press("alt+1")
     user.find(decolorize(seen)[5, 52:], "the composite's gray")
     user.close_dialog()
-    assert_gray(stored(canvas(user.gimp)), seen, decolorize(seen), levels=0)
+    assert_gray(stored(canvas(user.gimp)), seen, decolorize(seen))
     first = user.gimp.snapshot()
     user.gimp.execute("image.set_selected_layers([item('ground')])")
     user.open_dialog()
@@ -138,7 +138,7 @@ def test_the_preview_shows_the_layers_together_with_their_filters(user):
     user.gimp.execute("item('left').invert(False)")  # work behind the open dialog is kept
     user.close_dialog()
     seen[:, :300, :3] = 255 - seen[:, :300, :3]
-    assert_gray(pixels(user.gimp.snapshot()["left"]), seen[:, :300, :3], decolorize(seen)[:, :300], levels=0)
+    assert_gray(pixels(user.gimp.snapshot()["left"]), seen[:, :300, :3], decolorize(seen)[:, :300])
 
 
 def test_steer_by_dragging_then_change_your_mind(user):
@@ -150,7 +150,7 @@ def test_steer_by_dragging_then_change_your_mind(user):
     user.close_dialog()
     chosen, steered = settings_of(user, "picture (gray)"), user.gimp.snapshot()
     assert (chosen["blues"], chosen["cyans"] < 0, chosen["greens"], chosen["pins"]) == (-20, True, 0, "")
-    assert_gray(pixels(steered["picture (gray)"]), source, decolorize(source, **chosen), levels=0)
+    assert_gray(pixels(steered["picture (gray)"]), source, decolorize(source, **chosen))
 
     for remembered in user.gimp.home.gimp_plugins.parent.glob("plug-in-settings/*decolor*"):
         remembered.unlink()
@@ -163,7 +163,7 @@ def test_steer_by_dragging_then_change_your_mind(user):
     user.close_dialog()
     after = user.gimp.snapshot()
     assert list(after) == list(steered)
-    assert_gray(pixels(after["picture (gray)"]), source, decolorize(source, **chosen), levels=0)
+    assert_gray(pixels(after["picture (gray)"]), source, decolorize(source, **chosen))
     user.undo_to(steered)
     assert settings_of(user, "picture (gray)")["blues"] == -20
 

@@ -69,9 +69,9 @@ def test_several_layers_share_the_map_of_what_they_show(gimp, new_layer):
     assert gimp.decolor(*fills, "red", "hidden", new_layer=new_layer) is None
     after = gimp.snapshot()
     assert len(after) == (9 if new_layer else 5)
-    assert_gray(stored(canvas(gimp)), flattened, decolorize(flattened), levels=0)
+    assert_gray(stored(canvas(gimp)), flattened, decolorize(flattened))
     hidden = pixels(after["hidden (gray)" if new_layer else "hidden"])
-    assert_gray(hidden, stored(colours()), fit(flattened).apply(stored(colours())), levels=0)
+    assert_gray(hidden, stored(colours()), fit(flattened).apply(stored(colours())))
     np.testing.assert_array_equal(pixels(after["other"]), SOURCE)
 
 

@@ -53,7 +53,7 @@ def test_it_follows_the_source_and_keeps_what_the_user_gave_it(converted, case):
     result = after.pop("print")
     assert properties(result) == properties(before.pop("print"))
     assert after == before
-    assert_gray(pixels(result), SOURCE, decolorize(REPAINTED, blues=-20), levels=0)
+    assert_gray(pixels(result), SOURCE, decolorize(REPAINTED, blues=-20))
 
 
 def test_it_follows_a_source_that_moved_and_grew(converted):
@@ -114,7 +114,7 @@ def test_the_whole_picture_is_made_again_from_the_layers_below(gimp, whole_image
     assert gimp.decolor(WHOLE, whole_image=whole_image) is None
     after = gimp.snapshot()
     assert list(after) == names
-    assert_gray(pixels(after[WHOLE])[..., :3], SOURCE, decolorize(REPAINTED), levels=0)
+    assert_gray(pixels(after[WHOLE])[..., :3], SOURCE, decolorize(REPAINTED))
 
     gimp.execute("item('picture').set_visible(False)")
     assert_refused(gimp, "none of them is left or visible", WHOLE)

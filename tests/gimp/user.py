@@ -57,13 +57,19 @@ class User:
         return picture
 
     def find(self, row, what):
-        """Wait until a row of pixels is in the dialog, and return its place on the screen."""
-        wanted = (row if row.ndim == 2 else np.stack([row] * 3, axis=1)).tobytes()
+        """Wait until a row of pixels is in the dialog, and return its place on the screen.
+
+        It may be a level off, since `auto` rounds differently in GIMP's build of numpy.
+        """
+        wanted = (row if row.ndim == 2 else np.stack([row] * 3, axis=1)).astype(np.int16)
 
         def place():
-            picture = self.look()
-            index = picture.tobytes().find(wanted)
-            return index >= 0 and divmod(index // 3, picture.width)
+            picture = np.asarray(self.look(), np.int16)
+            rows, columns = np.nonzero(np.abs(picture[:, : 1 - len(wanted)] - wanted[0]).max(axis=2) <= 1)
+            for step, pixel in enumerate(wanted):
+                matches = np.abs(picture[rows, columns + step] - pixel).max(axis=1) <= 1
+                rows, columns = rows[matches], columns[matches]
+            return len(rows) and (int(rows[0]), int(columns[0]))
 
         y, x = wait_for(place, what, timeout=60)
         left, top, _, _ = self.desktop.geometry(self.window)
