@@ -10,17 +10,16 @@ from ...lazy import Array, np
 from ...products import product
 from ...sampling import Sample
 
-PATCHES = 18  # more gain nothing that shows
+PATCHES = 20  # more gain nothing that shows
 SPARE_PATCHES = 8  # beside a palette's own, for blends and whatever else the picture holds
 CLUSTER_ROUNDS = 4
 # A patch is long in lightness and chroma, so that a surface moves as one with its shadows and blends.
-LIGHTNESS_WIDTH = 45.0
+LIGHTNESS_WIDTH = 50.0
 HUE_WIDTH = 14.0  # in a*b*, near gray
 WIDENING = 50.0  # the chroma at which that width has doubled
-GRAYISH = 12.0  # the chroma under which colours stay, since their hue is mostly noise
-RISE = 0.27  # above it they move by this power of chroma, so that blends with gray are even
+GRAYISH = 14.0  # the chroma under which colours stay, since their hue is mostly noise
 SHADOW = 0.08  # the brightness under which colours stay, for the same reason
-TILT = 7.0  # L* from gray to a pure colour, for one unit of height: tilts are cheap, being free of rims
+TILT = 22.0  # L* from gray to a pure colour, for one unit of height: tilts are cheap, being free of rims
 
 
 class Basis:
@@ -60,7 +59,7 @@ def _places(colours: Array) -> tuple[Array, Array]:
     lightness, a, b = rgb_to_lab(colours).T
     chroma = np.hypot(a, b)
     width = HUE_WIDTH * (1 + chroma / WIDENING)
-    freedom = _past(chroma, GRAYISH) * (chroma / 40) ** RISE * _past(colours.max(axis=1), SHADOW)
+    freedom = _past(chroma, GRAYISH) * _past(colours.max(axis=1), SHADOW)
     return np.stack([lightness / LIGHTNESS_WIDTH, a / width, b / width], axis=1), freedom
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...color import gray_to_lightness, luminance_gray
+from ...color import gray_to_lightness, luminance_gray, rgb_to_lab
 from ...intake import Picture
 from ...lattice import interpolate, node_luminance
 from ...lazy import Array, np
@@ -20,10 +20,10 @@ from .series import palette_wishes, pin_wishes
 from .spots import HALO, MOST_SPOTS, distance, draw_spots
 from .wishes import Wishes
 
-START = 20.0  # L* by which a start lightens the purest colours of one hue
+START = 30.0  # L* by which a start lightens the purest colours of one hue
 START_HUES = 6
 START_LIFT = 10.0  # L* by which two more starts lighten and darken every colour
-SHUFFLES, SHUFFLE = 26, 14.0  # starts that try other orders of a palette, and their spread in L*
+SHUFFLES, SHUFFLE, DRAWS, SPACING = 27, 10.0, 300, 10.0  # starts that try other orders of a palette, and their spread in L*
 # Mirror images score almost alike. These shares of the cost decide, so that a copy chooses alike.
 RESTLESS, COOL = 0.02, 0.04  # for any but the mildest start; more for one that darkens warm colours
 
@@ -43,7 +43,7 @@ def fit_offsets(
     basis = Basis(np.vstack([series, pin_colours / 255]), seen)
 
     held = pin_wishes(pin_colours / 255, np.array(list(pinned.values())), basis)
-    drawn = Wishes.joined([held, *palette_wishes(palette, is_pinned, basis)])
+    drawn = Wishes.joined([held, palette_wishes(palette, is_pinned, basis)])
     scene = Wishes.joined(scene_wishes(pairs, basis))
     colours = np.vstack([series, seen.values[::8]])
     if guide is not None:
@@ -51,7 +51,7 @@ def fit_offsets(
             Wishes.joined([drawn, scene]), basis.heights_for(colours, _shifts(guide, colours))
         )
     else:
-        heights = solver.race(drawn, scene, *_starts(basis, colours, series))
+        heights = solver.race(drawn, scene, *_starts(basis, colours, series, drawn))
         if opposite:
             heights = solver.follow(Wishes.joined([drawn, scene]), -heights)
     return limits.enforce(basis.offsets(heights))
@@ -80,7 +80,7 @@ def _gather(pictures: Iterable[Picture]) -> tuple[Pairs, Palette]:
 
 
 def _colours_seen(pairs: Pairs) -> Sample:
-    kinds = pairs.lost, pairs.apart, pairs.kept, pairs.anywhere
+    kinds = pairs.lost, pairs.kept, pairs.anywhere
     colours = [sample.values[:, 0] for sample in kinds] + [pairs.lost.values[:, 1]]
     return Sample(np.vstack(colours), np.concatenate([sample.weights for sample in (*kinds, pairs.lost)]))
 
@@ -90,14 +90,24 @@ def _shifts(offsets: Array, colours: Array) -> Array:
     return gray_to_lightness(plain + interpolate(offsets, colours.T) / 255) - gray_to_lightness(plain)
 
 
-def _starts(basis: Basis, colours: Array, series: Array) -> tuple[Array, Array]:
+def _other_orders(lightness: Array) -> Array:
+    """Rows of shifts that shuffle colours of like lightness, and then push neighbours apart."""
+    tones = lightness + np.random.default_rng(0).normal(0, SHUFFLE, (len(lightness), DRAWS)).T
+    ranks = tones.argsort(axis=1).argsort(axis=1)
+    gaps = np.arange(len(lightness)) * min(SPACING, 60 / len(lightness))
+    crowded = np.sort(tones, axis=1) - gaps
+    rising, falling = np.maximum.accumulate(crowded, axis=1), np.minimum.accumulate(crowded[:, ::-1], axis=1)[:, ::-1]
+    return np.take_along_axis((rising + falling) / 2 + gaps, ranks, axis=1) - lightness
+
+
+def _starts(basis: Basis, colours: Array, series: Array, drawn: Wishes) -> tuple[Array, Array]:
     """Rows of heights, and the handicap of each."""
     turns = np.arange(START_HUES) * 2 * np.pi / START_HUES  # from orange
     tilts = np.zeros((START_HUES, basis.size))
     tilts[:, :2] = START / TILT * np.transpose([np.cos(turns + np.pi / 4), np.sin(turns + np.pi / 4)])
     others = basis.heights_for(colours, np.outer([START_LIFT, -START_LIFT], np.ptp(colours, axis=1) > 0.1))
     if len(series) > 1:
-        shuffles = np.random.default_rng(0).normal(0, SHUFFLE, (len(series), SHUFFLES))
-        others = np.vstack([others, basis.heights_for(series, shuffles.T)])
+        orders = basis.heights_for(series, _other_orders(rgb_to_lab(series)[:, 0])).astype(np.float32)
+        others = np.vstack([others, orders[np.argsort(solver.cost(drawn, orders), kind="stable")[:SHUFFLES]]])
     handicaps = RESTLESS + COOL * np.append((1 - np.cos(turns)) / 2, np.ones(len(others)))
     return np.vstack([tilts[0] / 2, tilts, others]), np.append(0, handicaps)

@@ -11,45 +11,56 @@ from .samples import STRONG_EDGE, Pairs, ramp
 from .wishes import FIRM, SOFT, UNBOUNDED, Tones, Wishes, keep_room
 
 # The promise: colours that plain gray merges get a step between them.
-RESCUE, RESCUE_APART = 3.6, 0.35
+RESCUE = 6.4
 STEP_PER_CHROMA = 0.6  # a faint difference of hue earns only a faint step
-CLEAR_STEP = 14.0  # plain at a border; colours that do not touch need half as much again
+CLEAR_STEP = 20.0  # plain at a glance, also where the border is soft
 RIM = 4.0  # the blend along such a border stays between its sides
 
 # What plain gray shows stays, in its order: (weight, share of the step).
-KEEP_BORDERS = (1.6, 0.7)
-KEEP_TEXTURE = (28.0, 0.65)
-KEEP_WRITING = (2.5, 0.8)
+KEEP_BORDERS = (6.0, 0.7)
+KEEP_TEXTURE = (55.0, 0.65)
+KEEP_WRITING = (4.0, 0.8)
 KEEP_CLIMB = (4.0, 0.6)  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.
-GRAIN = 8.0
-REGIONS = 0.8  # where plain gray loses USUAL_NEED of their contrast
+GRAIN = 21.0
+REGIONS = 2.6  # where plain gray loses USUAL_NEED of their contrast
 USUAL_NEED = 0.2
-BOLDNESS = 2.4  # the power of that need: a picture that is all hue gets bold grays, an ordinary one calm ones
-WIDE_STEP = 40.0  # more makes two regions no easier to tell apart
-EVEN_GRADIENTS, MOVING_GRADIENTS = 3.0, 2.0  # against bands, and against flat stretches
+SHADE, NO_SOOT, PAPER, LIGHT_GROUND = 25.0, 20.0, 60.0, 5.0
+CAREFUL = 8.0  # the boldness from which rims, bands and clipping must weigh more too
+BOLDNESS = 1.6  # the power of that need: a picture that is all hue gets bold grays, an ordinary one calm ones
+WIDE_STEP = 44.0  # more makes two regions no easier to tell apart
+GRADIENTS = 8.0  # a gradient has neither flat stretches nor steep ones, which show as bands
 
 # Tones stay natural.
-DRIFT = 1.4
-SKIN, SKIN_LEEWAY = 0.8, 4.0
+DRIFT = 3.6
+SKIN, SKIN_LEEWAY = 1.6, 4.0
 SKIN_HUE, SKIN_CHROMA = 50, 26  # the middle of skin of any lightness
 ROOM, ROOM_SHARE = 5.0, 0.75
 
 
 def scene_wishes(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
-    yield from _rescue(pairs, basis)
+    (one, other), weights = _ends(pairs.anywhere, basis), pairs.anywhere.weights
+    far = (one - other).upward()
+    boldness = _boldness(far, weights)
+    care = max(boldness / CAREFUL, 1)
+    yield _rescue(pairs.lost, basis)
+    yield from _keep_light(pairs, basis, weights @ (one.plain > 90))
     yield from _keep(pairs, basis)
-    yield from _follow_gradients(pairs.gradients, basis)
     yield _follow_grain(pairs.grain, basis)
-    yield from _regions(pairs.anywhere, basis)
-    colours = np.vstack([sample.values[::8, 0] for sample in (pairs.lost, pairs.apart, pairs.anywhere)])
-    yield keep_room(colours, basis, ROOM_SHARE, ROOM / len(colours))
+    yield _follow(far, WIDE_STEP, REGIONS * boldness * weights, SOFT, far.plain < CLEAR_STEP)
+    yield one.stay(0, DRIFT * weights, FIRM)
+    yield _keep_skin(one, weights)
+    yield _avoid_rims(pairs.lost, basis, RIM * care)
+    yield from _follow_gradients(pairs.gradients, basis, care)
+    kinds = pairs.lost, pairs.kept, pairs.anywhere
+    colours = np.vstack([sample.values[::8].reshape(-1, 3) for sample in kinds])
+    yield keep_room(colours, basis, ROOM_SHARE, ROOM * care / len(colours))
 
 
-def _ends(sample: Sample, basis: Basis) -> list[Tones]:
-    tones, count = Tones.of(sample.values.reshape(-1, 3), basis), sample.values.shape[1]
-    return [tones[index::count] for index in range(count)]
+def _ends(sample: Sample, basis: Basis) -> tuple[Tones, Tones]:
+    tones = Tones.of(sample.values.reshape(-1, 3), basis)
+    return tones[::2], tones[1::2]
 
 
 def _steps(sample: Sample, basis: Basis) -> Tones:
@@ -57,19 +68,32 @@ def _steps(sample: Sample, basis: Basis) -> Tones:
     return (one - other).upward()
 
 
-def _rescue(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
-    for sample, weight, clear in (
-        (pairs.lost, RESCUE, CLEAR_STEP),
-        (pairs.apart, RESCUE_APART, 1.5 * CLEAR_STEP),
-    ):
-        step = _steps(sample, basis)
-        yield step.at_least(
-            np.minimum(STEP_PER_CHROMA * step.chroma, clear), weight * sample.weights, SOFT, True
-        )
-    some = Sample(pairs.lost.values[::2], pairs.lost.weights[::2])
-    one, other = _ends(some, basis)
-    bend = Tones.of(some.values.mean(axis=1), basis) - other - (one - other) * 0.5
-    yield bend.within(-CLEAR_STEP / 3, CLEAR_STEP / 3, RIM * some.weights, SOFT)
+def _boldness(far: Tones, weights: Array) -> float:
+    wanted = np.minimum(far.size, WIDE_STEP)
+    need = weights @ np.maximum(wanted - far.plain, 0) / (weights @ wanted + 1e-6)
+    return (need / USUAL_NEED) ** BOLDNESS
+
+
+def _rescue(lost: Sample, basis: Basis) -> Wishes:
+    step = _steps(lost, basis)
+    wanted = np.minimum(STEP_PER_CHROMA * step.chroma, CLEAR_STEP)
+    return step.at_least(wanted, RESCUE * lost.weights, SOFT, either=True)
+
+
+def _keep_light(pairs: Pairs, basis: Basis, paper: float) -> Iterator[Wishes]:
+    tones = Tones.of(pairs.lost.values[::2].reshape(-1, 3), basis)
+    yield tones.at_least(np.minimum(tones.plain, SHADE), NO_SOOT * pairs.lost.weights[::2].repeat(2) * ramp(tones.plain, 40, 30), FIRM)
+    one, other = _ends(pairs.writing, basis)
+    rise = one.plain - other.plain
+    ground = one * (rise > 0) - other * -1.0 * (rise <= 0)
+    weights = pairs.writing.weights * ramp(ground.chroma, 20, 40) * ramp(np.abs(rise), 15, 25)
+    yield ground.at_least(np.minimum(ground.plain - 5, PAPER), LIGHT_GROUND * weights * ramp(paper, 0.1, 0.3), FIRM)
+
+
+def _avoid_rims(lost: Sample, basis: Basis, weight: float) -> Wishes:
+    one, other = _ends(lost, basis)
+    bend = Tones.of(lost.values.mean(axis=1), basis) - other - (one - other) * 0.5
+    return bend.within(-CLEAR_STEP / 3, CLEAR_STEP / 3, weight * lost.weights, SOFT).thinned(2)
 
 
 def _keep(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
@@ -81,13 +105,11 @@ def _keep(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
     yield step.at_least(share * step.plain, weight * pairs.texture.weights * faintness, FIRM)
 
 
-def _follow_gradients(sample: Sample, basis: Basis) -> Iterator[Wishes]:
-    one, other, middle = _ends(sample, basis)
-    yield (middle - other - (one - other) * 0.5).stay(0, EVEN_GRADIENTS * sample.weights, FIRM)
-    step, (weight, share) = (one - other).upward(), KEEP_CLIMB
-    yield step.at_least(step.size / 2, MOVING_GRADIENTS * sample.weights, FIRM, True)
+def _follow_gradients(sample: Sample, basis: Basis, care: float) -> Iterator[Wishes]:
+    step, (weight, share) = _steps(sample, basis), KEEP_CLIMB
+    yield step.within(step.size / 2, step.size, GRADIENTS * care * sample.weights, FIRM, True)
     climbs = ramp(step.plain / step.size, 0.1, 0.25)
-    yield step.at_least(share * step.plain, weight * sample.weights * climbs, FIRM)
+    yield step.at_least(share * step.plain, weight * care * sample.weights * climbs, FIRM)
 
 
 def _follow_grain(sample: Sample, basis: Basis) -> Wishes:
@@ -96,24 +118,13 @@ def _follow_grain(sample: Sample, basis: Basis) -> Wishes:
     return _follow(step, STRONG_EDGE, weights, FIRM, step.plain < 3)
 
 
-def _regions(sample: Sample, basis: Basis) -> Iterator[Wishes]:
-    (one, other), weights = _ends(sample, basis), sample.weights
-    step = (one - other).upward()
-    wanted = np.minimum(step.size, WIDE_STEP)
-    need = weights @ np.maximum(wanted - step.plain, 0) / (weights @ wanted + 1e-6)
-    boldness = (need / USUAL_NEED) ** BOLDNESS
-    yield _follow(step, WIDE_STEP, REGIONS * boldness * weights, SOFT, step.plain < CLEAR_STEP)
-    yield one.stay(0, DRIFT * weights, SOFT)
-    skin = weights * _skin(one)
-    yield one.stay(SKIN_LEEWAY, SKIN * skin / (skin.sum() + 0.05), SOFT)  # a small face counts as a large one
-
-
 def _follow(step: Tones, largest: float, weights: Array, softness: float, either: Array) -> Wishes:
     most = np.where(step.size < largest, step.size, UNBOUNDED)
     return step.within(np.minimum(step.size, largest), most, weights, softness, either)
 
 
-def _skin(tones: Tones) -> Array:
+def _keep_skin(tones: Tones, weights: Array) -> Wishes:
     hue = np.degrees(np.arctan2(tones.lab[:, 2], tones.lab[:, 1]))
-    off_hue, off_chroma = np.abs(hue - SKIN_HUE), np.abs(tones.chroma - SKIN_CHROMA)
-    return ramp(off_hue, 30, 18) * ramp(off_chroma, 22, 14) * ramp(tones.plain, 15, 30)
+    skin = weights * ramp(np.abs(hue - SKIN_HUE), 30, 18) * ramp(np.abs(tones.chroma - SKIN_CHROMA), 22, 14)
+    skin *= ramp(tones.plain, 15, 30)
+    return tones.stay(SKIN_LEEWAY, SKIN * skin / (skin.sum() + 0.05), SOFT)  # a small face counts in full

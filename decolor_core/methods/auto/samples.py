@@ -14,17 +14,17 @@ from ...sampling import Sample
 PAIRS = 256  # of each kind; the kinds that weigh most get a few times as many
 CELLS = 9000  # of the thumbnail: about what a glance resolves
 TAPS = 4  # a cell is the mean of TAPS × TAPS pixels, which resizing and JPEG hardly change
-NEAR, ACROSS = 3, 12  # cells: enough to span a soft edge, and an outline or a shadow
+NEAR, ACROSS = 3, 12  # cells: enough to span a soft edge, and to tell a gradient from one
 GRAIN_SIDE = 900  # in larger pictures, texture is coarser than one pixel
 GRAIN_CANDIDATES = 12_000
 STRONG_EDGE = 15  # ΔE; an edge counts by its size up to this
-HUE_BORDER = 29.0  # the a*b* distance that surely makes a border of two colours
+HUE_BORDER = 42.0  # the a*b* distance that surely makes a border of two colours
 LOST = (12, 8)  # the L* distances over which plain gray comes to lose such a border
 COLOURED = (10, 30)  # the chromas over which a pixel comes to count as coloured
 UNEVEN = (0.2, 0.1)  # how far a gradient's steps may differ, as a share of its whole change
-RARE = 0.001  # a kind of pair that less of the picture has is likely to be noise
-# Pairs of colours are drawn by their share to the power 1 − rarity, so that a small object is heard.
-NEAR_RARITY, ACROSS_RARITY = 0.25, 0.7
+RARE = 0.0004  # a kind of pair that less of the picture has is likely to be noise
+# Pairs of colours are drawn by their share to the power 1 − RARITY, so that a small object is heard.
+RARITY = 0.25
 
 
 class Pairs(NamedTuple):
@@ -34,9 +34,8 @@ class Pairs(NamedTuple):
     texture: Sample  # those that shade a coloured surface
     writing: Sample  # those at a strong edge in or on a colour
     lost: Sample  # borders between two colours of like lightness
-    apart: Sample  # such colours a little way from each other
     kept: Sample  # the other borders between two colours
-    gradients: Sample  # the ends of smooth runs, with a third colour from their middle
+    gradients: Sample  # the ends of smooth runs
     anywhere: Sample  # any two places
 
 
@@ -53,31 +52,28 @@ def draw_pairs(picture: Picture) -> Pairs:
     lab = np.ascontiguousarray(rgb_to_lab(cells).T)
     kinds = _kinds(lab[1] / 16, lab[2] / 16, lab[0] / 50)
 
-    def borders(runs: Array) -> tuple[Array, Array]:
-        lightness, a, b = lab[:, runs[0]] - lab[:, runs[-1]]
-        border = cover[runs[0]] * cover[runs[-1]] * ramp(np.hypot(a, b), HUE_BORDER / 2, HUE_BORDER)
-        return border, border * ramp(np.abs(lightness), *LOST)
+    lightness, a, b = lab[:, near[0]] - lab[:, near[-1]]
+    border = cover[near[0]] * cover[near[-1]] * ramp(np.hypot(a, b), HUE_BORDER / 2, HUE_BORDER)
+    lost = border * ramp(np.abs(lightness), *LOST)
 
-    def sample(runs: Array, amounts: Array, count: int, rarity: float, rare: float = RARE) -> Sample:
+    def sample(runs: Array, amounts: Array, count: int, rare: float = RARE) -> Sample:
         first, last = kinds[runs[0]], kinds[runs[1]]
         rise = (lab[0, runs[0]] - lab[0, runs[1]]) * np.where(first < last, 1, -1)
         order = np.minimum(first, last) * 4096 + np.maximum(first, last) + rise / 256 + 0.5
-        chosen = _draw(amounts, order, count, rarity)
+        chosen = _draw(amounts, order, count, RARITY)
         return _weighted(cells[runs[:, chosen].T], amounts, rare * cover.mean())
 
     steps = np.diff(lab[:, across], axis=1)
     whole = np.linalg.norm(steps.sum(axis=1), axis=0)
     uneven = np.linalg.norm(steps - steps.mean(axis=1, keepdims=True), axis=0).max(axis=0)
     smooth = cover[across].min(axis=0) * ramp(uneven / (whole + 1e-6), *UNEVEN) * ramp(whole, 2, 10)
-    border, lost = borders(near)
     places = _draw(cover, kinds + lab[0] / 128, 4 * PAIRS)
     partners = places[np.argsort(sampling.even_points(4 * PAIRS)[1, : len(places)])]
     return Pairs(
         *_neighbours(part),
-        lost=sample(near[::4], lost, 2 * PAIRS, NEAR_RARITY),
-        apart=sample(across[::4], borders(across)[1], PAIRS, ACROSS_RARITY),
-        kept=sample(near[::4], border - lost, PAIRS, NEAR_RARITY),
-        gradients=sample(across[[0, 4, 2]], smooth, PAIRS, ACROSS_RARITY, 20 * RARE),
+        lost=sample(near[::4], lost, 2 * PAIRS),
+        kept=sample(near[::4], border - lost, PAIRS),
+        gradients=sample(across[::4], smooth, PAIRS, 20 * RARE),
         anywhere=_weighted(cells[np.stack([places, partners], axis=1)], cover, 0),
     )
 

@@ -11,21 +11,22 @@ from .samples import ramp
 from .wishes import FIRM, SOFT, Tones, Wishes, keep_room
 
 NOTICED = 1 / 4000  # the share of a picture from which a colour is no speck
+FILLED, UNSURE = (0.35, 0.5), 0.03  # where fills cover less, colours were likely missed, so it has little say
 GRAY_INK = 0.3  # counts for less, being mostly axes and grid
 DISTINCT = (8, 20)  # the ΔE over which two colours come to need different grays
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
 
 # Every two colours get a gap: first one that tells them apart, then a comfortable one if there is room.
-NEEDED, NEEDED_GAP, NEEDED_RANGE = 20.0, 14.0, 78.0  # a weight; L* for a few colours; L* that many share
-COMFORT, COMFORT_GAP, COMFORT_RANGE = 0.7, 32.0, 80.0
+NEEDED, NEEDED_GAP, NEEDED_RANGE = 45.0, 14.0, 90.0  # a weight; L* for a few colours; L* that many share
+COMFORT, COMFORT_GAP, COMFORT_RANGE = 1.7, 32.0, 80.0
 SQUEEZE = ((1.0, 1), (0.8, 2), (0.5, 4))  # (share of the gap, weight): better two narrow gaps than a merger
 ORDER = 0.45  # the weight of keeping their order of lightness
 CLEAR_ORDER = 20.0  # L*; such an order is never turned, nor one that is most of the colours' difference
 
 # Lines and text stay legible on their ground.
-KEEP_INK = 4.0
+KEEP_INK = 14.0
 TEXT_GAP, LINE_GAP = 55.0, 28.0  # what gray text keeps, and what each of many coloured inks keeps
-LIFT_INK, PALE_INK = 3.0, 26.0  # a pale ink gains up to this gap
+LIFT_INK, PALE_INK = 5.0, 26.0  # a pale ink gains up to this gap
 RIM = 1.0  # and an edge's blends stay between ink and ground
 
 # The limits would undo a spacing that broke them, so the loss keeps well inside.
@@ -33,17 +34,19 @@ INSIDE, ROOM_SHARE, STEEPEST, SHADING = 25.0, 0.85, 10.0, 0.35
 PINNED = 200.0
 
 
-def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Iterator[Wishes]:
+def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Wishes:
     colours = palette.colours / 255
     tones = Tones.of(colours, basis)
     coloured = ramp(tones.chroma, 4, 12)
     is_fill = np.arange(len(colours)) < palette.fills
     presence = palette.shares**2 / (palette.shares**2 + NOTICED**2)
     presence *= np.where(is_fill, 1, GRAY_INK + (1 - GRAY_INK) * coloured)
-    yield from _gaps(tones, presence, is_fill, coloured, is_pinned)
     unpinned = presence * ~is_pinned
-    yield from _inks(palette, tones, unpinned * ~is_pinned[np.maximum(palette.grounds, 0)], coloured, basis)
-    yield from _inside_limits(colours, tones, unpinned, basis)
+    gaps = _gaps(tones, presence, is_fill, coloured, is_pinned)
+    inks = _inks(palette, tones, unpinned * ~is_pinned[np.maximum(palette.grounds, 0)], coloured, basis)
+    wishes = Wishes.joined([*gaps, *inks, *_inside_limits(colours, tones, unpinned, basis)])
+    sureness = np.interp(palette.shares[is_fill].sum(), FILLED, (UNSURE, 1))
+    return wishes._replace(weight=wishes.weight * np.float32(sureness))
 
 
 def pin_wishes(colours: Array, lightness: Array, basis: Basis) -> Wishes:

@@ -8,24 +8,23 @@ from ...lazy import Array, np
 from ...products import product
 from .wishes import Wishes
 
-ROUGHNESS = 1e-3  # the cost of a squared height, so that what no wish concerns stays put
+ROUGHNESS = 0.0025  # the cost of a squared height, so that what no wish concerns stays put
 STRIDE = 1.8  # a step falls short of the valley's floor, and any multiple under 2 still descends
-HEATS = (4, 5, 8)  # steps in each round of the race; the best third go on
-STARTS_A_SAMPLE = 4  # more runners than this see only a share of the scene
+HEAT_STEPS, FINAL_STEPS = 5, 8
+THINNED = 4  # only the best of every so many starts goes on to the next heat
+STARTS_A_SAMPLE = 2  # more runners than this see only a share of the scene
 
 
 def race(drawn: Wishes, scene: Wishes, starts: Array, handicaps: Array) -> Array:
     """The best heights that the rows of `starts` lead to. A handicap is a share of a start's cost."""
     heights, whole = starts.astype(np.float32), Wishes.joined([drawn, scene])
-    for steps in HEATS:
-        thinning = math.ceil(len(heights) / STARTS_A_SAMPLE)
-        seen = Wishes.joined([drawn, scene.thinned(thinning)]) if thinning > 1 else whole
-        heights = _descend(seen, heights, steps)
-        best = np.argsort(_cost(whole, heights) * (1 + handicaps), kind="stable")[
-            : math.ceil(len(heights) / 3)
-        ]
+    while len(heights) > 1:
+        some = scene.thinned(math.ceil(len(heights) / STARTS_A_SAMPLE))
+        heights = _descend(Wishes.joined([drawn, some]), heights, HEAT_STEPS)
+        ranking = np.argsort(cost(whole, heights) * (1 + handicaps), kind="stable")
+        best = ranking[: math.ceil(len(heights) / THINNED)]
         heights, handicaps = heights[best], handicaps[best]
-    return heights[0]
+    return _descend(whole, heights, FINAL_STEPS)[0]
 
 
 def follow(wishes: Wishes, start: Array) -> Array:
@@ -35,7 +34,7 @@ def follow(wishes: Wishes, start: Array) -> Array:
     held = wishes._replace(
         slopes=wishes.slopes * sides[:, None], plain=wishes.plain * sides, either=np.zeros_like(wishes.either)
     )
-    return _descend(held, heights, sum(HEATS))[0]
+    return _descend(held, heights, 2 * FINAL_STEPS)[0]
 
 
 def _misses(wishes: Wishes, heights: Array) -> tuple[Array, Array, Array]:
@@ -47,7 +46,7 @@ def _misses(wishes: Wishes, heights: Array) -> tuple[Array, Array, Array]:
     return sides, misses, np.sqrt(misses * misses + wishes.softness**2)
 
 
-def _cost(wishes: Wishes, heights: Array) -> Array:
+def cost(wishes: Wishes, heights: Array) -> Array:
     """Each end of a range is a soft hinge, (miss + √(miss² + softness²)) / 2."""
     _, misses, sizes = _misses(wishes, heights)
     return product((misses + sizes).sum(axis=0), wishes.weight) / 2 + ROUGHNESS * np.square(heights).sum(

@@ -15,6 +15,7 @@ from .basis import Basis
 Each: TypeAlias = "Array | float"  # one value for all rows, or one a row
 
 UNBOUNDED = 300.0
+DARKEST = 14.0  # L*; no colour is pushed far under it, where all look black
 # The L* over which a wish comes into force. Soft ones also keep a margin, and steady the fit.
 SOFT, FIRM = 2.0, 0.5
 
@@ -94,4 +95,5 @@ def keep_room(colours: Array, basis: Basis, share: float, weight: Each) -> Wishe
     """That colours use only so much of the room that the limits leave, which would otherwise flatten them."""
     grays = luminance_gray(*colours.T) + share * np.array(limits.room(colours.T)) / 255
     lowest, highest = gray_to_lightness(grays)
-    return Tones.of(colours, basis).within(lowest, highest, weight, FIRM)
+    tones = Tones.of(colours, basis)
+    return tones.within(np.maximum(lowest, np.minimum(tones.plain * 0.75, DARKEST)), highest, weight, FIRM)
