@@ -181,7 +181,7 @@ def test_a_live_layer_follows_the_brush_outlasts_saving_and_is_fitted_again(wind
     document, node = window.photo(with_alpha(picture()))
     window.show(document)
     dialog = make_live(window)
-    dialog.set_method("necg")
+    dialog.set_method("grundland")
     window.accept(dialog)
     assert np.array_equal(canvas(document)[..., 3], with_alpha(picture())[..., 3])
     window.until_active(document, node)
@@ -191,7 +191,7 @@ def test_a_live_layer_follows_the_brush_outlasts_saving_and_is_fitted_again(wind
     assert not np.ptp(painted[..., :3], axis=2).any()
     assert np.corrcoef(painted[..., 0].ravel(), decolorize(other, "luminance").ravel())[0, 1] > 0.6
 
-    assert np.abs(painted[..., 0] - decolorize(other, "necg").astype(int)).mean() > 1.5
+    assert np.abs(painted[..., 0] - decolorize(other, "grundland").astype(int)).mean() > 4
     document = window.reopen(document)
     window.show(document)
     window.settle(document)
@@ -203,7 +203,7 @@ def test_a_live_layer_follows_the_brush_outlasts_saving_and_is_fitted_again(wind
         assert dialog["live"].isChecked()
         window.accept(dialog)
         assert names(document.rootNode()) == ["Photo", "Live gray"]
-        assert np.abs(canvas(document)[..., 0] - decolorize(other, "necg").astype(int)).mean() < 1.5
+        assert np.abs(canvas(document)[..., 0] - decolorize(other, "grundland").astype(int)).mean() < 4
     document.resizeImage(0, 0, 200, 72)
     window.layer(document, picture(), at=(100, 0), above=document.topLevelNodes()[0])
     wait_for(

@@ -16,6 +16,7 @@ import numpy as np
 from decolor_bridge.engine.picture import Array
 from decolor_core import GrayMap
 from decolor_core.intake import white_level
+from decolor_core.products import product
 
 CENTRE = 7 / 15  # an 8-bit level, and no level times it is near a tie in rounding
 TABLE = np.linspace(0, 1, 256)  # Krita reads a curve at these points, and joins them by straight lines
@@ -113,8 +114,8 @@ class _Problem:
         for _ in range(ROUNDS):
             slopes, errors = self._linearise(unknowns)
             weighted = slopes.T * (self._weights / np.hypot(1, errors / USUAL_ERROR))
-            normal = weighted @ slopes + roughness + DAMPING * np.eye(len(unknowns))
-            gradient = weighted @ errors - roughness @ unknowns
+            normal = product(weighted, slopes) + roughness + DAMPING * np.eye(len(unknowns))
+            gradient = product(weighted, errors) - roughness @ unknowns
             held, bounds = np.zeros(len(unknowns)), unknowns
             for _ in range(4):  # hold at their bounds those that would pass them
                 step = np.linalg.solve(normal + np.diag(held), gradient + held * (bounds - unknowns))
@@ -129,19 +130,19 @@ class _Problem:
         """With a straight `base` and `shift`, the gray is linear in `turn`."""
         slopes = self._hues * self._chroma[:, None]
         weighted, bends = slopes.T * self._weights, _bends(slopes.shape[1], periodic=True)
-        normal = weighted @ slopes + 10 * SMOOTHING * bends
-        share = np.linalg.solve(normal, weighted @ (self._wanted - self._rises.sum(axis=1) / 2))
+        normal = product(weighted, slopes) + 10 * SMOOTHING * bends
+        share = np.linalg.solve(normal, product(weighted, self._wanted - self._rises.sum(axis=1) / 2))
         gain = FIRST_GAIN * max(1.0, float(np.abs(share).max()) / CENTRE)
         base, shift = np.full(len(BASE_KNOTS) - 1, 0.5), np.full(len(SHIFT_KNOTS) - 1, gain)
         return np.r_[np.clip(CENTRE + share / gain, 0, 1), base, shift]
 
     def _linearise(self, unknowns: Array) -> tuple[Array, Array]:
         turn, base_slopes, shift_slopes = np.split(unknowns, self._ends)
-        middle = CENTRE + self._chroma * (self._hues @ turn - CENTRE)
+        middle = CENTRE + self._chroma * (product(self._hues, turn) - CENTRE)
         ramps = _shift_ramps(middle)
         steepness = shift_slopes[np.searchsorted(SHIFT_KNOTS[1:-1], middle)]
         slopes = np.hstack([self._hues * (self._chroma * steepness)[:, None], self._rises, ramps])
-        errors = self._wanted - self._rises @ base_slopes - ramps @ shift_slopes
+        errors = self._wanted - product(self._rises, base_slopes) - product(ramps, shift_slopes)
         counts = errors * self._clipped >= 0  # beyond black or white is as good as at it
         return slopes * counts[:, None], errors
 
