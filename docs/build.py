@@ -69,10 +69,13 @@ def main() -> None:
     page.write_text(with_reference(page.read_text(encoding="utf-8")), encoding="utf-8")
     pictures = {name: draw().convert("RGB") for name, draw in SAMPLES.items()}
     gallery(list(pictures.values())).save(DOCS / "images/gallery.jpg", quality=85, subsampling=0)
-    sunset = pictures["sunset"]
-    sunset.save(DOCS.parent / "plugins/decolor_install/demo/sunset.jpg", quality=92, subsampling=0)
-    first = before_after(sunset, converted(sunset, "luminance"), converted(sunset, "auto"), side=420)
-    first.convert("RGB").save(DOCS / "images/before-after.jpg", quality=88, subsampling=0)
+    pictures["sunset"].save(
+        DOCS.parent / "plugins/decolor_install/demo/sunset.jpg", quality=92, subsampling=0
+    )
+    for name, file in ("sunset", "before-after.jpg"), ("chart", "chart.jpg"):
+        picture = pictures[name]
+        sheet = before_after(picture, converted(picture, "luminance"), converted(picture, "auto"), side=420)
+        sheet.convert("RGB").save(DOCS / "images" / file, quality=88, subsampling=0)
 
 
 if __name__ == "__main__":
