@@ -185,7 +185,7 @@ def test_a_live_layer_follows_the_brush_outlasts_saving_and_is_fitted_again(wind
     window.accept(dialog)
     assert np.array_equal(canvas(document)[..., 3], with_alpha(picture())[..., 3])
     window.until_active(document, node)
-    other = picture(seed=1)[..., [2, 0, 1, 3]]
+    other = picture(seed=1)[..., [1, 2, 0, 3]]
     repaint(document, node, other)
     painted = canvas(document)
     assert not np.ptp(painted[..., :3], axis=2).any()
