@@ -16,16 +16,17 @@ from .basis import TILT, Basis
 from .loss import scene_wishes
 from .palette import Palette, find_palette
 from .samples import PAIRS, Pairs, draw_pairs
-from .series import palette_wishes, pin_wishes
+from .series import NATURAL_ORDER, palette_wishes, pin_wishes
 from .spots import HALO, MOST_SPOTS, distance, draw_spots
 from .wishes import Wishes
 
 START = 30.0  # L* by which a start lightens the purest colours of one hue
 START_HUES = 6
 START_LIFT = 10.0  # L* by which two more starts lighten and darken every colour
-SHUFFLES, SHUFFLE, DRAWS, SPACING = 27, 10.0, 300, 10.0  # starts that try other orders of a palette, and their spread in L*
+DRAWS, SHUFFLES = 300, 27  # other orders of a palette that are tried, and how many of them race
+SHUFFLE, SPACING = 10.0, 10.0  # L* by which their colours are shuffled, and then set apart
 # Mirror images score almost alike. These shares of the cost decide, so that a copy chooses alike.
-RESTLESS, COOL = 0.02, 0.04  # for any but the mildest start; more for one that darkens warm colours
+RESTLESS, COOL = 0.01, 0.04  # for any but the mildest start; more for one that darkens warm colours
 
 
 def fit_offsets(
@@ -90,13 +91,18 @@ def _shifts(offsets: Array, colours: Array) -> Array:
     return gray_to_lightness(plain + interpolate(offsets, colours.T) / 255) - gray_to_lightness(plain)
 
 
-def _other_orders(lightness: Array) -> Array:
-    """Rows of shifts that shuffle colours of like lightness, and then push neighbours apart."""
-    tones = lightness + np.random.default_rng(0).normal(0, SHUFFLE, (len(lightness), DRAWS)).T
+def _orders(lab: Array) -> Array:
+    """Rows of shifts that space the colours: in their natural order, and then in shuffled ones."""
+    lightness = lab[:, 0]
+    noise = np.random.default_rng(0).normal(0, SHUFFLE, (len(lab), DRAWS)) * (np.arange(DRAWS) > 0)
+    tones = lab @ NATURAL_ORDER + noise.T
     ranks = tones.argsort(axis=1).argsort(axis=1)
     gaps = np.arange(len(lightness)) * min(SPACING, 60 / len(lightness))
     crowded = np.sort(tones, axis=1) - gaps
-    rising, falling = np.maximum.accumulate(crowded, axis=1), np.minimum.accumulate(crowded[:, ::-1], axis=1)[:, ::-1]
+    rising, falling = (
+        np.maximum.accumulate(crowded, axis=1),
+        np.minimum.accumulate(crowded[:, ::-1], axis=1)[:, ::-1],
+    )
     return np.take_along_axis((rising + falling) / 2 + gaps, ranks, axis=1) - lightness
 
 
@@ -106,8 +112,10 @@ def _starts(basis: Basis, colours: Array, series: Array, drawn: Wishes) -> tuple
     tilts = np.zeros((START_HUES, basis.size))
     tilts[:, :2] = START / TILT * np.transpose([np.cos(turns + np.pi / 4), np.sin(turns + np.pi / 4)])
     others = basis.heights_for(colours, np.outer([START_LIFT, -START_LIFT], np.ptp(colours, axis=1) > 0.1))
+    favourite = tilts[0] / 2
     if len(series) > 1:
-        orders = basis.heights_for(series, _other_orders(rgb_to_lab(series)[:, 0])).astype(np.float32)
-        others = np.vstack([others, orders[np.argsort(solver.cost(drawn, orders), kind="stable")[:SHUFFLES]]])
+        orders = basis.heights_for(series, _orders(rgb_to_lab(series))).astype(np.float32)
+        promising = np.argsort(solver.cost(drawn, orders), kind="stable")[:SHUFFLES]
+        favourite, others = orders[0], np.vstack([others, orders[promising]])
     handicaps = RESTLESS + COOL * np.append((1 - np.cos(turns)) / 2, np.ones(len(others)))
-    return np.vstack([tilts[0] / 2, tilts, others]), np.append(0, handicaps)
+    return np.vstack([favourite, tilts, others]), np.append(0, handicaps)

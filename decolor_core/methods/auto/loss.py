@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ... import sampling
 from ...lazy import Array, np
 from ...sampling import Sample
 from .basis import Basis
@@ -11,51 +12,53 @@ from .samples import STRONG_EDGE, Pairs, ramp
 from .wishes import FIRM, SOFT, UNBOUNDED, Tones, Wishes, keep_room
 
 # The promise: colours that plain gray merges get a step between them.
-RESCUE = 6.4
+RESCUE = 7.9
 STEP_PER_CHROMA = 0.6  # a faint difference of hue earns only a faint step
 CLEAR_STEP = 20.0  # plain at a glance, also where the border is soft
 RIM = 4.0  # the blend along such a border stays between its sides
 
 # What plain gray shows stays, in its order: (weight, share of the step).
-KEEP_BORDERS = (6.0, 0.7)
-KEEP_TEXTURE = (55.0, 0.65)
+KEEP_BORDERS = (7.0, 0.7)
+KEEP_TEXTURE = (60.0, 0.65)
 KEEP_WRITING = (4.0, 0.8)
-KEEP_CLIMB = (4.0, 0.6)  # of a gradient, such as a sequential colour map
+KEEP_CLIMB = (100.0, 0.5)  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.
-GRAIN = 21.0
-REGIONS = 2.6  # where plain gray loses USUAL_NEED of their contrast
+GRAIN = 29.0
+REGIONS = 3.0  # where plain gray loses USUAL_NEED of their contrast
 USUAL_NEED = 0.2
-SHADE, NO_SOOT, PAPER, LIGHT_GROUND = 25.0, 20.0, 60.0, 5.0
-CAREFUL = 8.0  # the boldness from which rims, bands and clipping must weigh more too
 BOLDNESS = 1.6  # the power of that need: a picture that is all hue gets bold grays, an ordinary one calm ones
-WIDE_STEP = 44.0  # more makes two regions no easier to tell apart
-GRADIENTS = 8.0  # a gradient has neither flat stretches nor steep ones, which show as bands
+CAREFUL = 2.5  # the boldness from which gradients must weigh more too, or they would be flattened
+WIDE_STEP = 46.0  # more makes two regions no easier to tell apart
+GU = 1.1
+GRADIENTS = 6.0  # a gradient has neither flat stretches nor steep ones, which show as bands
 
 # Tones stay natural.
-DRIFT = 3.6
-SKIN, SKIN_LEEWAY = 1.6, 4.0
+DRIFT = 3.8
+SKIN, SKIN_LEEWAY = 1.8, 4.0  # faces are judged more strictly than anything else
 SKIN_HUE, SKIN_CHROMA = 50, 26  # the middle of skin of any lightness
-ROOM, ROOM_SHARE = 5.0, 0.75
+NO_SOOT, SHADE = 20.0, 25.0  # a dark colour is rescued upward: darker than this, it reads as shadow
+LIGHT_GROUND, PAPER = 5.0, 60.0  # on a page, a colour behind dark text stays about this light
+ROOM, ROOM_SHARE = 6.0, 0.75
 
 
 def scene_wishes(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
     (one, other), weights = _ends(pairs.anywhere, basis), pairs.anywhere.weights
     far = (one - other).upward()
     boldness = _boldness(far, weights)
-    care = max(boldness / CAREFUL, 1)
     yield _rescue(pairs.lost, basis)
-    yield from _keep_light(pairs, basis, weights @ (one.plain > 90))
     yield from _keep(pairs, basis)
     yield _follow_grain(pairs.grain, basis)
     yield _follow(far, WIDE_STEP, REGIONS * boldness * weights, SOFT, far.plain < CLEAR_STEP)
     yield one.stay(0, DRIFT * weights, FIRM)
     yield _keep_skin(one, weights)
-    yield _avoid_rims(pairs.lost, basis, RIM * care)
-    yield from _follow_gradients(pairs.gradients, basis, care)
+    yield _avoid_soot(pairs.lost, basis)
+    yield _keep_highlights(pairs.writing, basis, white=weights @ (one.plain > 90))
+    yield _avoid_rims(pairs.lost, basis)
+    yield from _follow_gradients(pairs.gradients, basis, care=max(boldness / CAREFUL, 1))
     kinds = pairs.lost, pairs.kept, pairs.anywhere
     colours = np.vstack([sample.values[::8].reshape(-1, 3) for sample in kinds])
-    yield keep_room(colours, basis, ROOM_SHARE, ROOM * care / len(colours))
+    yield keep_room(colours, basis, ROOM_SHARE, ROOM / len(colours))
 
 
 def _ends(sample: Sample, basis: Basis) -> tuple[Tones, Tones]:
@@ -80,20 +83,32 @@ def _rescue(lost: Sample, basis: Basis) -> Wishes:
     return step.at_least(wanted, RESCUE * lost.weights, SOFT, either=True)
 
 
-def _keep_light(pairs: Pairs, basis: Basis, paper: float) -> Iterator[Wishes]:
-    tones = Tones.of(pairs.lost.values[::2].reshape(-1, 3), basis)
-    yield tones.at_least(np.minimum(tones.plain, SHADE), NO_SOOT * pairs.lost.weights[::2].repeat(2) * ramp(tones.plain, 40, 30), FIRM)
-    one, other = _ends(pairs.writing, basis)
+def _avoid_soot(lost: Sample, basis: Basis) -> Wishes:
+    tones = Tones.of(lost.values[::2].reshape(-1, 3), basis)
+    weights = lost.weights[::2].repeat(2) * ramp(tones.plain, SHADE + 15, SHADE + 5)
+    return tones.at_least(np.minimum(tones.plain, SHADE), NO_SOOT * weights, FIRM)
+
+
+def _keep_highlights(writing: Sample, basis: Basis, white: float) -> Wishes:
+    one, other = _ends(writing, basis)
     rise = one.plain - other.plain
-    ground = one * (rise > 0) - other * -1.0 * (rise <= 0)
-    weights = pairs.writing.weights * ramp(ground.chroma, 20, 40) * ramp(np.abs(rise), 15, 25)
-    yield ground.at_least(np.minimum(ground.plain - 5, PAPER), LIGHT_GROUND * weights * ramp(paper, 0.1, 0.3), FIRM)
+    ground = one - (one - other) * (rise < 0)
+    weights = (
+        writing.weights
+        * ramp(ground.chroma, 20, 40)
+        * ramp(np.abs(rise), 15, 25)
+        * ramp(np.asarray(white), 0.1, 0.3)
+    )
+    return ground.at_least(np.minimum(ground.plain - 5, PAPER), LIGHT_GROUND * weights, FIRM)
 
 
-def _avoid_rims(lost: Sample, basis: Basis, weight: float) -> Wishes:
-    one, other = _ends(lost, basis)
-    bend = Tones.of(lost.values.mean(axis=1), basis) - other - (one - other) * 0.5
-    return bend.within(-CLEAR_STEP / 3, CLEAR_STEP / 3, weight * lost.weights, SOFT).thinned(2)
+def _avoid_rims(borders: Sample, basis: Basis) -> Wishes:
+    one, other = _ends(borders, basis)
+    share = 0.25 + sampling.even_points(len(borders.weights))[1, :, None].astype(np.float32) / 2
+    blend = Tones.of(borders.values[:, 0] * share + borders.values[:, 1] * (1 - share), basis)
+    step = one - other
+    leeway = np.maximum(np.abs(step.plain), CLEAR_STEP) / 3
+    return (blend - other - step * share[:, 0]).within(-leeway, leeway, RIM * borders.weights, SOFT)
 
 
 def _keep(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
@@ -107,9 +122,9 @@ def _keep(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
 
 def _follow_gradients(sample: Sample, basis: Basis, care: float) -> Iterator[Wishes]:
     step, (weight, share) = _steps(sample, basis), KEEP_CLIMB
-    yield step.within(step.size / 2, step.size, GRADIENTS * care * sample.weights, FIRM, True)
-    climbs = ramp(step.plain / step.size, 0.1, 0.25)
-    yield step.at_least(share * step.plain, weight * care * sample.weights * climbs, FIRM)
+    yield step.within(step.size / 2, step.size * GU, GRADIENTS * care * sample.weights, FIRM, True)
+    climbs = ramp(step.plain / step.size, 0.15, 0.25) * ramp(step.plain, 1.5, 3)
+    yield step.at_least(share * step.plain, weight * sample.weights * climbs, FIRM)
 
 
 def _follow_grain(sample: Sample, basis: Basis) -> Wishes:

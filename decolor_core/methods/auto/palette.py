@@ -23,7 +23,7 @@ from .spots import (
     unevenness,
 )
 
-DRAWN = 0.6  # the share of its coloured pixels that a graphic has on or beside fills
+DRAWN = 0.55  # the share of its coloured pixels that a graphic has on or beside fills
 FAINTEST_INK = 30  # levels from its ground
 FEWEST_STROKES = 10
 # Anti-aliasing and JPEG thin an ink toward its ground, so it is a bundle of like bearings from there.
@@ -38,6 +38,7 @@ class Palette(NamedTuple):
     shares: Array  # of the picture
     grounds: Array  # for a colour that lines or text are drawn in, the index of their ground; else -1
     fills: int  # so many of the first colours fill areas
+    touching: Array  # (M, 2) indices of fills that meet
     is_graphic: bool
 
 
@@ -57,7 +58,14 @@ def find_palette(sample: Sample) -> Palette:
         exact = distance(fills.values[:, None], spots[even, CENTRE]) < 0.5
         drawn = product(exact, weights[even]) > fills.weights / 5
         count = int(drawn.sum())
-        return Palette(fills.values[drawn], fills.weights[drawn], np.full(count, -1), count, False)
+        return Palette(
+            fills.values[drawn],
+            fills.weights[drawn],
+            np.full(count, -1),
+            count,
+            np.zeros((0, 2), np.intp),
+            False,
+        )
 
     colours, shares, grounds = fills.values, list(fills.weights), [-1] * len(fills.weights)
     stroke_grounds = _stroke_grounds(spots, owners, colours)
@@ -76,7 +84,7 @@ def find_palette(sample: Sample) -> Palette:
                     [*shares, ink.share],
                     [*grounds, ground],
                 )
-    return Palette(colours, np.array(shares), np.array(grounds), len(fills.weights), True)
+    return Palette(colours, np.array(shares), np.array(grounds), len(fills.weights), _touching(owners), True)
 
 
 def _owners(spots: Array, fills: Array) -> Array:
@@ -92,12 +100,19 @@ def _owners(spots: Array, fills: Array) -> Array:
     return owners[bins]
 
 
+def _touching(owners: Array) -> Array:
+    sides = np.sort(owners[:, ADJACENT].reshape(-1, 2), axis=1)
+    first, second = sides[(sides[:, 0] >= 0) & (sides[:, 0] != sides[:, 1])].T
+    met = np.flatnonzero(np.bincount(first * MOST_COLOURS + second) >= FEWEST_SPOTS)
+    return np.transpose(np.divmod(met, MOST_COLOURS))
+
+
 def _is_graphic(sample: Sample, owners: Array) -> bool:
     """Only colour is evidence, and not the ground's: products and birds are photographed on flat ones too."""
     flat = unevenness(sample.values, ADJACENT) <= FLAT
     is_ground = flat & (owners[:, CENTRE] == 0)
     evidence = sample.weights * (np.ptp(sample.values[:, CENTRE], axis=1) > 2 * HALO) * ~is_ground
-    drawn = np.where(flat, owners[:, CENTRE] >= 0, (owners >= 0).sum(axis=1) >= 3)
+    drawn = np.where(flat, owners[:, CENTRE] >= 0, (owners >= 0).sum(axis=1) >= 2)
     return bool(evidence[drawn].sum() >= DRAWN * evidence.sum())
 
 

@@ -14,17 +14,17 @@ from ...sampling import Sample
 PAIRS = 256  # of each kind; the kinds that weigh most get a few times as many
 CELLS = 9000  # of the thumbnail: about what a glance resolves
 TAPS = 4  # a cell is the mean of TAPS × TAPS pixels, which resizing and JPEG hardly change
-NEAR, ACROSS = 3, 12  # cells: enough to span a soft edge, and to tell a gradient from one
+NEAR, ACROSS = 3, 8  # cells: enough to span a soft edge, and to tell a gradient from one
 GRAIN_SIDE = 900  # in larger pictures, texture is coarser than one pixel
 GRAIN_CANDIDATES = 12_000
 STRONG_EDGE = 15  # ΔE; an edge counts by its size up to this
-HUE_BORDER = 42.0  # the a*b* distance that surely makes a border of two colours
+HUE_BORDER = 40.0  # the a*b* distance that surely makes a border of two colours
 LOST = (12, 8)  # the L* distances over which plain gray comes to lose such a border
 COLOURED = (10, 30)  # the chromas over which a pixel comes to count as coloured
 UNEVEN = (0.2, 0.1)  # how far a gradient's steps may differ, as a share of its whole change
 RARE = 0.0004  # a kind of pair that less of the picture has is likely to be noise
-# Pairs of colours are drawn by their share to the power 1 − RARITY, so that a small object is heard.
-RARITY = 0.25
+# Pairs of colours are drawn by their share to the power 1 − rarity, so that a small object or a key is heard.
+RARITY, GRADIENT_RARITY = 0.25, 0.8
 
 
 class Pairs(NamedTuple):
@@ -47,7 +47,7 @@ def ramp(values: Array, start: float, end: float) -> Array:
 def draw_pairs(picture: Picture) -> Pairs:
     part = sampling.visible_part(picture)
     cells, cover = _thumbnail(part)
-    near, across = _runs(cover.shape, NEAR, 1), _runs(cover.shape, ACROSS, 2)
+    near, across = _runs(cover.shape, NEAR, 1), _runs(cover.shape, ACROSS, 1)
     cells, cover = cells.reshape(-1, 3), cover.reshape(-1)
     lab = np.ascontiguousarray(rgb_to_lab(cells).T)
     kinds = _kinds(lab[1] / 16, lab[2] / 16, lab[0] / 50)
@@ -56,11 +56,11 @@ def draw_pairs(picture: Picture) -> Pairs:
     border = cover[near[0]] * cover[near[-1]] * ramp(np.hypot(a, b), HUE_BORDER / 2, HUE_BORDER)
     lost = border * ramp(np.abs(lightness), *LOST)
 
-    def sample(runs: Array, amounts: Array, count: int, rare: float = RARE) -> Sample:
+    def sample(runs: Array, amounts: Array, count: int, rarity: float, rare: float) -> Sample:
         first, last = kinds[runs[0]], kinds[runs[1]]
         rise = (lab[0, runs[0]] - lab[0, runs[1]]) * np.where(first < last, 1, -1)
         order = np.minimum(first, last) * 4096 + np.maximum(first, last) + rise / 256 + 0.5
-        chosen = _draw(amounts, order, count, RARITY)
+        chosen = _draw(amounts, order, count, rarity)
         return _weighted(cells[runs[:, chosen].T], amounts, rare * cover.mean())
 
     steps = np.diff(lab[:, across], axis=1)
@@ -71,9 +71,9 @@ def draw_pairs(picture: Picture) -> Pairs:
     partners = places[np.argsort(sampling.even_points(4 * PAIRS)[1, : len(places)])]
     return Pairs(
         *_neighbours(part),
-        lost=sample(near[::4], lost, 2 * PAIRS),
-        kept=sample(near[::4], border - lost, PAIRS),
-        gradients=sample(across[::4], smooth, PAIRS, 20 * RARE),
+        lost=sample(near[::4], lost, 2 * PAIRS, RARITY, RARE),
+        kept=sample(near[::4], border - lost, PAIRS, RARITY, RARE),
+        gradients=sample(across[::4], smooth, PAIRS, GRADIENT_RARITY, 20 * RARE),
         anywhere=_weighted(cells[np.stack([places, partners], axis=1)], cover, 0),
     )
 

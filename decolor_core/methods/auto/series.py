@@ -10,24 +10,26 @@ from .palette import Palette
 from .samples import ramp
 from .wishes import FIRM, SOFT, Tones, Wishes, keep_room
 
-NOTICED = 1 / 4000  # the share of a picture from which a colour is no speck
+NOTICED = 1 / 6000  # the share of a picture from which a colour is no speck
 FILLED, UNSURE = (0.35, 0.5), 0.03  # where fills cover less, colours were likely missed, so it has little say
 GRAY_INK = 0.3  # counts for less, being mostly axes and grid
 DISTINCT = (8, 20)  # the ΔE over which two colours come to need different grays
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
 
 # Every two colours get a gap: first one that tells them apart, then a comfortable one if there is room.
-NEEDED, NEEDED_GAP, NEEDED_RANGE = 45.0, 14.0, 90.0  # a weight; L* for a few colours; L* that many share
-COMFORT, COMFORT_GAP, COMFORT_RANGE = 1.7, 32.0, 80.0
+NEEDED, NEEDED_GAP, NEEDED_RANGE = 39.0, 14.0, 96.0  # a weight; L* for a few colours; L* that many share
+COMFORT, COMFORT_GAP, COMFORT_RANGE = 1.6, 32.0, 80.0
 SQUEEZE = ((1.0, 1), (0.8, 2), (0.5, 4))  # (share of the gap, weight): better two narrow gaps than a merger
-ORDER = 0.45  # the weight of keeping their order of lightness
+ORDER = 0.4  # the weight of keeping their order of lightness
+NATURAL_ORDER = (1, 0.02, 0.03)  # by L*, a* and b*: of two equally light colours, the warmer is lighter
 CLEAR_ORDER = 20.0  # L*; such an order is never turned, nor one that is most of the colours' difference
 
 # Lines and text stay legible on their ground.
-KEEP_INK = 14.0
+KEEP_INK = 20.0
 TEXT_GAP, LINE_GAP = 55.0, 28.0  # what gray text keeps, and what each of many coloured inks keeps
 LIFT_INK, PALE_INK = 5.0, 26.0  # a pale ink gains up to this gap
 RIM = 1.0  # and an edge's blends stay between ink and ground
+SEAM, SEAM_LEEWAY = 8.0, 2.0  # likewise between two fills that touch, where a blend can be a third's colour
 
 # The limits would undo a spacing that broke them, so the loss keeps well inside.
 INSIDE, ROOM_SHARE, STEEPEST, SHADING = 25.0, 0.85, 10.0, 0.35
@@ -44,7 +46,14 @@ def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Wishes:
     unpinned = presence * ~is_pinned
     gaps = _gaps(tones, presence, is_fill, coloured, is_pinned)
     inks = _inks(palette, tones, unpinned * ~is_pinned[np.maximum(palette.grounds, 0)], coloured, basis)
-    wishes = Wishes.joined([*gaps, *inks, *_inside_limits(colours, tones, unpinned, basis)])
+    wishes = Wishes.joined(
+        [
+            *gaps,
+            *inks,
+            _seams(palette, tones, unpinned, basis),
+            *_inside_limits(colours, tones, unpinned, basis),
+        ]
+    )
     sureness = np.interp(palette.shares[is_fill].sum(), FILLED, (UNSURE, 1))
     return wishes._replace(weight=wishes.weight * np.float32(sureness))
 
@@ -71,8 +80,9 @@ def _gaps(
         yield step.at_least(share * needed, NEEDED * weight * weights, FIRM, either)
     comfortable = min(COMFORT_GAP, COMFORT_RANGE / (1 + presence @ coloured))
     yield step.at_least(np.minimum(0.8 * step.size, comfortable), COMFORT * weights, SOFT, either)
-    ordered = ramp(step.plain, 3, CLEAR_ORDER) * ~pinned
-    yield step.at_least(np.minimum(0.7 * step.plain, TEXT_GAP), ORDER * weights * ordered, SOFT)
+    natural = step * np.where(step.lab @ NATURAL_ORDER < 0, -1, 1)
+    kept = np.clip(0.7 * natural.plain, needed / 2, TEXT_GAP)
+    yield natural.at_least(kept, ORDER * weights * ~pinned, SOFT)
 
 
 def _inks(palette: Palette, tones: Tones, presence: Array, coloured: Array, basis: Basis) -> Iterator[Wishes]:
@@ -90,6 +100,16 @@ def _inks(palette: Palette, tones: Tones, presence: Array, coloured: Array, basi
         blend = Tones.of((share * palette.colours + (1 - share) * palette.colours[grounds]) / 255, basis)
         yield ((blend - tones[grounds]) * sides).at_least(0, clear, FIRM)
         yield ((tones - blend) * sides).at_least(0, clear, FIRM)
+
+
+def _seams(palette: Palette, tones: Tones, presence: Array, basis: Basis) -> Wishes:
+    one, other = palette.touching.repeat(3, axis=0).T
+    share = np.tile(np.float32([0.25, 0.5, 0.75]), len(palette.touching))
+    colours = palette.colours[one] * share[:, None] + palette.colours[other] * (1 - share[:, None])
+    step = tones[one] - tones[other]
+    bend = Tones.of(colours / 255, basis) - tones[other] - step * share
+    leeway = np.maximum(np.abs(step.plain), NEEDED_GAP) * np.minimum(share, 1 - share) + SEAM_LEEWAY
+    return bend.within(-leeway, leeway, SEAM * presence[one] * presence[other], FIRM)
 
 
 def _inside_limits(colours: Array, tones: Tones, presence: Array, basis: Basis) -> Iterator[Wishes]:

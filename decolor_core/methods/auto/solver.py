@@ -8,7 +8,7 @@ from ...lazy import Array, np
 from ...products import product
 from .wishes import Wishes
 
-ROUGHNESS = 0.0025  # the cost of a squared height, so that what no wish concerns stays put
+ROUGHNESS = 0.0016  # the cost of a squared height, so that what no wish concerns stays put
 STRIDE = 1.8  # a step falls short of the valley's floor, and any multiple under 2 still descends
 HEAT_STEPS, FINAL_STEPS = 5, 8
 THINNED = 4  # only the best of every so many starts goes on to the next heat
