@@ -12,34 +12,33 @@ from .samples import STRONG_EDGE, Pairs, ramp
 from .wishes import FIRM, SOFT, UNBOUNDED, Tones, Wishes, keep_room
 
 # The promise: colours that plain gray merges get a step between them.
-RESCUE = 7.9
+RESCUE = 9.2
 STEP_PER_CHROMA = 0.6  # a faint difference of hue earns only a faint step
 CLEAR_STEP = 20.0  # plain at a glance, also where the border is soft
 RIM = 4.0  # the blend along such a border stays between its sides
 
 # What plain gray shows stays, in its order: (weight, share of the step).
-KEEP_BORDERS = (7.0, 0.7)
-KEEP_TEXTURE = (60.0, 0.65)
+KEEP_BORDERS = (8.0, 0.7)
+KEEP_TEXTURE = (72.0, 0.65)
 KEEP_WRITING = (4.0, 0.8)
 KEEP_CLIMB = (100.0, 0.5)  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.
-GRAIN = 29.0
-REGIONS = 3.0  # where plain gray loses USUAL_NEED of their contrast
+GRAIN = 37.0
+REGIONS = 3.15  # where plain gray loses USUAL_NEED of their contrast
 USUAL_NEED = 0.2
 BOLDNESS = 1.6  # the power of that need: a picture that is all hue gets bold grays, an ordinary one calm ones
-CAREFUL = 2.5  # the boldness from which gradients must weigh more too, or they would be flattened
-WIDE_STEP = 46.0  # more makes two regions no easier to tell apart
-GU = 1.1
+CAREFUL = 3.5  # the boldness from which gradients must weigh more too, or they would be flattened
+WIDE_STEP = 45.0  # more makes two regions no easier to tell apart
 GRADIENTS = 6.0  # a gradient has neither flat stretches nor steep ones, which show as bands
 
 # Tones stay natural.
-DRIFT = 3.8
-SKIN, SKIN_LEEWAY = 1.8, 4.0  # faces are judged more strictly than anything else
+DRIFT = 3.78
+SKIN, SKIN_LEEWAY = 2.4, 4.0  # faces are judged more strictly than anything else
 SKIN_HUE, SKIN_CHROMA = 50, 26  # the middle of skin of any lightness
 NO_SOOT, SHADE = 20.0, 25.0  # a dark colour is rescued upward: darker than this, it reads as shadow
-LIGHT_GROUND, PAPER = 5.0, 60.0  # on a page, a colour behind dark text stays about this light
-ROOM, ROOM_SHARE = 6.0, 0.75
+LIGHT_GROUND, PAPER = 9.0, 60.0  # on a page, a colour behind dark text stays about this light
+ROOM, ROOM_SHARE = 7.0, 0.75
 
 
 def scene_wishes(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
@@ -122,7 +121,7 @@ def _keep(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
 
 def _follow_gradients(sample: Sample, basis: Basis, care: float) -> Iterator[Wishes]:
     step, (weight, share) = _steps(sample, basis), KEEP_CLIMB
-    yield step.within(step.size / 2, step.size * GU, GRADIENTS * care * sample.weights, FIRM, True)
+    yield step.within(step.size / 2, step.size, GRADIENTS * care * sample.weights, FIRM, True)
     climbs = ramp(step.plain / step.size, 0.15, 0.25) * ramp(step.plain, 1.5, 3)
     yield step.at_least(share * step.plain, weight * sample.weights * climbs, FIRM)
 

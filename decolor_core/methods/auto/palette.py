@@ -36,9 +36,9 @@ WIDE = 0.2  # with this share of its strokes two pixels wide, an ink shows its f
 class Palette(NamedTuple):
     colours: Array  # (N, 3) in levels
     shares: Array  # of the picture
-    grounds: Array  # for a colour that lines or text are drawn in, the index of their ground; else -1
     fills: int  # so many of the first colours fill areas
     touching: Array  # (M, 2) indices of fills that meet
+    written: Array  # (M, 2) indices of an ink and of a fill that it is drawn on, the commonest fills first
     is_graphic: bool
 
 
@@ -50,41 +50,26 @@ class Ink(NamedTuple):
 
 def find_palette(sample: Sample) -> Palette:
     spots, weights = sample
-    fills = find_fills(sample)
-    owners = _owners(spots, fills.values)
-    if not len(fills.values) or not _is_graphic(sample, owners):
+    colours, shares = find_fills(sample)
+    owners, fills = _owners(spots, colours), len(colours)
+    written = np.zeros((0, 2), np.intp)
+    if not fills or not _is_graphic(sample, owners):
         # Beside a photograph, only what is perfectly even is drawn.
         even = unevenness(spots, NEARBY) < 0.5
-        exact = distance(fills.values[:, None], spots[even, CENTRE]) < 0.5
-        drawn = product(exact, weights[even]) > fills.weights / 5
-        count = int(drawn.sum())
-        return Palette(
-            fills.values[drawn],
-            fills.weights[drawn],
-            np.full(count, -1),
-            count,
-            np.zeros((0, 2), np.intp),
-            False,
-        )
+        drawn = product(distance(colours[:, None], spots[even, CENTRE]) < 0.5, weights[even]) > shares / 5
+        return Palette(colours[drawn], shares[drawn], int(drawn.sum()), written, written, False)
 
-    colours, shares, grounds = fills.values, list(fills.weights), [-1] * len(fills.weights)
-    stroke_grounds = _stroke_grounds(spots, owners, colours)
-    for ground in np.flatnonzero(np.bincount(stroke_grounds + 1)[1:] >= FEWEST_STROKES).tolist():
-        strokes = Sample(spots[stroke_grounds == ground], weights[stroke_grounds == ground])
-        for ink in sorted(
-            _inks(strokes, colours[ground]), key=lambda ink: -distance(ink.colour, colours[ground])
-        ):
-            if (index := _match(ink, colours, colours[ground])) is not None:
+    grounds = _stroke_grounds(spots, owners, colours)
+    for ground in np.flatnonzero(np.bincount(grounds + 1)[1:] >= FEWEST_STROKES):
+        paper, strokes = colours[ground], Sample(spots[grounds == ground], weights[grounds == ground])
+        for ink in sorted(_inks(strokes, paper), key=lambda ink: -distance(ink.colour, paper)):
+            index = _match(ink, colours, paper)
+            if index == len(colours) < MOST_COLOURS:
+                colours, shares = np.vstack([colours, ink.colour]), np.append(shares, 0)
+            if index < len(colours):
                 shares[index] += ink.share
-                if grounds[index] < 0 and index > ground:
-                    grounds[index] = ground
-            elif len(colours) < MOST_COLOURS:
-                colours, shares, grounds = (
-                    np.vstack([colours, ink.colour]),
-                    [*shares, ink.share],
-                    [*grounds, ground],
-                )
-    return Palette(colours, np.array(shares), np.array(grounds), len(fills.weights), _touching(owners), True)
+                written = np.vstack([written, [index, ground]])
+    return Palette(colours, shares, fills, _touching(owners), written, True)
 
 
 def _owners(spots: Array, fills: Array) -> Array:
@@ -160,11 +145,11 @@ def _inks(strokes: Sample, ground: Array) -> Iterator[Ink]:
             yield Ink(colour, strokes.weights[bundle].sum(), is_full)
 
 
-def _match(ink: Ink, colours: Array, ground: Array) -> int | None:
-    """The one of `colours` that the ink is, or is a thinned copy of."""
+def _match(ink: Ink, colours: Array, ground: Array) -> int:
+    """The one of `colours` that the ink is, or is a thinned copy of; else the next free index."""
     bearings, depths = _bearings(np.vstack([colours, ink.colour]), ground)
     aligned = np.linalg.norm(bearings[:-1] - bearings[-1], axis=1) < 0.75 * SAME_BEARING
     coverage = depths[-1] / (depths[:-1] + HALO)
     apart = distance(colours, ink.colour)
     fits = (apart <= HALO) | (aligned & (coverage < 1.2) & (coverage > 0.75 * ink.is_full))
-    return int(np.where(fits, apart, np.inf).argmin()) if fits.any() else None
+    return int(np.where(fits, apart, np.inf).argmin()) if fits.any() else len(colours)

@@ -22,9 +22,9 @@ HUE_BORDER = 40.0  # the a*b* distance that surely makes a border of two colours
 LOST = (12, 8)  # the L* distances over which plain gray comes to lose such a border
 COLOURED = (10, 30)  # the chromas over which a pixel comes to count as coloured
 UNEVEN = (0.2, 0.1)  # how far a gradient's steps may differ, as a share of its whole change
-RARE = 0.0004  # a kind of pair that less of the picture has is likely to be noise
+RARE = 0.0002  # a kind of pair that less of the picture has is likely to be noise
 # Pairs of colours are drawn by their share to the power 1 − rarity, so that a small object or a key is heard.
-RARITY, GRADIENT_RARITY = 0.25, 0.8
+RARITY, GRADIENT_RARITY = 0.15, 0.8
 
 
 class Pairs(NamedTuple):
