@@ -12,7 +12,7 @@ from .samples import STRONG_EDGE, Pairs, ramp
 from .wishes import FIRM, SOFT, UNBOUNDED, Tones, Wishes, keep_room
 
 # The promise: colours that plain gray merges get a step between them.
-RESCUE = 9.2
+RESCUE = 9.6
 STEP_PER_CHROMA = 0.6  # a faint difference of hue earns only a faint step
 CLEAR_STEP = 20.0  # plain at a glance, also where the border is soft
 RIM = 4.0  # the blend along such a border stays between its sides
@@ -24,7 +24,7 @@ KEEP_WRITING = (4.0, 0.8)
 KEEP_CLIMB = (100.0, 0.5)  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.
-GRAIN = 37.0
+GRAIN = 40.0
 REGIONS = 3.15  # where plain gray loses USUAL_NEED of their contrast
 USUAL_NEED = 0.2
 BOLDNESS = 1.6  # the power of that need: a picture that is all hue gets bold grays, an ordinary one calm ones
@@ -33,12 +33,12 @@ WIDE_STEP = 45.0  # more makes two regions no easier to tell apart
 GRADIENTS = 6.0  # a gradient has neither flat stretches nor steep ones, which show as bands
 
 # Tones stay natural.
-DRIFT = 3.78
-SKIN, SKIN_LEEWAY = 2.4, 4.0  # faces are judged more strictly than anything else
+DRIFT = 4.25
+SKIN, SKIN_LEEWAY = 3.3, 4.0  # faces are judged more strictly than anything else
 SKIN_HUE, SKIN_CHROMA = 50, 26  # the middle of skin of any lightness
 NO_SOOT, SHADE = 20.0, 25.0  # a dark colour is rescued upward: darker than this, it reads as shadow
 LIGHT_GROUND, PAPER = 9.0, 60.0  # on a page, a colour behind dark text stays about this light
-ROOM, ROOM_SHARE = 7.0, 0.75
+ROOM, ROOM_SHARE = 8.0, 0.75
 
 
 def scene_wishes(pairs: Pairs, basis: Basis) -> Iterator[Wishes]:
@@ -88,7 +88,7 @@ def _avoid_soot(lost: Sample, basis: Basis) -> Wishes:
     return tones.at_least(np.minimum(tones.plain, SHADE), NO_SOOT * weights, FIRM)
 
 
-def _keep_highlights(writing: Sample, basis: Basis, white: float) -> Wishes:
+def _keep_highlights(writing: Sample, basis: Basis, white: Array) -> Wishes:
     one, other = _ends(writing, basis)
     rise = one.plain - other.plain
     ground = one - (one - other) * (rise < 0)
@@ -96,7 +96,7 @@ def _keep_highlights(writing: Sample, basis: Basis, white: float) -> Wishes:
         writing.weights
         * ramp(ground.chroma, 20, 40)
         * ramp(np.abs(rise), 15, 25)
-        * ramp(np.asarray(white), 0.1, 0.3)
+        * ramp(white, 0.1, 0.3)
     )
     return ground.at_least(np.minimum(ground.plain - 5, PAPER), LIGHT_GROUND * weights, FIRM)
 

@@ -12,6 +12,7 @@ from .wishes import FIRM, SOFT, Tones, Wishes, keep_room
 
 NOTICED = 1 / 2500  # the share of a picture from which a colour is no speck
 FILLED, UNSURE = (0.35, 0.5), 0.03  # where fills cover less, colours were likely missed, so it has little say
+LEAST_SAY = 1.5  # shared by all colours, so that a legend's swatch counts where there is room
 GRAY_INK = 0.3  # counts for less, being mostly axes and grid
 DISTINCT = (8, 20)  # the ΔE over which two colours come to need different grays
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
@@ -30,7 +31,7 @@ KEEP_TEXT = 10.0  # gray text does so on every fill that it stands on: a pastel 
 TEXT_GAP, LINE_GAP = 55.0, 28.0  # what gray text keeps, and what each of many coloured inks keeps
 LIFT_INK, PALE_INK = 5.0, 26.0  # a pale ink gains up to this gap
 RIM = 1.0  # and an edge's blends stay between ink and ground
-SEAM, SEAM_LEEWAY = 9.0, 2.0  # likewise between two fills that touch, where a blend can be a third's colour
+SEAM, SEAM_LEEWAY = 6.0, 2.0  # likewise between two fills that touch, where a blend can be a third's colour
 
 # The limits would undo a spacing that broke them, so the loss keeps well inside.
 INSIDE, ROOM_SHARE, STEEPEST, SHADING = 45.0, 0.85, 10.0, 0.35
@@ -43,7 +44,7 @@ def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Wishes:
     coloured = ramp(tones.chroma, 4, 12)
     is_fill = np.arange(len(colours)) < palette.fills
     presence = palette.shares**2 / (palette.shares**2 + NOTICED**2)
-    presence = np.maximum(presence, is_fill / max(len(colours), 1))  # a legend's swatch, if there is room
+    presence = np.maximum(presence, LEAST_SAY / max(len(colours), 6))
     presence *= np.where(is_fill, 1, GRAY_INK + (1 - GRAY_INK) * coloured)
     unpinned = presence * ~is_pinned
     gaps = _gaps(tones, presence, is_fill, coloured, is_pinned)
@@ -116,7 +117,7 @@ def _inks(palette: Palette, tones: Tones, presence: Array, coloured: Array, basi
 
 def _seams(palette: Palette, tones: Tones, presence: Array, basis: Basis) -> Wishes:
     one, other = palette.touching.repeat(3, axis=0).T
-    share = np.tile(np.float32([0.25, 0.5, 0.75]), len(palette.touching))
+    share = np.tile(np.array([0.25, 0.5, 0.75], np.float32), len(palette.touching))
     colours = palette.colours[one] * share[:, None] + palette.colours[other] * (1 - share[:, None])
     step = tones[one] - tones[other]
     bend = Tones.of(colours / 255, basis) - tones[other] - step * share

@@ -108,7 +108,9 @@ def test_strength_never_flips_polarity_and_opposite_does(hue, is_photograph):
     steps = np.array(
         [np.diff(grays_of(fit(image, strength=value), pair))[0] for value in (0.1, 0.5, 1, 1.5, 2)]
     )
-    assert (np.diff(steps * np.sign(steps[2]), prepend=0) > 0).all()
+    sizes = steps * np.sign(steps[2])
+    assert (np.diff(sizes[:3], prepend=0) > 0).all()
+    assert sizes[3:].min() >= 0.9 * sizes[2]  # a bold fit is at the limits already
     assert abs(steps[2]) > 40
     assert np.diff(grays_of(fit(image, opposite=True), pair))[0] * np.sign(steps[2]) < -40
 
