@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from decolor_core import DEFAULT_METHOD, METHODS, decolorize
+from decolor_core import METHODS, decolorize
 from decolor_core.color import linear_to_srgb, srgb_to_linear
 from support.needs import shared
 
@@ -69,7 +69,8 @@ def test_same_visible_gray(studio, space):
     rounding = 1.5 if space[1] == "U8" else 0.0
 
     # A fixed formula shows any error of colour; an adaptive fit also moves with the rounding of its input.
-    for method, tolerance in (("luminance", 0.3), (DEFAULT_METHOD, 5)):
+    # `auto` can move much further, to another arrangement, so it would say nothing of the colour space.
+    for method, tolerance in (("luminance", 0.3), ("grundland", 5)):
         result = studio.convert_layer(document, node, method, new_layer=True)
         assert space_of(result) == space
         assert np.array_equal(read(result)[..., -1], alpha)

@@ -93,10 +93,7 @@ def _keep_highlights(writing: Sample, basis: Basis, white: Array) -> Wishes:
     rise = one.plain - other.plain
     ground = one - (one - other) * (rise < 0)
     weights = (
-        writing.weights
-        * ramp(ground.chroma, 20, 40)
-        * ramp(np.abs(rise), 15, 25)
-        * ramp(white, 0.1, 0.3)
+        writing.weights * ramp(ground.chroma, 20, 40) * ramp(np.abs(rise), 15, 25) * ramp(white, 0.1, 0.3)
     )
     return ground.at_least(np.minimum(ground.plain - 5, PAPER), LIGHT_GROUND * weights, FIRM)
 

@@ -44,6 +44,12 @@ def ramp(values: Array, start: float, end: float) -> Array:
     return np.clip((values - start) / (end - start), 0, 1)
 
 
+def colours_at(picture: Picture, rows: Array, columns: Array) -> Array:
+    """Rounded to 8 bits, so that a copy at another depth gets the very same fit."""
+    colours = sampling.colours_at(picture, rows, columns)
+    return colours if picture.rgb.dtype == np.uint8 else np.rint(colours * 255) / np.float32(255)
+
+
 def draw_pairs(picture: Picture) -> Pairs:
     part = sampling.visible_part(picture)
     cells, cover = _thumbnail(part)
@@ -82,7 +88,7 @@ def _thumbnail(picture: Picture) -> tuple[Array, Array]:
     height, width = sampling.grid_shape(picture, CELLS)
     rows, columns = sampling.grid(picture, (height * TAPS, width * TAPS))
     where = rows.reshape(height, TAPS).T[:, None, :, None], columns.reshape(width, TAPS).T[:, None]
-    colours = sampling.colours_at(picture, *where)
+    colours = colours_at(picture, *where)
     if picture.alpha is None:
         return colours.mean(axis=(0, 1)), np.ones((height, width), np.float32)
     opacity = picture.opacity(where)
@@ -105,7 +111,7 @@ def _neighbours(picture: Picture) -> tuple[Sample, Sample, Sample]:
     reach = max(1, round(math.sqrt(picture.size) / GRAIN_SIDE))
     down = (np.arange(len(rows)) & 1) * reach
     there = np.minimum(rows + down, height - 1), np.minimum(columns + reach - down, width - 1)
-    colours = np.stack([sampling.colours_at(picture, *here), sampling.colours_at(picture, *there)])
+    colours = np.stack([colours_at(picture, *here), colours_at(picture, *there)])
     seen = picture.opacity(here) * picture.opacity(there)
     lab = rgb_to_lab(colours).transpose(2, 0, 1)
     rise, a, b = step = (lab[:, 0] - lab[:, 1]) * np.copysign(np.float32(1), lab[0, 0] - lab[0, 1])

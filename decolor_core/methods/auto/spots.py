@@ -10,6 +10,7 @@ from ...intake import Picture
 from ...lazy import Array, np
 from ...products import product
 from ...sampling import Sample
+from .samples import colours_at
 
 # A spot is (13, 3) levels: the centre, then a pixel on either side across and down, at each reach.
 REACHES = (1, 3, 7)  # inside a stroke, and beyond a thin and a thick one
@@ -50,7 +51,7 @@ def draw_spots(picture: Picture) -> Sample:
     if find_fills(Sample(glance, np.ones(len(glance)))).weights.sum() <= LEAST_FILLED * len(glance):
         return Sample(glance[:0], np.zeros(0))
     rows, columns = _solid_positions(picture, SCAN_PIXELS)
-    bins = codes(sampling.colours_at(picture, rows, columns) * 255, 4)
+    bins = codes(colours_at(picture, rows, columns) * 255, 4)
     counts = np.bincount(bins)
     # Common colours get more, or the few spots of black would miss the text on each ground.
     quota = np.minimum(SPOTS_A_COLOUR + 2 * np.sqrt(counts), counts)
@@ -91,7 +92,7 @@ def _spots_at(picture: Picture, rows: Array, columns: Array) -> Array:
     down, across = np.array([(0, 0)] + [s for n in steps for s in ((0, -n), (0, n), (-n, 0), (n, 0))]).T
     height, width = picture.shape
     where = np.clip(rows[:, None] + down, 0, height - 1), np.clip(columns[:, None] + across, 0, width - 1)
-    spots = sampling.colours_at(picture, *where) * 255
+    spots = colours_at(picture, *where) * 255
     if picture.alpha is not None:  # what is far fainter reads as more of the centre
         opacity = picture.opacity(where)
         np.copyto(spots, spots[:, CENTRE, None], where=(opacity < opacity[:, CENTRE, None] / 2)[..., None])

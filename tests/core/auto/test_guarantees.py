@@ -52,6 +52,13 @@ def test_grays_stay_exactly(gray_map, dtype):
     np.testing.assert_array_equal(gray_map.apply(np.dstack([ramp] * 3)), ramp)
 
 
+@settings(max_examples=12)
+@given(pictures, st.sampled_from(["u2", "f4", "f8"]))
+def test_the_last_bits_of_a_deep_copy_do_not_sway_the_fit(image, dtype):
+    jitter = np.random.default_rng(0).uniform(-2e-4, 2e-4, image.shape)
+    assert fit(as_dtype(np.clip(image / 255 + jitter, 0, 1), dtype)) == fit(image)
+
+
 @given(pictures)
 def test_one_colour_gives_one_gray(image):
     codes = image.astype(int) @ (1 << 24, 1 << 16, 1 << 8)
