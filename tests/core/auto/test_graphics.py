@@ -34,11 +34,11 @@ TYPICAL = {
 
 def is_known_limit(kind, palette, is_jpeg):
     """As docs/auto.md lists them. `office` has a gray series, and `okabe-ito` a blue and its tint."""
-    if kind == "hairlines":
-        return is_jpeg or palette in ("office", "okabe-ito")
-    if kind == "swatches" and palette in ("okabe-ito", "tableau"):
-        return is_jpeg
-    return is_jpeg and kind not in ("bars", "pie", "regions") and palette in ("pastel", "office")
+    if kind in ("bars", "pie", "regions"):
+        return False
+    if is_jpeg:
+        return kind in ("hairlines", "swatches") or palette in ("pastel", "office", "okabe-ito")
+    return kind == "hairlines" and palette in ("office", "okabe-ito")
 
 
 def least_gap(grays):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from decolor_core import DEFAULT_METHOD, GrayMap, decolorize, fit
 from decolor_core.color import lab_to_rgb, linear_to_srgb, srgb_to_linear
 from decolor_core.lattice import SIDE, Lattice
-from decolor_core.methods.auto import limits
+from decolor_core.methods.auto import limits, solver
 from support.pictures import as_dtype, fills, grays_of, lightness, scenery
 
 colours = st.tuples(*[st.integers(0, 255)] * 3)
@@ -127,3 +127,16 @@ def test_opposite_keeps_a_clear_order_of_lightness(prepare):
     dark_blue, light_yellow = (20, 30, 140), (240, 220, 90)
     gray_map = fit(prepare(fills(dark_blue, light_yellow)), opposite=True)
     assert np.diff(lightness(grays_of(gray_map, [dark_blue, light_yellow])))[0] > 30
+
+
+def test_rounding_in_the_solver_cannot_run_away(monkeypatch):
+    """Some BLAS builds sum a product one term at a time, and a flat picture leaves no margin for that."""
+
+    def term_by_term(left, right):
+        terms = left * right if right.ndim == 1 else left[..., None, :] * right.T
+        return np.cumsum(terms, axis=-1)[..., -1]
+
+    monkeypatch.setattr(solver, "product", term_by_term)
+    for colour in [(135, 64, 21), *np.random.default_rng(0).integers(0, 256, (20, 3))]:
+        image = fills(colour, side=1)
+        assert np.abs(decolorize(image).astype(int) - decolorize(image, "luminance")).max() <= 2
