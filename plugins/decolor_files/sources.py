@@ -86,7 +86,7 @@ class Source:
         if self.path and (suffix := self.path.suffix.lower()) in _UNREADABLE | _PICTURES_BY_NAME_ONLY:
             what = "a camera raw file" if suffix in _CAMERA_RAW else f"this kind of {suffix} file"
             raise Problem(f"{what} cannot be read; export it as TIFF or PNG first")
-        raise Problem("not a PNG, JPEG, TIFF, WebP, GIF, BMP, AVIF, HEIC or PNM image")
+        raise Problem("not a picture, PDF or SVG file that Decolor can read")
 
 
 def as_path(word: str) -> Path:

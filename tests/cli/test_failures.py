@@ -38,7 +38,7 @@ def samples():
     [
         (None, "no such file or directory"),
         (b"", "the file is empty"),
-        (b"<html>Not found</html>", "not a PNG, JPEG, TIFF, WebP, GIF, BMP, AVIF, HEIC or PNM image"),
+        (b"<html>Not found</html>", "not a picture, PDF or SVG file that Decolor can read"),
     ],
 )
 def test_no_picture(content, cause):
