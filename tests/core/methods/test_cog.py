@@ -83,6 +83,13 @@ def test_keeps_the_benchmarks_edges_as_the_papers_table_does():
     assert (np.flatnonzero(np.subtract(PAPER, ours) > 10) + 1).tolist() == [7, 11]  # see docs/methods.md
 
 
+@pytest.mark.parametrize(("name", "weights", "expected"), [("7", (-1, 0, 2), 0.78), ("11", (-1, 1, 1), 0.84)])
+def test_where_it_falls_short_a_mix_that_ignores_the_papers_signs_does_not(name, weights, expected):
+    image = image_set("cadik")[name]
+    gray = decolorize(image, "mixer", **dict(zip(("red", "green", "blue"), weights, strict=True)))
+    assert yardstick().score(image, gray)["ccpr_near"] == pytest.approx(expected, abs=0.005)
+
+
 def test_a_mix_that_burns_out_retreats_until_a_fifth_of_the_colour_does():
     image = scenery(grain=0.05) * (1, 0.3, 0.3) + (0, 0, 0.05)
     image[:, :20] = 1  # paper, which is white in any mix, does not count

@@ -38,6 +38,12 @@ def test_the_default_amount_keeps_half_of_what_the_axis_separates():
     assert np.diff(np.sort(default)).min() >= 5
 
 
+@pytest.mark.parametrize("amount", [0, 1 / 6, 1])
+def test_a_neutral_axis_gives_flat_fills_their_channels_mean(amount):
+    image = fills((255, 255, 255), (200, 40, 40), (40, 200, 40), (40, 40, 200))
+    assert decolorize(image, "sharpen", amount=amount)[12, 12::24].tolist() == [255, 93, 93, 93]
+
+
 def test_neighbours_count_by_their_opacity():
     gray, alpha = scenery(grain=0.05)[..., 0], scenery(seed=1)[..., 0] + 0.001
     smooth = gaussian_filter(gray * alpha, 1, radius=7) / gaussian_filter(alpha, 1, radius=7)
