@@ -85,11 +85,17 @@ class Watch:
     def _goes_on(self, transition: _Transition, now: Glance) -> bool:
         frames = min(1 + transition.age // 12, len(self._seen) - 1)  # a slow fade rounds to uneven steps
         before, origin = self._seen[-1 - frames], transition.origin
-        least = STALLED * frames * now.distance(origin) / transition.age
+        pace = STALLED * frames / transition.age
+        least = pace * now.distance(origin)
         if now.distance(origin) - before.distance(origin) > least:
             return True
         # A dissolve loses contrast and regains it, so its levels may turn back toward the origin's.
-        if not transition.expected or now.distance(before) <= least:
+        if not transition.expected:
+            return False
+        # Where they turn, they stand still, and only the pixels keep their course.
+        course = before.colours - origin.colours
+        on_course = _inner(now.colours - before.colours, course) > pace * _inner(course, course)
+        if now.distance(before) <= least and not on_course:
             return False
         middle = self._seen[-min(1 + transition.age // 2, len(self._seen))]
         return transition.age < transition.expected or _is_between(origin, middle, now)

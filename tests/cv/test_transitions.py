@@ -132,3 +132,9 @@ def test_the_map_does_not_jump_when_a_dissolve_is_recognised():
         np.abs(np.diff(filtered(frames, method), axis=0)).max() for method in ("luma", "snecg")
     )
     assert steps < 6 * plain_steps
+
+
+@pytest.mark.parametrize("length", [3, 7])
+def test_a_dissolve_goes_on_past_a_middle_whose_two_frames_have_the_same_levels(length):
+    first = film("05")
+    assert_ends_as_a_still([first] * 3 + transition(first, first[::-1, ::-1].copy(), length), "snecg")
