@@ -238,6 +238,9 @@ def test_a_fit_reports_the_share_of_images_read():
     reports = []
     fit([GOOD] * 4, "necg", progress=reports.append)
     assert reports == [0, 0.25, 0.5, 0.75, 1]
+    reports.clear()
+    fit(iter([GOOD] * 2), "necg", progress=reports.append)  # of unknown length
+    assert reports == [0, 0, 1]
 
 
 def test_a_local_method_keeps_a_flat_result_of_a_flat_picture():

@@ -53,7 +53,7 @@ def test_the_table_reads_every_layout(method, noise):
     ]
     for layout in layouts:
         np.testing.assert_array_equal(gray_map.apply(layout), expected)
-    for crop in np.s_[3:9, 5:50], np.s_[:1, :1], np.s_[:, -1:], np.s_[-1:]:
+    for crop in np.s_[3:9, 5:50], np.s_[3:5, 5:50], np.s_[:1, :1], np.s_[:, -1:], np.s_[-1:]:
         np.testing.assert_array_equal(gray_map.apply(part[crop]), expected[crop])
     np.testing.assert_array_equal(gray_map.apply(part.reshape(1, -1, 3)), expected.reshape(1, -1))
 
@@ -145,3 +145,9 @@ def test_an_unfit_output_is_refused():
         gray_map.apply(image, out=np.zeros((48, 64)))
     with pytest.raises(ValueError, match="overlap"):
         gray_map.apply(image, out=image[..., 0])
+
+
+def test_the_table_reads_one_channel_of_a_colour_picture_as_gray(noise):
+    gray_map = fit(noise[:9] // 2, "snecg")
+    expected = gray_map.apply(noise[:9, :, 0])
+    np.testing.assert_array_equal(gray_map.apply(noise[..., 0])[:9], expected)

@@ -7,6 +7,7 @@ import pytest
 from scipy.ndimage import gaussian_filter
 
 from decolor_core import METHODS, decolorize, fit
+from decolor_core.intake import take_in
 from decolor_core.metrics import lost_contrast, score
 from support.pictures import as_dtype, fills, scenery
 
@@ -105,3 +106,21 @@ def test_every_part_of_a_large_picture_is_checked():
     image[-1, -1] = np.nan
     with pytest.raises(ValueError, match="got NaN"):
         decolorize(image)
+
+
+@pytest.mark.parametrize(
+    ("values", "white"),
+    [
+        ([1, 1, 1, 9], 255),
+        ([1, 1, 1, 65535], 65535),
+        ([1, 1, 1, 65536], 1),
+        ([1, 1, 0.5, 16], 1),  # a highlight that was clipped at a whole number
+        ([0, 0, 0, 0.5, 0.5, 2.5, 2.5, 9.5], 255),  # black has no say
+        ([0.5, 0.5, 2, 2.5, 2.5, 9.5], 1),
+        ([100.5, 400.5], 255),  # a filter's overshoot
+        ([100.5, 600.5], 65535),
+    ],
+)
+def test_levels_are_whole_numbers_or_mostly_far_above_one(recwarn, values, white):
+    assert take_in(np.array([values], float)).likely_white == white
+    assert len(recwarn) == (white != 1)

@@ -42,12 +42,38 @@ def test_a_grid_keeps_the_shape_and_sits_at_the_cells_centres():
     picture = take_in(np.zeros((60, 90), np.uint8))
     assert [sampling.grid_shape(picture, count) for count in (6, 54, 10**6)] == [(2, 3), (6, 9), (60, 90)]
     assert sampling.grid_shape(take_in(np.zeros((1, 900), np.uint8)), 100) == (1, 100)
+    assert sampling.grid_shape(take_in(np.zeros((900, 1), np.uint8)), 100) == (100, 1)
     rows, columns = sampling.grid(picture, (2, 3))
     assert (rows.tolist(), columns.tolist()) == ([[15], [45]], [15, 45, 75])
 
 
-@pytest.mark.parametrize(("box", "shape"), [(np.s_[10:40, 5:30], (30, 25)), (np.s_[5:55, 5:45], (60, 60))])
-def test_the_visible_part_is_cut_out_where_it_is_under_half(box, shape):
+@pytest.mark.parametrize(("box", "shape"), [(np.s_[10:50, 5:50], (40, 45)), (np.s_[5:48, 5:47], (60, 60))])
+def test_the_visible_part_is_cut_out_where_it_is_half_or_less(box, shape):
     image = np.zeros((60, 60, 2), np.uint8)
     image[box] = 255
     assert sampling.visible_part(take_in(image)).shape == shape
+
+
+@pytest.mark.parametrize("count", [400, 4000])
+def test_every_prefix_of_the_points_leaves_no_gap(count):
+    side = round((count / 4) ** 0.5)
+    counts, *_ = np.histogram2d(*sampling.even_points(4000)[:, :count], side, [(0, 1), (0, 1)])
+    assert 1 <= counts.min() <= counts.max() <= 7  # 4 on average
+
+
+@pytest.mark.parametrize("columns", [20, 45, 55, 100])
+def test_at_least_half_of_the_pixels_asked_for_are_found(columns):
+    image = np.zeros((100, 100, 2), np.uint8)
+    image[:, :columns] = 1
+    assert 500 <= len(sampling.positions(take_in(image), 1000)[0]) <= 1000
+
+
+def test_thinning_takes_no_row_twice():
+    pool = sampling.Pool(500)
+    pool.add(sampling.Sample(np.arange(700), np.ones(700)))
+    assert len(set(pool.joined().values)) == 500
+
+
+def test_colours_are_sampled_as_they_are_shown_and_alpha_stops_at_opaque():
+    colours, weights = sampling.pixels(take_in(np.array([[(-0.5, 0.25, 3, 1.5), (0, 0.5, 1, 0.5)]])))
+    assert (colours.tolist(), weights.tolist()) == ([[0, 0.25, 1], [0, 0.5, 1]], [1, 0.5])

@@ -1,4 +1,5 @@
 import os
+from types import SimpleNamespace
 
 import pytest
 
@@ -26,3 +27,23 @@ def test_progress_is_the_share_of_pieces_done(monkeypatch):
     tiling.run(done.append, "abcd", tiling.portion(reports.append, 0.2, 0.6))
     assert done == list("abcd")
     assert reports == pytest.approx([0.2, 0.2, 0.3, 0.4, 0.5, 0.6])
+
+
+def test_an_unknown_number_of_cores_gives_one_thread(monkeypatch):
+    monkeypatch.delenv("DECOLOR_THREADS", raising=False)
+    monkeypatch.delattr(os, "sched_getaffinity", raising=False)
+    monkeypatch.setattr(os, "cpu_count", lambda: None)
+    assert tiling.thread_count() == 1
+
+
+def test_a_step_ends_exactly_where_the_next_begins():
+    assert tiling.portion(float, 0.3, 0.9)(1) == 0.9 != 0.3 + (0.9 - 0.3)
+
+
+def test_reports_do_not_flood_the_caller(monkeypatch):
+    monkeypatch.setenv("DECOLOR_THREADS", "1")
+    done, reports = [], []
+    clock = SimpleNamespace(monotonic=lambda: len(done) * 0.4 * tiling.REPORT_SECONDS)
+    monkeypatch.setattr(tiling, "time", clock)
+    tiling.run(done.append, range(10), reports.append)
+    assert reports == [0, 0.3, 0.6, 0.9, 1]

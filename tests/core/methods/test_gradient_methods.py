@@ -160,3 +160,13 @@ def test_invisible_pixels_get_their_luminance_and_opaque_alpha_changes_nothing(m
 
 def test_retinex_takes_its_first_shift_from_the_shorter_side_unless_that_is_a_strip():
     assert [shifts(height, 40) for height in (3, 4, 16)] == [[16, -8, 4, -2, 1], [2, -1], [8, -4, 2, -1]]
+
+
+@pytest.mark.parametrize(
+    ("darker", "lighter"),
+    [((0, 1, 0.299), (0.114, 1, 0)), ((1, 0, 0.587), (1, 0.114, 0))],
+    ids=["red", "green"],
+)
+def test_a_flat_channel_has_no_say_in_a_tie(darker, lighter):
+    gray = decolorize(0.2 * np.exp([[darker, lighter, darker]]) - PEDESTAL, "poisson", saturation=1)[0]
+    assert gray[0] < gray[1] > gray[2]

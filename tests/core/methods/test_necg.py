@@ -43,8 +43,13 @@ def test_one_extreme_pixel_of_a_large_picture_sets_the_stretch():
 
 def test_the_stretch_spans_every_picture_of_a_fit():
     images = [np.array([[low, high]], np.uint8) for low, high in ((20, 100), (60, 220))]
-    assert fit(images, "snecg").apply(np.array([[20, 60, 220]], np.uint8)).tolist() == [[0, 51, 255]]
+    for order in images, images[::-1]:
+        assert fit(order, "snecg").apply(np.array([[20, 60, 220]], np.uint8)).tolist() == [[0, 51, 255]]
 
 
 def test_a_black_picture_gets_equal_weights():
     assert fit(np.zeros((2, 2, 3)), "necg").apply(np.eye(3)[None]).tolist() == [[1 / 3] * 3]
+
+
+def test_one_sixteen_bit_level_is_stretched_too():
+    assert decolorize(np.array([[0, 1]], np.uint16), "snecg").tolist() == [[0, 65535]]

@@ -32,6 +32,7 @@ def test_luma_is_pillows_gray():
         ("value", {}, lambda *rgb: colorsys.rgb_to_hsv(*rgb)[2]),
         ("minimum", {}, min),
         ("mixer", {"red": 2, "green": 1, "blue": 1}, lambda r, g, b: (2 * r + g + b) / 4),
+        ("mixer", {"red": 0.002, "green": 0.001, "blue": 0}, lambda r, g, b: (2 * r + g) / 3),
         (
             "mixer",
             {"red": 2, "green": -1, "blue": 0.5, "normalize": False},
@@ -61,3 +62,5 @@ def test_a_filter_passes_its_own_colour_and_blocks_the_opposite(preset, own):
     assert passed >= 200
     assert blocked <= 55
     assert white == 255
+    unscaled = decolorize(IMAGE, "mixer", preset=preset, normalize=False)  # which is only for custom weights
+    np.testing.assert_allclose(unscaled, decolorize(IMAGE, "mixer", preset=preset))
