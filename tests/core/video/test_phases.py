@@ -82,9 +82,31 @@ def test_one_step_out_of_black_begins_a_fade_only_if_it_is_faint(gain, expected)
 
 
 def test_a_change_that_comes_nearly_all_at_once_is_no_dissolve():
-    for share in 0.15, 0.85:
-        assert phases([ONE, ONE + share * (OTHER - ONE), OTHER]) == "--"
-    assert phases([ONE, (ONE + OTHER) / 2, OTHER]) == "-c"
+    found = [phases([ONE, ONE + share * (OTHER - ONE), OTHER]) for share in (0.2, 0.3, 0.7, 0.8)]
+    assert found == ["--", "-c", "-c", "--"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        (duller(ONE, 0.08), duller(OTHER, 0.08), "--"),  # a few levels
+        (duller(ONE, 0.15), duller(OTHER, 0.15), "-c"),
+        (ONE, duller(ONE, 0.6), "-o"),
+        (ONE, duller(ONE, 0.6 * np.array([1, 1, -1])), "--"),  # other colours, so a light and not a fade
+    ],
+)
+def test_a_blend_of_two_steps(first, second, expected):
+    assert phases(blend(first, second, 2, hold=0)) == expected
+
+
+def test_a_dissolve_that_is_seen_early_is_followed_while_it_stays_a_blend():
+    assert re.fullmatch("-{7}[co]{33,37}A-+", phases(blend(ONE, 1 - ONE, 40)))
+
+
+def test_unsteady_light_neither_ends_a_dissolve_early_nor_prolongs_it_for_ever():
+    frames = blend(ONE, ONE[::-1, ::-1], 12, hold=28)
+    flicker = [frame * (1 - 0.1 * (step > 8 and step % 2)) for step, frame in enumerate(frames)]
+    assert 12 <= phases(flicker).index("A") <= 20
 
 
 @pytest.mark.parametrize(("grain", "expected"), [(0.06, "-c"), (0.1, "--")])
@@ -93,3 +115,9 @@ def test_between_like_colours_the_middle_must_be_a_blend_pixel_by_pixel(grain, e
     second = first[::-1, ::-1]
     noise = np.random.default_rng(0).normal(0, grain * (second - first).std(), first.shape)
     assert phases([first, 0.6 * first + 0.4 * second + noise, second]) == expected
+
+
+def test_a_dissolve_that_was_seen_goes_on_when_motion_spoils_the_blend():
+    frames = blend(ONE, ONE[::-1, ::-1] * 0.9, 12)
+    shaken = [np.roll(frame, int(step > 8), axis=0) for step, frame in enumerate(frames)]
+    assert re.fullmatch("-+c{4,}A-+", phases(shaken))

@@ -59,7 +59,7 @@ def follow(gliding, frame):
     [
         ([page(0.3 + step / 200) for step in range(20)], "auto", [0, 6, 12, 18]),
         ([page(0.3)] + [page(0.315)] * 20, "auto", [0]),
-        ([page(0.3)] + [page(0.33)] * 20, "auto", [0, 6]),
+        ([page(0.3)] + [page(0.325)] * 20, "auto", [0, 6]),
         ([page(0.3 + step % 4 // 2 * 0.13) for step in range(8)], "auto", [0]),  # flicker
         ([0.5 + 0.1 * page(0.3) + step / 200 for step in range(14)], "auto", [0]),  # nearly blank
         ([page(step / 100, PINK, PINK[::-1]) for step in range(20, 80)], "necg", [0, 54]),
@@ -143,3 +143,9 @@ def test_the_next_fit_is_guided_by_the_map_as_far_as_it_went(monkeypatch):
     follow(gliding, page(0.5))
     expected = levels(shown, PINK) - levels(fit(PICTURE, "luminance"), PINK)
     assert glide.interpolate(guides[-1], PINK[:, None]) == pytest.approx(expected, abs=0.2)
+
+
+def test_a_weaker_fit_that_keeps_the_order_is_reached_and_not_overshot(monkeypatch):
+    gliding, _ = auto_glide(monkeypatch, 30 * (RED - GREEN), 15 * (RED - GREEN))
+    expected = levels(fit(PICTURE, "luminance"), PINK) + 15 * (PINK[0] - PINK[1])
+    assert levels(follow(gliding, page(0.5)), PINK) == pytest.approx(expected, abs=0.2)
