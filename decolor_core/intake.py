@@ -168,7 +168,7 @@ def _warn_of_range(peak: float, white: int) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("decolor_core", "decolor_cv")):
         frame, level = frame.f_back, level + 1  # so that the warning names the caller's line
     warnings.warn(
-        f"a float image has white at 1, but this one reaches {peak:g}, so its gray will be wrong; "
+        f"a float image has white at 1, but this one reaches {peak:g}, so it would convert wrongly; "
         f"if it holds levels from 0 to {white}, divide it by {white}",
         RangeWarning,
         stacklevel=level,
