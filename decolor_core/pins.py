@@ -52,7 +52,11 @@ def reach(colour: Colour) -> tuple[int, int]:
     return max(round(own - room), 0), min(round(own + room), 100)
 
 
-def conflict(one: Mapping[Colour, float], other: Mapping[Colour, float]) -> ValueError:
+def conflict(one: Mapping[Colour, float], other: Mapping[Colour, float] | None = None) -> ValueError:
+    if other is None:
+        return ValueError(
+            f"pin {to_text(one)} cannot hold: its gray is too far from the colour's own lightness"
+        )
     return ValueError(
         f"pins {to_text(one)} and {to_text(other)} cannot both hold: "
         "their colours are too alike for grays so far apart"

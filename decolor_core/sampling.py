@@ -96,7 +96,8 @@ def samples_at(picture: Picture, rows: Array, columns: Array) -> Array:
     if abs(rgb.strides[2]) != rgb.itemsize:
         return rgb[rows, columns]
     direction = np.s_[..., :: rgb.strides[2] // rgb.itemsize]
-    items = rgb[direction].view(f"V{3 * rgb.itemsize}")[..., 0][rows, columns]
+    items = rgb[direction].view(f"V{3 * rgb.itemsize}")[..., 0]
+    items = items.take(rows * items.shape[1] + columns) if items.flags.c_contiguous else items[rows, columns]
     return items[..., None].view(rgb.dtype)[direction]
 
 

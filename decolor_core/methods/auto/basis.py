@@ -12,12 +12,11 @@ from ...sampling import Sample
 
 PATCHES = 20  # more gain nothing that shows
 SPARE_PATCHES = 8  # beside a palette's own, for blends and whatever else the picture holds
-CLUSTER_ROUNDS = 4
 # A patch is long in lightness and chroma, so that a surface moves as one with its shadows and blends.
-LIGHTNESS_WIDTH = 50.0
-HUE_WIDTH = 14.0  # in a*b*, near gray
+LIGHTNESS_WIDTH = 36.0
+HUE_WIDTH = 13.0  # in a*b*, near gray
 WIDENING = 50.0  # the chroma at which that width has doubled
-GRAYISH = 14.0  # the chroma under which colours stay, since their hue is mostly noise
+GRAYISH = 9.0  # the chroma under which colours stay, since their hue is mostly noise
 SHADOW = 0.08  # the brightness under which colours stay, for the same reason
 TILT = 22.0  # L* from gray to a pure colour, for one unit of height: tilts are cheap, being free of rims
 
@@ -87,18 +86,12 @@ def _nearness(places: Array, centres: Array) -> Array:
 
 
 def _cluster(places: Array, weights: Array, fixed: int) -> Array:
-    """k-means. The first places are centres that stay, and each new one starts where it is most missed."""
-    chosen = list(range(fixed))
+    """Centres: the first places, and then each where one is most missed."""
+    chosen, planes = list(range(fixed)), np.ascontiguousarray(places.T)
     apart = _squared_distances(places, places[:fixed]).min(axis=1, initial=9)
     while len(chosen) < max(PATCHES, fixed + SPARE_PATCHES):
         chosen.append(int((np.sqrt(weights) * apart).argmax()))
-        apart = np.minimum(apart, np.square(places - places[chosen[-1]]).sum(axis=1))
+        apart = np.minimum(apart, np.square(planes - planes[:, chosen[-1], None]).sum(axis=0))
         if (weights * apart).max() <= 0.1 * weights.mean():  # every colour is well inside a patch
             break
-    centres = places[chosen]
-    for _ in range(CLUSTER_ROUNDS):
-        nearest = _squared_distances(places, centres).argmin(axis=1)
-        totals, *sums = (np.bincount(nearest, weights * plane, len(centres)) for plane in (1, *places.T))
-        moving = (totals > 0) & (np.arange(len(centres)) >= fixed)
-        centres[moving] = np.transpose(sums)[moving] / totals[moving, None]
-    return centres
+    return places[chosen]

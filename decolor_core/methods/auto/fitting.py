@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...color import gray_to_lightness, luminance_gray, rgb_to_lab
+from ...color import gray_to_lightness, luminance_gray
 from ...intake import Picture
 from ...lattice import interpolate, node_luminance
 from ...lazy import Array, np
@@ -12,21 +12,17 @@ from ...pins import NEUTRAL, Colour
 from ...pins import parse as parse_pins
 from ...sampling import Pool, Sample, pool
 from . import limits, solver
-from .basis import TILT, Basis
+from .basis import Basis
 from .loss import scene_wishes
 from .palette import Palette, find_palette
 from .samples import PAIRS, Pairs, draw_pairs
-from .series import NATURAL_ORDER, palette_wishes, pin_wishes
+from .series import palette_wishes
 from .spots import HALO, MOST_SPOTS, distance, draw_spots
-from .wishes import Wishes
+from .starts import arrange
+from .wishes import FIRM, Tones, Wishes
 
-START = 30.0  # L* by which a start lightens the purest colours of one hue
-START_HUES = 6
-START_LIFT = 10.0  # L* by which two more starts lighten and darken every colour
-DRAWS, SHUFFLES = 300, 27  # other orders of a palette that are tried, and how many of them race
-SHUFFLE, SPACING = 10.0, 10.0  # L* by which their colours are shuffled, and then set apart
-# Mirror images score almost alike. These shares of the cost decide, so that a copy chooses alike.
-RESTLESS, COOL = 0.01, 0.04  # for any but the mildest start; more for one that darkens warm colours
+PINNED = (3000.0, FIRM)  # outweighs every other wish, so that the other colours make way
+STEPS = 7  # of the solver; more move the gray by under a level
 
 
 def fit_offsets(
@@ -43,19 +39,21 @@ def fit_offsets(
     seen = _colours_seen(pairs)
     basis = Basis(np.vstack([series, pin_colours / 255]), seen)
 
-    held = pin_wishes(pin_colours / 255, np.array(list(pinned.values())), basis)
-    drawn = Wishes.joined([held, palette_wishes(palette, is_pinned, basis)])
-    scene = Wishes.joined(scene_wishes(pairs, basis))
-    colours = np.vstack([series, seen.values[::8]])
-    if guide is not None:
-        heights = solver.follow(
-            Wishes.joined([drawn, scene]), basis.heights_for(colours, _shifts(guide, colours))
-        )
+    scene, smooth = scene_wishes(pairs, basis)
+    pin_grays = np.array(list(pinned.values()))
+    held = [Tones.of(pin_colours / 255, basis).within(pin_grays, pin_grays, PINNED, 1)] if pinned else []
+    drawn = Wishes.joined(
+        [smooth, *held, *(palette_wishes(palette, is_pinned, basis) if len(is_pinned) else ())]
+    )
+    wishes, colours = Wishes.joined([drawn, scene]), np.vstack([series, seen.values[::8]])
+    if guide is None:
+        heights = solver.descend(wishes, arrange(drawn, scene, basis, colours, series), STEPS)
     else:
-        heights = solver.race(drawn, scene, *_starts(basis, colours, series, drawn))
-        if opposite:
-            heights = solver.follow(Wishes.joined([drawn, scene]), -heights)
-    return limits.enforce(basis.offsets(heights))
+        heights = basis.heights_for(colours, _shifts(guide, colours)[None])
+    if opposite or guide is not None:
+        heights = -heights if guide is None else heights
+        heights = solver.descend(solver.held_to(wishes, heights[0]), heights, 2 * STEPS)
+    return limits.enforce(basis.offsets(heights[0]))
 
 
 def palette_of(pictures: Iterable[Picture]) -> list[Colour]:
@@ -89,33 +87,3 @@ def _colours_seen(pairs: Pairs) -> Sample:
 def _shifts(offsets: Array, colours: Array) -> Array:
     plain = luminance_gray(*colours.T)
     return gray_to_lightness(plain + interpolate(offsets, colours.T) / 255) - gray_to_lightness(plain)
-
-
-def _orders(lab: Array) -> Array:
-    """Rows of shifts that space the colours: in their natural order, and then in shuffled ones."""
-    lightness = lab[:, 0]
-    noise = np.random.default_rng(0).normal(0, SHUFFLE, (len(lab), DRAWS)) * (np.arange(DRAWS) > 0)
-    tones = lab @ NATURAL_ORDER + noise.T
-    ranks = tones.argsort(axis=1).argsort(axis=1)
-    gaps = np.arange(len(lightness)) * min(SPACING, 60 / len(lightness))
-    crowded = np.sort(tones, axis=1) - gaps
-    rising, falling = (
-        np.maximum.accumulate(crowded, axis=1),
-        np.minimum.accumulate(crowded[:, ::-1], axis=1)[:, ::-1],
-    )
-    return np.take_along_axis((rising + falling) / 2 + gaps, ranks, axis=1) - lightness
-
-
-def _starts(basis: Basis, colours: Array, series: Array, drawn: Wishes) -> tuple[Array, Array]:
-    """Rows of heights, and the handicap of each."""
-    turns = np.arange(START_HUES) * 2 * np.pi / START_HUES  # from orange
-    tilts = np.zeros((START_HUES, basis.size))
-    tilts[:, :2] = START / TILT * np.transpose([np.cos(turns + np.pi / 4), np.sin(turns + np.pi / 4)])
-    others = basis.heights_for(colours, np.outer([START_LIFT, -START_LIFT], np.ptp(colours, axis=1) > 0.1))
-    favourite = tilts[0] / 2
-    if len(series) > 1:
-        orders = basis.heights_for(series, _orders(rgb_to_lab(series))).astype(np.float32)
-        promising = np.argsort(solver.cost(drawn, orders), kind="stable")[:SHUFFLES]
-        favourite, others = orders[0], np.vstack([others, orders[promising]])
-    handicaps = RESTLESS + COOL * np.append((1 - np.cos(turns)) / 2, np.ones(len(others)))
-    return np.vstack([favourite, tilts, others]), np.append(0, handicaps)

@@ -74,9 +74,8 @@ def _pinned(offsets: Array, wanted: Mapping[pins.Colour, float]) -> Array:
     offsets = np.clip(offsets + product(bend, goal - at_pins(offsets)), -255, 255)
     shown = gray_to_lightness(luminance_gray(*colours) + at_pins(offsets) / 255)
     if (misses := np.abs(shown - lightness)).max() > pins.TOLERANCE / 2:
-        worst = int(misses.argmax())
-        nearest = int(np.argsort(np.abs(colours.T - colours.T[worst]).max(axis=1))[1])
-        raise pins.conflict(*(dict([list(wanted.items())[index]]) for index in (worst, nearest)))
+        nearest = np.argsort(np.abs(colours.T - colours.T[misses.argmax()]).max(axis=1))
+        raise pins.conflict(*(dict([list(wanted.items())[index]]) for index in nearest[:2]))
     return offsets
 
 

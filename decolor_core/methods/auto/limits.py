@@ -16,8 +16,7 @@ SHADING_LOST = 0.78  # the most of luminance's rise from black that offsets canc
 # Between nodes they may cancel this share, plus so many levels a cell at a corner: under 1 level in all.
 MOST_CANCELLED = 0.9
 CORNER_TOLERANCE = ((2, 7), (3.8, 1.8))  # by distance from black, in cells
-REPAIRS = 8
-REPAIR_SHRINK = 0.85
+REPAIRS, REPAIRED = 8, 0.85  # rounds of evening out strained cells, and the strain that each aims for
 
 
 def ease(offsets: Array) -> Array:
@@ -31,17 +30,19 @@ def ease(offsets: Array) -> Array:
 def enforce(offsets: Array) -> Array:
     """The offsets, changed only where they break a guarantee."""
     lowest, highest = _bounds()
-    attempts = []
     for _ in range(REPAIRS):
-        offsets = _keep_shading(np.clip(_limit_slope(offsets), lowest, highest))
+        offsets = _keep_shading(np.clip(_limit_slope(np.clip(offsets, lowest, highest)), lowest, highest))
         strain = _strain(offsets)
-        attempts.append((max(1, _steepest(offsets) / STEEPEST, float(strain.max())), offsets.copy()))
         if strain.max() <= 1:
             break
-        offsets[_tetrahedra()[0][:, strain > 1]] *= REPAIR_SHRINK  # a few cells, mostly near black
+        nodes = _tetrahedra()[0][:, strain > 1]  # a few cells, mostly near black
+        means = offsets[nodes].mean(axis=0)
+        offsets[nodes] = means + (offsets[nodes] - means) * REPAIRED / strain[strain > 1]
+    else:
+        offsets = _keep_shading(np.clip(offsets, lowest, highest))
+        strain = _strain(offsets)
     # Zero offsets meet every limit and the limits are convex, so scaling down settles whatever is left.
-    excess, offsets = min(attempts, key=lambda attempt: attempt[0])
-    return offsets / excess
+    return offsets / max(1, _steepest(offsets) / STEEPEST, float(strain.max()))
 
 
 def room(colours: Array) -> tuple[Array, Array]:

@@ -11,20 +11,19 @@ from ...intake import Picture
 from ...lazy import Array, np
 from ...sampling import Sample
 
-PAIRS = 256  # of each kind; the kinds that weigh most get a few times as many
-CELLS = 9000  # of the thumbnail: about what a glance resolves
+PAIRS = 384  # of each kind; the kinds that weigh most get a few times as many
+CELLS = 12_000  # of the thumbnail: about what a glance resolves
 TAPS = 4  # a cell is the mean of TAPS × TAPS pixels, which resizing and JPEG hardly change
 NEAR, ACROSS = 3, 8  # cells: enough to span a soft edge, and to tell a gradient from one
 GRAIN_SIDE = 900  # in larger pictures, texture is coarser than one pixel
 GRAIN_CANDIDATES = 12_000
 STRONG_EDGE = 15  # ΔE; an edge counts by its size up to this
-HUE_BORDER = 40.0  # the a*b* distance that surely makes a border of two colours
+BORDER, VIVID_BORDER = (18, 24), (20, 40)  # a*b* distances that come to make a border; and one worth rescuing
 LOST = (12, 8)  # the L* distances over which plain gray comes to lose such a border
 COLOURED = (10, 30)  # the chromas over which a pixel comes to count as coloured
 UNEVEN = (0.2, 0.1)  # how far a gradient's steps may differ, as a share of its whole change
-RARE = 0.0002  # a kind of pair that less of the picture has is likely to be noise
-# Pairs of colours are drawn by their share to the power 1 − rarity, so that a small object or a key is heard.
-RARITY, GRADIENT_RARITY = 0.15, 0.8
+RARE = 0.0004  # a kind of pair that less of the picture has is likely to be noise
+RARITY = 0.8  # gradients are drawn by their share to the power 1 − this, so that a map's key is heard
 
 
 class Pairs(NamedTuple):
@@ -53,56 +52,62 @@ def colours_at(picture: Picture, rows: Array, columns: Array) -> Array:
 def draw_pairs(picture: Picture) -> Pairs:
     part = sampling.visible_part(picture)
     cells, cover = _thumbnail(part)
-    near, across = _runs(cover.shape, NEAR, 1), _runs(cover.shape, ACROSS, 1)
+    near, across = _runs(cover.shape, NEAR)[::4], _runs(cover.shape, ACROSS)
     cells, cover = cells.reshape(-1, 3), cover.reshape(-1)
     lab = np.ascontiguousarray(rgb_to_lab(cells).T)
     kinds = _kinds(lab[1] / 16, lab[2] / 16, lab[0] / 50)
 
-    lightness, a, b = lab[:, near[0]] - lab[:, near[-1]]
-    border = cover[near[0]] * cover[near[-1]] * ramp(np.hypot(a, b), HUE_BORDER / 2, HUE_BORDER)
-    lost = border * ramp(np.abs(lightness), *LOST)
-
-    def sample(runs: Array, amounts: Array, count: int, rarity: float, rare: float) -> Sample:
-        first, last = kinds[runs[0]], kinds[runs[1]]
-        rise = (lab[0, runs[0]] - lab[0, runs[1]]) * np.where(first < last, 1, -1)
+    def sample(runs: Array, amounts: Array, count: int, rare: float, rarity: float = 0) -> Sample:
+        present = np.flatnonzero(amounts > 0)
+        ends = runs.take(present, axis=1)
+        first, last = kinds[ends]
+        rise = (lab[0, ends[0]] - lab[0, ends[1]]) * np.where(first < last, 1, -1)
         order = np.minimum(first, last) * 4096 + np.maximum(first, last) + rise / 256 + 0.5
-        chosen = _draw(amounts, order, count, rarity)
-        return _weighted(cells[runs[:, chosen].T], amounts, rare * cover.mean())
+        chosen = ends[:, _draw(amounts[present], order, count, rarity)]
+        return _weighted(cells[chosen.T], amounts, rare * cover.mean())
 
-    steps = np.diff(lab[:, across], axis=1)
-    whole = np.linalg.norm(steps.sum(axis=1), axis=0)
-    uneven = np.linalg.norm(steps - steps.mean(axis=1, keepdims=True), axis=0).max(axis=0)
+    rise, a, b = np.abs(lab.take(near[0], axis=1) - lab.take(near[1], axis=1))
+    apart, seen, is_lost = np.sqrt(a * a + b * b), cover[near[0]] * cover[near[1]], ramp(rise, *LOST)
+    lost = seen * ramp(apart, *VIVID_BORDER) * is_lost
+    kept = (
+        seen * ramp(apart, *BORDER) * (1 - is_lost) / np.maximum(rise / LOST[0], 1)
+    )  # faint ones are at risk
+    steps = np.diff(lab.take(across, axis=1), axis=1)
+    whole = np.sqrt(np.square(steps.sum(axis=1)).sum(axis=0))
+    uneven = np.sqrt(np.square(steps - steps.mean(axis=1, keepdims=True)).sum(axis=0).max(axis=0))
     smooth = cover[across].min(axis=0) * ramp(uneven / (whole + 1e-6), *UNEVEN) * ramp(whole, 2, 10)
-    places = _draw(cover, kinds + lab[0] / 128, 4 * PAIRS)
-    partners = places[np.argsort(sampling.even_points(4 * PAIRS)[1, : len(places)])]
+    places = _draw(cover, kinds + lab[0] / 128, 2 * PAIRS)
+    partners = places[np.argsort(sampling.even_points(2 * PAIRS)[1, : len(places)])]
     return Pairs(
         *_neighbours(part),
-        lost=sample(near[::4], lost, 2 * PAIRS, RARITY, RARE),
-        kept=sample(near[::4], border - lost, PAIRS, RARITY, RARE),
-        gradients=sample(across[::4], smooth, PAIRS, GRADIENT_RARITY, 20 * RARE),
+        lost=sample(near, lost, 3 * PAIRS, RARE),
+        kept=sample(near, kept, 2 * PAIRS, RARE),
+        gradients=sample(across[::4], smooth, PAIRS, 20 * RARE, RARITY),
         anywhere=_weighted(cells[np.stack([places, partners], axis=1)], cover, 0),
     )
 
 
 def _thumbnail(picture: Picture) -> tuple[Array, Array]:
     height, width = sampling.grid_shape(picture, CELLS)
-    rows, columns = sampling.grid(picture, (height * TAPS, width * TAPS))
-    where = rows.reshape(height, TAPS).T[:, None, :, None], columns.reshape(width, TAPS).T[:, None]
-    colours = colours_at(picture, *where)
+    where = sampling.grid(picture, (height * TAPS, width * TAPS))
+
+    def means(taps: Array) -> Array:
+        rows = taps.reshape(height, TAPS, width, TAPS, -1).sum(axis=1)
+        return sum(rows[:, :, tap] for tap in range(TAPS)) / np.float32(TAPS * TAPS)
+
     if picture.alpha is None:
-        return colours.mean(axis=(0, 1)), np.ones((height, width), np.float32)
+        return means(colours_at(picture, *where)), np.ones((height, width), np.float32)
     opacity = picture.opacity(where)
-    cover = opacity.mean(axis=(0, 1))
-    return (colours * opacity[..., None]).mean(axis=(0, 1)) / np.maximum(cover, 1e-12)[..., None], cover
+    cover = means(opacity)
+    return means(colours_at(picture, *where) * opacity[..., None]) / np.maximum(cover, 1e-12), cover[..., 0]
 
 
-def _runs(shape: tuple[int, ...], length: int, stride: int) -> Array:
+def _runs(shape: tuple[int, ...], length: int) -> Array:
     """`(5, N)` indices of cells evenly along the runs of that length, down and across."""
     index = np.arange(shape[0] * shape[1]).reshape(shape)
     length = min(length, max(max(shape) * length // (2 * ACROSS), 1))  # shorter in a tiny picture
     along = np.arange(5)[:, None] * length // 4
-    down, across = index[:-length][::stride, ::stride], index[:, :-length][::stride, ::stride]
-    return np.hstack([down.ravel() + along * shape[1], across.ravel() + along])
+    return np.hstack([index[:-length].ravel() + along * shape[1], index[:, :-length].ravel() + along])
 
 
 def _neighbours(picture: Picture) -> tuple[Sample, Sample, Sample]:
@@ -115,16 +120,17 @@ def _neighbours(picture: Picture) -> tuple[Sample, Sample, Sample]:
     seen = picture.opacity(here) * picture.opacity(there)
     lab = rgb_to_lab(colours).transpose(2, 0, 1)
     rise, a, b = step = (lab[:, 0] - lab[:, 1]) * np.copysign(np.float32(1), lab[0, 0] - lab[0, 1])
-    coloured = ramp(np.hypot(lab[1], lab[2]), *COLOURED)
+    coloured = ramp(np.sqrt(lab[1] ** 2 + lab[2] ** 2), *COLOURED)
+    size = np.sqrt(np.square(step).sum(axis=0))
     order = _kinds(a / 2, b / 2, rise / 3) << 12 | _kinds(*lab[::-1, 0] / 16)
 
     def sample(amounts: Array, count: int, rare: float) -> Sample:
         return _weighted(colours[:, _draw(seen * amounts, order, count)].swapaxes(0, 1), seen * amounts, rare)
 
     return (
-        sample(np.minimum(np.linalg.norm(step, axis=0), STRONG_EDGE), 4 * PAIRS, 0),
-        sample(coloured.min(axis=0) * ramp(rise, 1, 4), 2 * PAIRS, RARE),
-        sample(coloured.max(axis=0) * ramp(rise, 10, 25), PAIRS, RARE),
+        sample(np.minimum(size, STRONG_EDGE), 3 * PAIRS, 0),
+        sample(coloured.min(axis=0) * ramp(rise, 2, 4) * ramp(rise / (size + 1e-6), 0.1, 0.3), PAIRS, RARE),
+        sample(coloured.max(axis=0) * ramp(rise, 10, 25), PAIRS // 2, RARE),
     )
 
 
@@ -144,7 +150,7 @@ def _draw(amounts: Array, order: Array, count: int, rarity: float = 0) -> Array:
     present = np.flatnonzero(amounts > 0)
     if not len(present):
         return present
-    present = present[np.argsort(order[present], kind="stable")]
+    present = present[np.argsort(order[present] + present * 2.0**-24)]
     chances = amounts[present].astype(float)
     if rarity:
         kinds = np.cumsum(np.diff(np.floor(order[present]), prepend=-1) > 0) - 1

@@ -17,7 +17,7 @@ REACHES = (1, 3, 7)  # inside a stroke, and beyond a thin and a thick one
 CENTRE, ADJACENT, NEARBY = 0, slice(1, 5), slice(1, 9)
 STROKE_SIDE = 1500  # in larger pictures, strokes are wider
 
-GLANCE_PIXELS = 2048
+GLANCE_PIXELS = 1024
 LEAST_FILLED = 0.1  # of a glance; a picture with less has no palette
 SCAN_PIXELS = 1 << 17  # enough to find a swatch that is 1/15,000 of the picture
 SPOTS_A_COLOUR = 12
@@ -32,7 +32,7 @@ PEAKED, SPIKED = 0.65, 0.3  # the share of its halo that a fill holds: within FL
 
 def distance(first: Array, second: Array) -> Array:
     """The largest difference of any channel."""
-    red, green, blue = planes(np.abs(first - second))
+    red, green, blue = (np.abs(one - other) for one, other in zip(planes(first), planes(second), strict=True))
     return np.maximum(np.maximum(red, green), blue)
 
 
