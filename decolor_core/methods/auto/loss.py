@@ -15,6 +15,8 @@ from .wishes import ELASTIC, FIRM, SOFT, UNBOUNDED, Tones, Wishes, avoid_rims, k
 RESCUE, RIM = (64.0, SOFT), (12.0, SOFT)
 STEP_PER_CHROMA = 0.64  # a faint difference of hue earns only a faint step
 CLEAR_STEP = 18.0  # plain at a glance, also where the border is soft
+HUES_APART, HUE_STEP = (100.0, SOFT), 14.0  # vivid things differ from each other, not only from their ground
+UNLIKE = (20, 60)  # the a*b* distances over which two of them come to earn that step
 
 # What plain gray shows stays, in its order. Each has the share of its step that must be left.
 BORDERS, BORDER_LEFT = (100.0, FIRM), 0.62
@@ -41,7 +43,7 @@ LIGHT_GROUND, PAPER = (30.0, FIRM), 60.0  # on a page, a colour behind dark text
 def scene_wishes(pairs: Pairs, basis: Basis) -> tuple[Wishes, Wishes]:
     """Those of the pairs, which may be thinned, and those of the heights."""
     (one, other), say = _ends(pairs.anywhere, basis), pairs.anywhere.weights
-    far = one - other
+    far, hues = one - other, _steps(pairs.hues, basis)
     wanted = np.minimum(far.size, WIDE_STEP)
     need = say @ np.maximum(wanted - far.rise, 0) / (say @ wanted + 1e-6)
     boldness = (need / USUAL_NEED) ** BOLDNESS
@@ -56,6 +58,7 @@ def scene_wishes(pairs: Pairs, basis: Basis) -> tuple[Wishes, Wishes]:
         far.within(
             wanted, np.where(far.size < WIDE_STEP, far.size, UNBOUNDED), REGIONS, boldness * say, far.lean
         ),
+        hues.show(HUE_STEP * ramp(hues.chroma, *UNLIKE), HUES_APART, pairs.hues.weights),
         one.stay(0, DRIFT, say),
         _keep_skin(one, say, daring),
         keep_room(colours, basis, ROOM, 1 / len(colours)),

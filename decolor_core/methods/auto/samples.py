@@ -9,6 +9,7 @@ from ... import sampling
 from ...color import rgb_to_lab
 from ...intake import Picture
 from ...lazy import Array, np
+from ...products import product
 from ...sampling import Sample
 
 PAIRS = 384  # of each kind; the kinds that weigh most get a few times as many
@@ -23,6 +24,8 @@ LOST = (12, 8)  # the L* distances over which plain gray comes to lose such a bo
 COLOURED = (10, 30)  # the chromas over which a pixel comes to count as coloured
 UNEVEN = (0.2, 0.1)  # how far a gradient's steps may differ, as a share of its whole change
 RARE = 0.0004  # a kind of pair that less of the picture has is likely to be noise
+VIVID, HUE_BINS = (25, 50), 12  # the chromas over which a colour comes to be vivid; and the hues told apart
+SMALL_THING = 0.01  # a hue that covers this share of the picture counts half
 RARITY = 0.8  # gradients are drawn by their share to the power 1 − this, so that a map's key is heard
 
 
@@ -36,6 +39,7 @@ class Pairs(NamedTuple):
     kept: Sample  # the other borders between two colours
     gradients: Sample  # the ends of smooth runs
     anywhere: Sample  # any two places
+    hues: Sample  # the mean colours of any two vivid hues
 
 
 def ramp(values: Array, start: float, end: float) -> Array:
@@ -69,9 +73,7 @@ def draw_pairs(picture: Picture) -> Pairs:
     rise, a, b = np.abs(lab.take(near[0], axis=1) - lab.take(near[1], axis=1))
     apart, seen, is_lost = np.sqrt(a * a + b * b), cover[near[0]] * cover[near[1]], ramp(rise, *LOST)
     lost = seen * ramp(apart, *VIVID_BORDER) * is_lost
-    kept = (
-        seen * ramp(apart, *BORDER) * (1 - is_lost) / np.maximum(rise / LOST[0], 1)
-    )  # faint ones are at risk
+    kept = seen * ramp(apart, *BORDER) * (1 - is_lost) / np.maximum(rise / LOST[0], 1)  # the faint risk most
     steps = np.diff(lab.take(across, axis=1), axis=1)
     whole = np.sqrt(np.square(steps.sum(axis=1)).sum(axis=0))
     uneven = np.sqrt(np.square(steps - steps.mean(axis=1, keepdims=True)).sum(axis=0).max(axis=0))
@@ -84,7 +86,19 @@ def draw_pairs(picture: Picture) -> Pairs:
         kept=sample(near, kept, 2 * PAIRS, RARE),
         gradients=sample(across[::4], smooth, PAIRS, 20 * RARE, RARITY),
         anywhere=_weighted(cells[np.stack([places, partners], axis=1)], cover, 0),
+        hues=_hues(cells, lab, cover),
     )
+
+
+def _hues(cells: Array, lab: Array, cover: Array) -> Sample:
+    """Means, because shading makes the single pixels of two things fall in either order."""
+    hues, vivid = np.arctan2(lab[2], lab[1]) * (HUE_BINS / 2 / np.pi), ramp(np.hypot(*lab[1:]), *VIVID)
+    apart = np.abs(hues - np.arange(-HUE_BINS / 2, HUE_BINS / 2, dtype=np.float32)[:, None])
+    shares = np.maximum(1 - np.minimum(apart, HUE_BINS - apart), 0) * (cover * vivid)
+    totals, ends = shares.sum(axis=1), np.transpose(np.triu_indices(HUE_BINS, 1))
+    presence = totals / (totals + SMALL_THING * cover.sum() + 1e-6)
+    means = product(shares, cells) / (totals[:, None] + 1e-6)
+    return Sample(means[ends], presence[ends].prod(axis=1) / max(presence.sum(), 2) ** 2)
 
 
 def _thumbnail(picture: Picture) -> tuple[Array, Array]:
@@ -92,8 +106,7 @@ def _thumbnail(picture: Picture) -> tuple[Array, Array]:
     where = sampling.grid(picture, (height * TAPS, width * TAPS))
 
     def means(taps: Array) -> Array:
-        rows = taps.reshape(height, TAPS, width, TAPS, -1).sum(axis=1)
-        return sum(rows[:, :, tap] for tap in range(TAPS)) / np.float32(TAPS * TAPS)
+        return np.einsum("yxtc->yxc", taps.reshape(height, TAPS, width, TAPS, -1).sum(axis=1)) / TAPS**2
 
     if picture.alpha is None:
         return means(colours_at(picture, *where)), np.ones((height, width), np.float32)

@@ -8,32 +8,23 @@ from ...lazy import Array, np
 from .basis import Basis
 from .palette import Palette
 from .samples import ramp
-from .wishes import ELASTIC, FIRM, LEAST_GAP, SOFT, UNBOUNDED, Tones, Wishes, avoid_rims, keep_room
+from .wishes import ELASTIC, FIRM, LEAST_GAP, UNBOUNDED, Tones, Wishes, avoid_rims, keep_room
 
 NOTICED = 0.00066  # the share of a picture from which a colour is no speck
-FILLED, UNSURE = (0.35, 0.5), 0.03  # where fills cover less, colours were likely missed, so it has little say
 LEAST_SAY = 1.0  # shared by all colours, so that a legend's swatch counts where there is room
 GRAY_INK = 0.3  # counts for less, being mostly axes and grid
-DISTINCT = (8, 19)  # the ΔE over which two colours come to need different grays
+DISTINCT = (12, 20)  # the ΔE over which two colours come to need different grays
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
 
-# Every two colours get a gap, and a comfortable one if there is room. Better two narrow gaps than a merger.
+# Every two colours get a gap. Better two narrow gaps than a merger.
 GAPS, RANGE = (2000.0, ELASTIC), 82.0  # the L* that many colours share
-COMFORT, COMFORT_GAP = (8.0, SOFT), 32.0
 LEANING = 0.41  # series have no natural order, so they are turned round more readily than a scene's colours
 
 # Lines and text stay legible on their ground.
-INK, LONE_INK, LINE_GAP = (
-    (45.0, FIRM),
-    20.0,
-    28.0,
-)  # a lone ink weighs so much more; each of many keeps this gap
-TEXT, TEXT_LEFT, TEXT_GAP = (
-    (90.0, FIRM),
-    0.85,
-    55.0,
-)  # gray text, on every fill: a pastel box must not turn dark
-LIFT, PALE_INK = (18.0, FIRM), 26.0  # a pale ink gains up to this gap
+INK, LINE_GAP = (45.0, FIRM), 28.0  # each of many inks keeps this gap
+LONE_INK = 20.0  # one that has no rivals weighs so much more
+TEXT, TEXT_LEFT, TEXT_GAP = (90.0, FIRM), 0.85, 55.0  # a pastel box must not turn dark under gray text
+PALE, PALE_INK = (18.0, FIRM), 26.0  # a pale ink gains up to this gap
 SEAM = (40.0, FIRM)  # no rim where two colours meet
 
 # The limits would undo a spacing that broke them, so the loss keeps well inside.
@@ -52,19 +43,13 @@ def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Iterator
     on_ground = np.arange(len(colours))[:, None] * (1, 0)  # every colour has edges with the commonest fill
     meeting = np.vstack([palette.touching, palette.written, on_ground]).repeat(3, axis=0)
     shares = np.resize([0.25, 0.5, 0.75], len(meeting))
-    sureness = np.float32(np.interp(palette.shares[is_fill].sum(), FILLED, (UNSURE, 1)))
-    for wishes in (
-        *_gaps(tones, presence, is_fill, coloured, is_pinned),
-        *_inks(palette.written, tones, free, coloured),
-        avoid_rims(colours[meeting], shares, basis, SEAM, free[meeting].prod(axis=1)),
-        *_inside_limits(colours, tones, free, basis),
-    ):
-        yield wishes._replace(weight=wishes.weight * sureness)
+    yield _gaps(tones, presence, is_fill, is_pinned)
+    yield from _inks(palette.written, tones, free, coloured)
+    yield avoid_rims(colours[meeting], shares, basis, SEAM, free[meeting].prod(axis=1))
+    yield from _inside_limits(colours, tones, free, basis)
 
 
-def _gaps(
-    tones: Tones, presence: Array, is_fill: Array, coloured: Array, is_pinned: Array
-) -> Iterator[Wishes]:
+def _gaps(tones: Tones, presence: Array, is_fill: Array, is_pinned: Array) -> Wishes:
     first, second = np.triu_indices(len(presence), 1)
     step, both_fills = tones[first] - tones[second], is_fill[second]
     say = presence[first] * presence[second] / max(presence.sum(), 3)
@@ -73,9 +58,7 @@ def _gaps(
     room_taken = presence / np.maximum(alike @ presence, 1)
     crowd = np.maximum(np.where(both_fills, room_taken[is_fill].sum(), room_taken.sum()), 1)
     distinct = ramp(step.size * np.where(both_fills, 1, DILUTED), *DISTINCT)
-    yield step.within(np.minimum(LEAST_GAP, RANGE / crowd) * distinct, UNBOUNDED, GAPS, say, lean)
-    comfortable = min(COMFORT_GAP, RANGE / (1 + presence @ coloured))
-    yield step.within(np.minimum(0.8 * step.size, comfortable), UNBOUNDED, COMFORT, say, lean)
+    return step.within(np.minimum(LEAST_GAP, RANGE / crowd) * distinct, UNBOUNDED, GAPS, say, lean)
 
 
 def _inks(written: Array, tones: Tones, presence: Array, coloured: Array) -> Iterator[Wishes]:
@@ -86,16 +69,13 @@ def _inks(written: Array, tones: Tones, presence: Array, coloured: Array) -> Ite
     # Each ink on its commonest ground. A gap between two strokes is no ink, and a pinned ground holds none.
     written = written[inks > grounds]
     inks, grounds = written[np.unique(written[:, 0], return_index=True)[1]].T
-    step, say, coloured = (
-        tones[inks] - tones[grounds],
-        presence[inks] * (presence[grounds] > 0),
-        coloured[inks],
-    )
+    step, coloured = tones[inks] - tones[grounds], coloured[inks]
+    say = presence[inks] * (presence[grounds] > 0)
     rivals = max(say @ coloured, 1)  # a lone ink keeps all its contrast, but many must share the range
     kept = np.where(coloured > 0.5, max(LINE_GAP, 100 / rivals), TEXT_GAP)
     alone = 1 + LONE_INK * coloured * ramp(np.asarray(rivals), 2, 1.3)
     yield step.show(np.minimum(1.01 * step.rise, kept), INK, say * alone)
-    yield step.show(np.minimum(step.size, PALE_INK), LIFT, say / max(say.sum(), 1))
+    yield step.show(np.minimum(step.size, PALE_INK), PALE, say / max(say.sum(), 1))
 
 
 def _inside_limits(colours: Array, tones: Tones, presence: Array, basis: Basis) -> Iterator[Wishes]:

@@ -39,11 +39,8 @@ def descend(wishes: Wishes, heights: Array, steps: int) -> Array:
         if (worse := ~(reached[0] <= costs)).any():
             for new, old in zip((tried, *reached), (heights, *state), strict=True):
                 new[worse] = old[worse]
-        heights, state, caution = (
-            tried,
-            reached,
-            caution * np.float32(CAUTION) ** np.where(worse, -1, 1)[:, None].astype(np.float32),
-        )
+        heights, state = tried, reached
+        caution *= np.where(worse, 1 / CAUTION, CAUTION)[:, None]
     return heights
 
 

@@ -37,9 +37,8 @@ def arrange(drawn: Wishes, scene: Wishes, basis: Basis, colours: Array, series: 
         rivals = solver.descend(Wishes.joined([drawn, scene.thinned(thinned)]), rivals, ROUGH_STEPS)
         judge = Wishes.joined([drawn, some])
     finalists = np.vstack([best, rivals])
-    return finalists[
-        [np.argmin(solver.cost(judge, finalists) * (1 + RESTLESS * (np.arange(len(finalists)) > 0)))]
-    ]
+    handicaps = 1 + RESTLESS * (np.arange(len(finalists)) > 0)
+    return finalists[[np.argmin(solver.cost(judge, finalists) * handicaps)]]
 
 
 def _orders(lab: Array) -> Array:
