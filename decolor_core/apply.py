@@ -12,6 +12,7 @@ from .intake import Picture
 from .lazy import Array, Progress, np
 
 TILE_PIXELS = 1 << 17  # with fewer, threads mostly wait for the interpreter lock
+LOOK_UP_PIXELS = 1 << 18  # a look-up is quicker still
 
 
 class Applier:
@@ -81,13 +82,13 @@ def run_on_codes(
 
     def pack(tile: tiling.Tile) -> None:
         if not hasattr(scratch, "codes"):
-            scratch.codes = np.empty(TILE_PIXELS, np.intp)
+            scratch.codes = np.empty(LOOK_UP_PIXELS, np.intp)
         part = pixels[tile]
         codes = scratch.codes[: part.size // 3]
         _pack(part, codes)
         work(tile, codes.reshape(part.shape[:2]))
 
-    tiling.run(pack, tiling.tiles(pixels.shape, pixels=TILE_PIXELS), progress)
+    tiling.run(pack, tiling.tiles(pixels.shape, pixels=LOOK_UP_PIXELS), progress)
 
 
 def _pack(pixels: Array, codes: Array) -> None:
