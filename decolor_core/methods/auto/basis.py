@@ -13,8 +13,8 @@ from ...sampling import Sample
 PATCHES = 20  # more gain nothing that shows
 SPARE_PATCHES = 8  # beside a palette's own, for blends and whatever else the picture holds
 # A patch is long in lightness and chroma, so that a surface moves as one with its shadows and blends.
-LIGHTNESS_WIDTH = 36.0
-HUE_WIDTH = 13.0  # in a*b*, near gray
+LIGHTNESS_WIDTH = 40.0
+HUE_WIDTH = 12.3  # in a*b*, near gray
 WIDENING = 50.0  # the chroma at which that width has doubled
 GRAYISH = 9.0  # the chroma under which colours stay, since their hue is mostly noise
 SHADOW = 0.08  # the brightness under which colours stay, for the same reason
@@ -75,23 +75,17 @@ def _nodes() -> tuple[Array, Array, Array]:
     return places, freedom, tilts.T
 
 
-def _squared_distances(places: Array, centres: Array) -> Array:
-    return np.square(places).sum(axis=1)[:, None] + (
-        np.square(centres).sum(axis=1) - 2 * product(places, centres.T)
-    )
-
-
 def _nearness(places: Array, centres: Array) -> Array:
-    return np.square(1 / (1 + _squared_distances(places, centres) / 4))
+    apart = np.square(centres).sum(axis=1) - 2 * product(places, centres.T)
+    return np.square(4 / (4 + np.square(places).sum(axis=1)[:, None] + apart))
 
 
 def _cluster(places: Array, weights: Array, fixed: int) -> Array:
     """Centres: the first places, and then each where one is most missed."""
-    chosen, planes = list(range(fixed)), np.ascontiguousarray(places.T)
-    apart = _squared_distances(places, places[:fixed]).min(axis=1, initial=9)
-    while len(chosen) < max(PATCHES, fixed + SPARE_PATCHES):
-        chosen.append(int((np.sqrt(weights) * apart).argmax()))
+    chosen, planes, apart = [], np.ascontiguousarray(places.T), np.full(len(places), 9.0)
+    for count in range(max(PATCHES, fixed + SPARE_PATCHES)):
+        chosen.append(count if count < fixed else int((np.sqrt(weights) * apart).argmax()))
         apart = np.minimum(apart, np.square(planes - planes[:, chosen[-1], None]).sum(axis=0))
-        if (weights * apart).max() <= 0.1 * weights.mean():  # every colour is well inside a patch
+        if count >= fixed and (weights * apart).max() <= 0.1 * weights.mean():  # all are well inside a patch
             break
     return places[chosen]

@@ -42,9 +42,7 @@ def fit_offsets(
     scene, smooth = scene_wishes(pairs, basis)
     pin_grays = np.array(list(pinned.values()))
     held = [Tones.of(pin_colours / 255, basis).within(pin_grays, pin_grays, PINNED, 1)] if pinned else []
-    drawn = Wishes.joined(
-        [smooth, *held, *(palette_wishes(palette, is_pinned, basis) if len(is_pinned) else ())]
-    )
+    drawn = Wishes.joined([smooth, *held, *palette_wishes(palette, is_pinned, basis)])
     wishes, colours = Wishes.joined([drawn, scene]), np.vstack([series, seen.values[::8]])
     if guide is None:
         heights = solver.descend(wishes, arrange(drawn, scene, basis, colours, series), STEPS)
@@ -58,8 +56,7 @@ def fit_offsets(
 
 def palette_of(pictures: Iterable[Picture]) -> list[Colour]:
     palette = find_palette(pool(map(draw_spots, pictures)))
-    colours = palette.colours.round().astype(int).tolist() if palette.is_graphic else []
-    return [(red, green, blue) for red, green, blue in colours]
+    return list(map(tuple, palette.colours.round().astype(int).tolist())) if palette.is_graphic else []
 
 
 def _gather(pictures: Iterable[Picture]) -> tuple[Pairs, Palette]:
@@ -72,10 +69,8 @@ def _gather(pictures: Iterable[Picture]) -> tuple[Pairs, Palette]:
         presences.append([sample.weights.sum() for sample in pairs])
         spots.add(draw_spots(picture))
     joined = zip((kind.joined() for kind in pools), np.mean(presences, axis=0), strict=True)
-    pairs = Pairs(
-        *(Sample(values, weights * total / max(weights.sum(), 1)) for (values, weights), total in joined)
-    )
-    return pairs, find_palette(spots.joined())
+    samples = (Sample(values, weights * total / max(weights.sum(), 1)) for (values, weights), total in joined)
+    return Pairs(*samples), find_palette(spots.joined())
 
 
 def _colours_seen(pairs: Pairs) -> Sample:

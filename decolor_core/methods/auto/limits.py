@@ -21,15 +21,14 @@ REPAIRS, REPAIRED = 8, 0.85  # rounds of evening out strained cells, and the str
 
 def ease(offsets: Array) -> Array:
     """Offsets in levels, one a node, slowed where they near a bound: a hard clip would leave creases."""
-    lowest, highest = _bounds()
-    free = 1.1 * np.where(offsets < 0, lowest, highest)
+    free = 1.1 * np.where(offsets < 0, *room(node_colours()))
     used = np.square(offsets / np.where(free == 0, 1, free))
     return offsets / np.sqrt(np.sqrt(1 + used * used)) * (free != 0)
 
 
 def enforce(offsets: Array) -> Array:
     """The offsets, changed only where they break a guarantee."""
-    lowest, highest = _bounds()
+    lowest, highest = room(node_colours())
     for _ in range(REPAIRS):
         offsets = _keep_shading(np.clip(_limit_slope(np.clip(offsets, lowest, highest)), lowest, highest))
         strain = _strain(offsets)
@@ -50,11 +49,6 @@ def room(colours: Array) -> tuple[Array, Array]:
     from_gray = np.ptp(colours, axis=0) * 255 * STEEPEST
     luminance = luminance_gray(*colours) * 255
     return -np.minimum(REACH * luminance, from_gray), np.minimum(REACH * (256 - luminance), from_gray)
-
-
-@cache
-def _bounds() -> tuple[Array, Array]:
-    return room(node_colours())
 
 
 @cache

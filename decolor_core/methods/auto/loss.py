@@ -12,31 +12,31 @@ from .samples import STRONG_EDGE, Pairs, ramp
 from .wishes import ELASTIC, FIRM, SOFT, UNBOUNDED, Tones, Wishes, avoid_rims, keep_room
 
 # The promise: colours that plain gray merges get a step between them, without a rim.
-RESCUE, RIM = (64.0, SOFT), (12.0, SOFT)
-STEP_PER_CHROMA = 0.64  # a faint difference of hue earns only a faint step
-CLEAR_STEP = 18.0  # plain at a glance, also where the border is soft
-HUES_APART, HUE_STEP = (100.0, SOFT), 14.0  # vivid things differ from each other, not only from their ground
-UNLIKE = (20, 60)  # the a*b* distances over which two of them come to earn that step
+RESCUE, RIM = (84.0, SOFT), (12.0, SOFT)
+STEP_PER_CHROMA = 0.68  # a faint difference of hue earns only a faint step
+CLEAR_STEP = 17.0  # plain at a glance, also where the border is soft
+HUES_APART, HUE_STEP = (250.0, ELASTIC), 24.0  # vivid things differ from each other, not only from the ground
+UNLIKE = (40, 90)  # the a*b* distances over which two of them come to earn that step
 
 # What plain gray shows stays, in its order. Each has the share of its step that must be left.
-BORDERS, BORDER_LEFT = (100.0, FIRM), 0.62
-TEXTURE, WRITING, DETAIL_LEFT = (310.0, FIRM), (14.0, SOFT), 0.7
-CLIMB, CLIMB_LEFT = (200.0, FIRM), 0.52  # of a gradient, such as a sequential colour map
+BORDERS, BORDER_LEFT = (135.0, FIRM), 0.62
+TEXTURE, WRITING, DETAIL_LEFT = (450.0, FIRM), (14.0, SOFT), 0.7
+CLIMB, CLIMB_LEFT = (350.0, FIRM), 0.6  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.
-GRAIN, INVENTED = (140.0, FIRM), (350.0, FIRM)
-REGIONS, WIDE_STEP = (12.0, ELASTIC), 36.0  # a wider step makes two regions no easier to tell apart
+GRAIN, INVENTED = (155.0, FIRM), (390.0, FIRM)
+REGIONS, WIDE_STEP = (14.5, ELASTIC), 38.0  # a wider step makes two regions no easier to tell apart
 GRADIENTS = (18.0, FIRM)  # a gradient has neither flat stretches nor steep ones, which show as bands
 # A picture that is all hue gets bold grays, an ordinary one calm ones.
-USUAL_NEED, BOLDNESS = 0.2, 2.5  # the share of their contrast that plain gray costs regions; and its power
-DARING = 0.43  # the power of boldness by which smoothness must weigh more too, or be overrun
+USUAL_NEED, BOLDNESS = 0.21, 2.8  # the share of their contrast that plain gray costs regions; and its power
+DARING = 0.33  # the power of boldness by which smoothness must weigh more too, or be overrun
 
 # Tones stay natural.
-DRIFT, ROOM = (24.0, FIRM), (42.0, FIRM)
-ROUGHNESS = (3.5, 200.0)  # of the heights themselves, so that what no wish concerns stays put
+DRIFT, ROOM = (24.0, FIRM), (56.0, FIRM)
+ROUGHNESS = (3.8, 200.0)  # of the heights themselves, so that what no wish concerns stays put
 SKIN, SKIN_LEEWAY = (15.0, SOFT), 3.0  # faces are judged more strictly than anything else
 SKIN_HUE, SKIN_CHROMA = 50, 26  # the middle of skin of any lightness
-NO_SOOT, SHADE = (60.0, FIRM), 25.0  # a dark colour is rescued upward: darker than this, it reads as shadow
+NO_SOOT, SHADE = (50.0, FIRM), 25.0  # a dark colour is rescued upward: darker than this, it reads as shadow
 LIGHT_GROUND, PAPER = (30.0, FIRM), 60.0  # on a page, a colour behind dark text stays about this light
 
 
@@ -48,16 +48,12 @@ def scene_wishes(pairs: Pairs, basis: Basis) -> tuple[Wishes, Wishes]:
     need = say @ np.maximum(wanted - far.rise, 0) / (say @ wanted + 1e-6)
     boldness = (need / USUAL_NEED) ** BOLDNESS
     daring = max(boldness, 1) ** DARING
-    colours = np.vstack(
-        [kind.values[::8].reshape(-1, 3) for kind in (pairs.lost, pairs.kept, pairs.anywhere)]
-    )
+    colours = np.vstack([pairs.lost.values, pairs.kept.values, pairs.anywhere.values])[::8].reshape(-1, 3)
     wishes = [
         *_borders(pairs.lost, pairs.kept, basis),
         *_detail(pairs, basis, daring),
         *_writing(pairs.writing, basis, white=say @ (one.plain > 90)),
-        far.within(
-            wanted, np.where(far.size < WIDE_STEP, far.size, UNBOUNDED), REGIONS, boldness * say, far.lean
-        ),
+        far.within(wanted, wanted + UNBOUNDED * (far.size > WIDE_STEP), REGIONS, boldness * say, far.lean),
         hues.show(HUE_STEP * ramp(hues.chroma, *UNLIKE), HUES_APART, pairs.hues.weights),
         one.stay(0, DRIFT, say),
         _keep_skin(one, say, daring),

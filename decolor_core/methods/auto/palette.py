@@ -42,12 +42,6 @@ class Palette(NamedTuple):
     is_graphic: bool
 
 
-class Ink(NamedTuple):
-    colour: Array
-    share: float
-    is_full: bool
-
-
 def find_palette(sample: Sample) -> Palette:
     spots, weights = sample
     colours, shares = find_fills(sample)
@@ -62,12 +56,12 @@ def find_palette(sample: Sample) -> Palette:
     grounds = _stroke_grounds(spots, owners, colours)
     for ground in np.flatnonzero(np.bincount(grounds + 1)[1:] >= FEWEST_STROKES):
         paper, strokes = colours[ground], Sample(spots[grounds == ground], weights[grounds == ground])
-        for ink in sorted(_inks(strokes, paper), key=lambda ink: -distance(ink.colour, paper)):
-            index = _match(ink, colours, paper)
+        for ink, share, is_full in sorted(_inks(strokes, paper), key=lambda ink: -distance(ink[0], paper)):
+            index = _match(ink, is_full, colours, paper)
             if index == len(colours) < MOST_COLOURS:
-                colours, shares = np.vstack([colours, ink.colour]), np.append(shares, 0)
+                colours, shares = np.vstack([colours, ink]), np.append(shares, 0)
             if index < len(colours):
-                shares[index] += ink.share
+                shares[index] += share
                 written = np.vstack([written, [index, ground]])
     return Palette(colours, shares, fills, _touching(owners), written, True)
 
@@ -124,8 +118,8 @@ def _bearings(colours: Array, ground: Array) -> tuple[Array, Array]:
     return vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-6), np.abs(luma)
 
 
-def _inks(strokes: Sample, ground: Array) -> Iterator[Ink]:
-    """One for each peak in the density of the strokes on one ground."""
+def _inks(strokes: Sample, ground: Array) -> Iterator[tuple[Array, float, bool]]:
+    """At each peak in the density of one ground's strokes: the colour, its share, and whether it is full."""
     colours, lumas = strokes.values[:, CENTRE], weigh(REC_601, *planes(strokes.values))
     alike = np.abs(lumas[:, ADJACENT] - lumas[:, CENTRE, None]) <= HALO
     wide = alike[:, :2].any(axis=1) & alike[:, 2:].any(axis=1)
@@ -142,14 +136,14 @@ def _inks(strokes: Sample, ground: Array) -> Iterator[Ink]:
             is_full = bool(np.count_nonzero(wide[bundle]) >= max(WIDE * len(bundle), FEWEST_SPOTS))
             bold = bundle[wide[bundle] if is_full else depths[bundle] >= np.quantile(depths[bundle], 0.3)]
             colour = np.average(colours[bold], axis=0, weights=strokes.weights[bold]).astype(np.float32)
-            yield Ink(colour, strokes.weights[bundle].sum(), is_full)
+            yield colour, strokes.weights[bundle].sum(), is_full
 
 
-def _match(ink: Ink, colours: Array, ground: Array) -> int:
+def _match(ink: Array, is_full: bool, colours: Array, ground: Array) -> int:
     """The one of `colours` that the ink is, or is a thinned copy of; else the next free index."""
-    bearings, depths = _bearings(np.vstack([colours, ink.colour]), ground)
+    bearings, depths = _bearings(np.vstack([colours, ink]), ground)
     aligned = np.linalg.norm(bearings[:-1] - bearings[-1], axis=1) < 0.75 * SAME_BEARING
     coverage = depths[-1] / (depths[:-1] + HALO)
-    apart = distance(colours, ink.colour)
-    fits = (apart <= HALO) | (aligned & (coverage < 1.2) & (coverage > 0.75 * ink.is_full))
+    apart = distance(colours, ink)
+    fits = (apart <= HALO) | (aligned & (coverage < 1.2) & (coverage > 0.75 * is_full))
     return int(np.where(fits, apart, np.inf).argmin()) if fits.any() else len(colours)

@@ -24,7 +24,7 @@ LOST = (12, 8)  # the L* distances over which plain gray comes to lose such a bo
 COLOURED = (10, 30)  # the chromas over which a pixel comes to count as coloured
 UNEVEN = (0.2, 0.1)  # how far a gradient's steps may differ, as a share of its whole change
 RARE = 0.0004  # a kind of pair that less of the picture has is likely to be noise
-VIVID, HUE_BINS = (25, 50), 12  # the chromas over which a colour comes to be vivid; and the hues told apart
+VIVID, HUE_BINS = (25, 35), 12  # the chromas over which a colour comes to be vivid; and the hues told apart
 SMALL_THING = 0.01  # a hue that covers this share of the picture counts half
 RARITY = 0.8  # gradients are drawn by their share to the power 1 − this, so that a map's key is heard
 

@@ -10,29 +10,30 @@ from .palette import Palette
 from .samples import ramp
 from .wishes import ELASTIC, FIRM, LEAST_GAP, UNBOUNDED, Tones, Wishes, avoid_rims, keep_room
 
-NOTICED = 0.00066  # the share of a picture from which a colour is no speck
+NOTICED = 0.0006  # the share of a picture from which a colour is no speck
 LEAST_SAY = 1.0  # shared by all colours, so that a legend's swatch counts where there is room
 GRAY_INK = 0.3  # counts for less, being mostly axes and grid
 DISTINCT = (12, 20)  # the ΔE over which two colours come to need different grays
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
 
 # Every two colours get a gap. Better two narrow gaps than a merger.
-GAPS, RANGE = (2000.0, ELASTIC), 82.0  # the L* that many colours share
-LEANING = 0.41  # series have no natural order, so they are turned round more readily than a scene's colours
+GAPS, RANGE = (2100.0, ELASTIC), 82.0  # the L* that many colours share
+LEANING = 0.3  # series have no natural order, so they are turned round more readily than a scene's colours
 
 # Lines and text stay legible on their ground.
-INK, LINE_GAP = (45.0, FIRM), 28.0  # each of many inks keeps this gap
+INK, LINE_GAP = (54.0, FIRM), 28.0  # each of many inks keeps this gap
 LONE_INK = 20.0  # one that has no rivals weighs so much more
 TEXT, TEXT_LEFT, TEXT_GAP = (90.0, FIRM), 0.85, 55.0  # a pastel box must not turn dark under gray text
 PALE, PALE_INK = (18.0, FIRM), 26.0  # a pale ink gains up to this gap
 SEAM = (40.0, FIRM)  # no rim where two colours meet
 
 # The limits would undo a spacing that broke them, so the loss keeps well inside.
-INSIDE, GENTLE, STEEPEST, SHADING = (160.0, FIRM), (45.0, FIRM), 10.0, 0.35
+INSIDE, GENTLE, STEEPEST, SHADING = (190.0, FIRM), (45.0, FIRM), 10.0, 0.35
 
 
 def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Iterator[Wishes]:
-    colours = palette.colours / 255
+    if not len(colours := palette.colours / 255):
+        return
     tones = Tones.of(colours, basis)
     coloured = ramp(tones.chroma, 4, 12)
     is_fill = np.arange(len(colours)) < palette.fills

@@ -8,8 +8,8 @@ from . import solver
 from .basis import TILT, Basis
 from .wishes import LEAST_GAP, WARMTH, Wishes
 
-HUES, START = 12, 34.0  # a start lightens the purest colours of one hue by so many L*
-LIFT = 6.5  # and may lighten or darken every colour by so many
+HUES, START = 12, 31.0  # a start lightens the purest colours of one hue by so many L*
+LIFT = 7.5  # and may lighten or darken every colour by so many
 COOL = 60.0  # the cost of darkening warm colours. Mirror images score alike, and a copy should choose alike.
 DOUBT = 0.013  # starts whose costs differ by about this share are blended, so that a near tie makes no jump
 THINNED, ROUGH_STEPS = 3, 5  # a share of the scene is enough to judge by

@@ -18,7 +18,7 @@ Care: TypeAlias = "tuple[float, float]"
 FIRM, SOFT, ELASTIC = 0.5, 2.0, 8.0
 
 UNBOUNDED = 1000.0
-CLEAR_ORDER = 24.0  # L*; two colours so far apart in lightness are never turned round
+CLEAR_ORDER = 25.0  # L*; two colours so far apart in lightness are never turned round
 WARMTH = (0.014, 0.018)  # by a* and b*: of two equally light colours, the warmer had rather be lighter
 LEAST_GAP = 15.0  # L* between two grays that nobody confuses
 BEND = 0.75  # how far a blend may stray from even, as a share of its way to the nearer side

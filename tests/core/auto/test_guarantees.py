@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from decolor_core import DEFAULT_METHOD, GrayMap, decolorize, fit
 from decolor_core.color import lab_to_rgb, linear_to_srgb, srgb_to_linear
-from decolor_core.lattice import SIDE, Lattice
+from decolor_core.lattice import SIDE, Lattice, node_colours
 from decolor_core.methods.auto import limits, solver
 from support.pictures import as_dtype, fills, grays_of, lightness, scenery
 
@@ -18,7 +18,7 @@ hues = st.floats(0, 2 * np.pi)
 def equally_light(hue, chroma=28, level=58):
     """Two opposite hues."""
     a, b = chroma * np.cos(hue), chroma * np.sin(hue)
-    return as_dtype(lab_to_rgb(np.array([[level, a, b], [level, -a, -b]])), "u1")
+    return as_dtype(lab_to_rgb(np.array([[level, a, b], [level, -a, -b]])).clip(0, 1), "u1")
 
 
 def grainy(image):
@@ -127,6 +127,25 @@ def test_opposite_keeps_a_clear_order_of_lightness(prepare):
     dark_blue, light_yellow = (20, 30, 140), (240, 220, 90)
     gray_map = fit(prepare(fills(dark_blue, light_yellow)), opposite=True)
     assert np.diff(lightness(grays_of(gray_map, [dark_blue, light_yellow])))[0] > 30
+
+
+@pytest.mark.parametrize("hue", np.arange(6) * np.pi / 6)
+def test_vivid_things_differ_though_they_do_not_touch(hue):
+    pair, shading = equally_light(hue, 38, 68), np.linspace(0.7, 1, 50)[:, None, None]
+    image = np.full((300, 400, 3), 40.0)
+    image[50:100, 50:100], image[200:250, 300:350] = pair[0] * shading, pair[1] * shading
+    assert np.ptp(lightness(grays_of(fit(grainy(image)), pair * 0.85))) >= 10
+
+
+def test_the_limits_keep_most_of_a_bold_field():
+    nodes, kept = node_colours(), []
+    for random in map(np.random.default_rng, range(16)):
+        field = sum(
+            random.normal(0, 120) * np.exp(-np.square(nodes - random.random((3, 1))).sum(axis=0) / 0.05)
+            for _ in range(8)
+        )
+        kept.append(np.abs(limits.enforce(field)).sum() / np.abs(np.clip(field, *limits.room(nodes))).sum())
+    assert np.median(kept) >= 0.8
 
 
 def test_rounding_in_the_solver_cannot_run_away(monkeypatch):

@@ -112,6 +112,12 @@ def test_a_bad_pin_is_named(text, message):
         METHODS["auto"].resolve({"pins": text})
 
 
+def test_a_lone_pin_that_is_missed_is_named(monkeypatch):
+    monkeypatch.setattr(pins, "TOLERANCE", -1)
+    with pytest.raises(ValueError, match="pin #d62728=70 cannot hold"):
+        fit(scenery(), pins="#d62728=70")
+
+
 def test_pins_may_be_typed_loosely():
     assert pins.parse(" 2CA02C = 30.5 ; #f00=70,\n") == {(44, 160, 44): 30.5, (255, 0, 0): 70}
     with pytest.raises(TypeError, match="pins must be text"):
