@@ -16,7 +16,7 @@ SPARE_PATCHES = 8  # beside a palette's own, for blends and whatever else the pi
 LIGHTNESS_WIDTH = 40.0
 HUE_WIDTH = 12.3  # in a*b*, near gray
 WIDENING = 50.0  # the chroma at which that width has doubled
-GRAYISH = 9.0  # the chroma under which colours stay, since their hue is mostly noise
+GRAYISH = 8.5  # the chroma under which colours stay, since their hue is mostly noise
 SHADOW = 0.08  # the brightness under which colours stay, for the same reason
 TILT = 22.0  # L* from gray to a pure colour, for one unit of height: tilts are cheap, being free of rims
 

@@ -15,8 +15,8 @@ REACH = 0.85  # the most of the way to black or white that a colour moves
 SHADING_LOST = 0.78  # the most of luminance's rise from black that offsets cancel, from node to node
 # Between nodes they may cancel this share, plus so many levels a cell at a corner: under 1 level in all.
 MOST_CANCELLED = 0.9
-CORNER_TOLERANCE = ((2, 7), (3.8, 1.8))  # by distance from black, in cells
-REPAIRS, REPAIRED = 8, 0.85  # rounds of evening out strained cells, and the strain that each aims for
+CORNER_TOLERANCE = ((2, 7), (3.0, 1.4))  # by distance from black, in cells
+REPAIRS, REPAIRED = 12, 0.85  # rounds of evening out strained cells, and the strain that each aims for
 
 
 def ease(offsets: Array) -> Array:

@@ -12,29 +12,29 @@ from .samples import STRONG_EDGE, Pairs, ramp
 from .wishes import ELASTIC, FIRM, SOFT, UNBOUNDED, Tones, Wishes, avoid_rims, keep_room
 
 # The promise: colours that plain gray merges get a step between them, without a rim.
-RESCUE, RIM = (84.0, SOFT), (12.0, SOFT)
+RESCUE, RIM = (92.0, SOFT), (12.0, SOFT)
 STEP_PER_CHROMA = 0.68  # a faint difference of hue earns only a faint step
-CLEAR_STEP = 17.0  # plain at a glance, also where the border is soft
+CLEAR_STEP = 17.5  # plain at a glance, also where the border is soft
 HUES_APART, HUE_STEP = (250.0, ELASTIC), 24.0  # vivid things differ from each other, not only from the ground
 UNLIKE = (40, 90)  # the a*b* distances over which two of them come to earn that step
 
 # What plain gray shows stays, in its order. Each has the share of its step that must be left.
-BORDERS, BORDER_LEFT = (135.0, FIRM), 0.62
-TEXTURE, WRITING, DETAIL_LEFT = (450.0, FIRM), (14.0, SOFT), 0.7
+BORDERS, BORDER_LEFT = (145.0, FIRM), 0.62
+TEXTURE, WRITING, DETAIL_LEFT = (520.0, FIRM), (14.0, SOFT), 0.76
 CLIMB, CLIMB_LEFT = (350.0, FIRM), 0.6  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.
-GRAIN, INVENTED = (155.0, FIRM), (390.0, FIRM)
-REGIONS, WIDE_STEP = (14.5, ELASTIC), 38.0  # a wider step makes two regions no easier to tell apart
-GRADIENTS = (18.0, FIRM)  # a gradient has neither flat stretches nor steep ones, which show as bands
+GRAIN, INVENTED = (195.0, FIRM), (500.0, FIRM)
+REGIONS, WIDE_STEP = (16.0, ELASTIC), 38.0  # a wider step makes two regions no easier to tell apart
+GRADIENTS = (20.0, FIRM)  # a gradient has neither flat stretches nor steep ones, which show as bands
 # A picture that is all hue gets bold grays, an ordinary one calm ones.
 USUAL_NEED, BOLDNESS = 0.21, 2.8  # the share of their contrast that plain gray costs regions; and its power
 DARING = 0.33  # the power of boldness by which smoothness must weigh more too, or be overrun
 
 # Tones stay natural.
-DRIFT, ROOM = (24.0, FIRM), (56.0, FIRM)
+DRIFT, ROOM = (24.0, FIRM), (45.0, FIRM)
 ROUGHNESS = (3.8, 200.0)  # of the heights themselves, so that what no wish concerns stays put
-SKIN, SKIN_LEEWAY = (15.0, SOFT), 3.0  # faces are judged more strictly than anything else
+SKIN, SKIN_LEEWAY = (30.0, SOFT), 3.0  # faces are judged more strictly than anything else
 SKIN_HUE, SKIN_CHROMA = 50, 26  # the middle of skin of any lightness
 NO_SOOT, SHADE = (50.0, FIRM), 25.0  # a dark colour is rescued upward: darker than this, it reads as shadow
 LIGHT_GROUND, PAPER = (30.0, FIRM), 60.0  # on a page, a colour behind dark text stays about this light
@@ -57,7 +57,7 @@ def scene_wishes(pairs: Pairs, basis: Basis) -> tuple[Wishes, Wishes]:
         hues.show(HUE_STEP * ramp(hues.chroma, *UNLIKE), HUES_APART, pairs.hues.weights),
         one.stay(0, DRIFT, say),
         _keep_skin(one, say, daring),
-        keep_room(colours, basis, ROOM, 1 / len(colours)),
+        keep_room(colours, basis, ROOM, daring / len(colours)),
     ]
     heights = Tones(np.zeros((basis.size, 3)), np.eye(basis.size, dtype=np.float32))
     return Wishes.joined(wishes), heights.stay(0, ROUGHNESS, daring)
@@ -95,7 +95,7 @@ def _detail(pairs: Pairs, basis: Basis, daring: float) -> Iterator[Wishes]:
     yield step.show(np.minimum(step.size, STRONG_EDGE), GRAIN, say * daring)
     yield step.within(-step.size, step.size, INVENTED, say * (step.size < STRONG_EDGE))
     step, say = _steps(pairs.gradients, basis), pairs.gradients.weights
-    yield step.within(step.size / 2, step.size, GRADIENTS, say * daring**2, step.lean)
+    yield step.within(step.size / 2, step.size, GRADIENTS, say * daring**4, step.lean)
     climbs = ramp(step.rise / step.size, 0.15, 0.25) * ramp(step.rise, 1.5, 3)
     yield step.keep(CLIMB_LEFT * step.rise, CLIMB, say * climbs)
 

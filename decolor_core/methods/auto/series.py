@@ -13,11 +13,11 @@ from .wishes import ELASTIC, FIRM, LEAST_GAP, UNBOUNDED, Tones, Wishes, avoid_ri
 NOTICED = 0.0006  # the share of a picture from which a colour is no speck
 LEAST_SAY = 1.0  # shared by all colours, so that a legend's swatch counts where there is room
 GRAY_INK = 0.3  # counts for less, being mostly axes and grid
-DISTINCT = (12, 20)  # the ΔE over which two colours come to need different grays
+DISTINCT = (12, 16.5)  # the ΔE over which two colours come to need different grays
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
 
 # Every two colours get a gap. Better two narrow gaps than a merger.
-GAPS, RANGE = (2100.0, ELASTIC), 82.0  # the L* that many colours share
+GAPS, RANGE = (2600.0, ELASTIC), 82.0  # the L* that many colours share
 LEANING = 0.3  # series have no natural order, so they are turned round more readily than a scene's colours
 
 # Lines and text stay legible on their ground.
