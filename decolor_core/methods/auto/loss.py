@@ -20,7 +20,7 @@ UNLIKE = (40, 90)  # the a*b* distances over which two of them come to earn that
 
 # What plain gray shows stays, in its order. Each has the share of its step that must be left.
 BORDERS, BORDER_LEFT = (145.0, FIRM), 0.62
-TEXTURE, WRITING, DETAIL_LEFT = (520.0, FIRM), (14.0, SOFT), 0.76
+TEXTURE, WRITING, DETAIL_LEFT = (800.0, FIRM), (14.0, SOFT), 0.76
 CLIMB, CLIMB_LEFT = (350.0, FIRM), 0.6  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.

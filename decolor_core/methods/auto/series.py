@@ -17,7 +17,7 @@ DISTINCT = (12, 16.5)  # the ΔE over which two colours come to need different g
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
 
 # Every two colours get a gap. Better two narrow gaps than a merger.
-GAPS, RANGE = (2600.0, ELASTIC), 82.0  # the L* that many colours share
+GAPS, RANGE = (3400.0, ELASTIC), 82.0  # the L* that many colours share
 LEANING = 0.3  # series have no natural order, so they are turned round more readily than a scene's colours
 
 # Lines and text stay legible on their ground.
