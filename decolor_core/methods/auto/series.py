@@ -28,7 +28,7 @@ PALE, PALE_INK = (18.0, FIRM), 26.0  # a pale ink gains up to this gap
 SEAM = (40.0, FIRM)  # no rim where two colours meet
 
 # The limits would undo a spacing that broke them, so the loss keeps well inside.
-INSIDE, GENTLE, STEEPEST, SHADING = (190.0, FIRM), (45.0, FIRM), 10.0, 0.35
+INSIDE, GENTLE, STEEPEST, SHADING = (190.0, FIRM), (45.0, FIRM), 10.0, 0.45
 
 
 def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Iterator[Wishes]:
