@@ -12,9 +12,9 @@ from .samples import STRONG_EDGE, Pairs, ramp
 from .wishes import ELASTIC, FIRM, SOFT, UNBOUNDED, Tones, Wishes, avoid_rims, keep_room
 
 # The promise: colours that plain gray merges get a step between them, without a rim.
-RESCUE, RIM = (92.0, SOFT), (12.0, SOFT)
+RESCUE, RIM = (98.0, SOFT), (12.0, SOFT)
 STEP_PER_CHROMA = 0.68  # a faint difference of hue earns only a faint step
-CLEAR_STEP = 17.5  # plain at a glance, also where the border is soft
+CLEAR_STEP = 18.0  # plain at a glance, also where the border is soft
 HUES_APART, HUE_STEP = (250.0, ELASTIC), 24.0  # vivid things differ from each other, not only from the ground
 UNLIKE = (40, 90)  # the a*b* distances over which two of them come to earn that step
 
@@ -32,12 +32,12 @@ USUAL_NEED, BOLDNESS = 0.21, 2.8  # the share of their contrast that plain gray 
 DARING = 0.33  # the power of boldness by which smoothness must weigh more too, or be overrun
 
 # Tones stay natural.
-DRIFT, ROOM = (24.0, FIRM), (45.0, FIRM)
+DRIFT, ROOM = (25.0, FIRM), (45.0, FIRM)
 ROUGHNESS = (3.8, 200.0)  # of the heights themselves, so that what no wish concerns stays put
 SKIN, SKIN_LEEWAY = (30.0, SOFT), 3.0  # faces are judged more strictly than anything else
 SKIN_HUE, SKIN_CHROMA = 50, 26  # the middle of skin of any lightness
 NO_SOOT, SHADE = (50.0, FIRM), 25.0  # a dark colour is rescued upward: darker than this, it reads as shadow
-LIGHT_GROUND, PAPER = (30.0, FIRM), 60.0  # on a page, a colour behind dark text stays about this light
+LIGHT_GROUND, PAPER = (90.0, FIRM), 60.0  # on a page, a colour behind dark text stays about this light
 
 
 def scene_wishes(pairs: Pairs, basis: Basis) -> tuple[Wishes, Wishes]:

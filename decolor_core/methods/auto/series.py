@@ -17,7 +17,9 @@ DISTINCT = (12, 16.5)  # the ΔE over which two colours come to need different g
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
 
 # Every two colours get a gap. Better two narrow gaps than a merger.
-GAPS, RANGE = (3400.0, ELASTIC), 82.0  # the L* that many colours share
+GAPS, RANGE = (3000.0, ELASTIC), 82.0  # the L* that many colours share
+LEAST_RANGE = 64.0  # and the L* that a few share
+PANEL_GAP = 6.0  # a fill too like the ground to earn a gap keeps the one it has, up to this
 LEANING = 0.3  # series have no natural order, so they are turned round more readily than a scene's colours
 
 # Lines and text stay legible on their ground.
@@ -28,7 +30,7 @@ PALE, PALE_INK = (18.0, FIRM), 26.0  # a pale ink gains up to this gap
 SEAM = (40.0, FIRM)  # no rim where two colours meet
 
 # The limits would undo a spacing that broke them, so the loss keeps well inside.
-INSIDE, GENTLE, STEEPEST, SHADING = (190.0, FIRM), (45.0, FIRM), 10.0, 0.45
+INSIDE, GENTLE, STEEPEST, SHADING = (300.0, FIRM), (45.0, FIRM), 10.0, 0.45
 
 
 def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Iterator[Wishes]:
@@ -59,7 +61,9 @@ def _gaps(tones: Tones, presence: Array, is_fill: Array, is_pinned: Array) -> Wi
     room_taken = presence / np.maximum(alike @ presence, 1)
     crowd = np.maximum(np.where(both_fills, room_taken[is_fill].sum(), room_taken.sum()), 1)
     distinct = ramp(step.size * np.where(both_fills, 1, DILUTED), *DISTINCT)
-    return step.within(np.minimum(LEAST_GAP, RANGE / crowd) * distinct, UNBOUNDED, GAPS, say, lean)
+    gap = distinct * np.clip(LEAST_GAP, LEAST_RANGE / np.maximum(crowd, 3), RANGE / crowd)
+    panel = np.minimum(step.rise, PANEL_GAP) * (both_fills & (first == 0))
+    return step.within(np.maximum(gap, panel), UNBOUNDED, GAPS, say, lean)
 
 
 def _inks(written: Array, tones: Tones, presence: Array, coloured: Array) -> Iterator[Wishes]:
