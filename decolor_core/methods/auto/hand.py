@@ -16,6 +16,7 @@ from . import limits
 
 HUE_REACH = 0.76  # of the way to black or white: a slider at its end still leaves texture
 PIN_RADIUS = 0.3  # how far round a pin other colours follow it, in the space of `_pin_features`
+SHADOWS = 0.4  # darker colours gain less from a strength above 1, which would reverse their shading
 STRENGTH_ROUNDS = 2
 PIN_ROUNDS = 3  # of bending to the pins and restoring the limits
 
@@ -33,7 +34,7 @@ def _at_strength(offsets: Array, strength: float) -> Array:
     if strength <= 1:
         return offsets * strength
     # Blends of two fields that keep the guarantees keep them too, and move evenly with the slider.
-    stronger = limits.ease(2 * offsets)
+    stronger = limits.ease(offsets * (1 + np.minimum(node_colours().max(axis=0) / SHADOWS, 1)))
     for _ in range(STRENGTH_ROUNDS):  # the limits can take more than the doubling gave
         stronger = limits.enforce(np.where(np.abs(stronger) > np.abs(offsets), stronger, offsets))
     return offsets + (strength - 1) * (stronger - offsets)
