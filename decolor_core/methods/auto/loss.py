@@ -12,15 +12,15 @@ from .samples import STRONG_EDGE, Pairs, ramp
 from .wishes import ELASTIC, FIRM, SOFT, UNBOUNDED, Tones, Wishes, avoid_rims, keep_room
 
 # The promise: colours that plain gray merges get a step between them, without a rim.
-RESCUE, RIM = (96.0, SOFT), (12.0, SOFT)
+RESCUE, RIM = (99.0, SOFT), (12.0, SOFT)
 STEP_PER_CHROMA = 0.68  # a faint difference of hue earns only a faint step
 CLEAR_STEP = 18.0  # plain at a glance, also where the border is soft
 HUES_APART, HUE_STEP = (250.0, ELASTIC), 24.0  # vivid things differ from each other, not only from the ground
 UNLIKE = (40, 90)  # the a*b* distances over which two of them come to earn that step
 
 # What plain gray shows stays, in its order. Each has the share of its step that must be left.
-BORDERS, BORDER_LEFT = (145.0, FIRM), 0.62
-TEXTURE, WRITING, DETAIL_LEFT = (650.0, FIRM), (14.0, SOFT), 0.76
+BORDERS, BORDER_LEFT = (160.0, FIRM), 0.62
+TEXTURE, WRITING, DETAIL_LEFT = (650.0, FIRM), (12.0, SOFT), 0.76
 CLIMB, CLIMB_LEFT = (350.0, FIRM), 0.6  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.
@@ -32,7 +32,7 @@ USUAL_NEED, BOLDNESS = 0.21, 2.8  # the share of their contrast that plain gray 
 DARING = 0.33  # the power of boldness by which smoothness must weigh more too, or be overrun
 
 # Tones stay natural.
-DRIFT, ROOM = (27.0, FIRM), (45.0, FIRM)
+DRIFT, ROOM = (28.0, FIRM), (45.0, FIRM)
 ROUGHNESS = (3.3, 200.0)  # of the heights themselves, so that what no wish concerns stays put
 ABSENT = 0.04  # the say of each pure hue, which a later frame or another picture may bring
 SKIN, SKIN_LEEWAY = (30.0, SOFT), 3.0  # faces are judged more strictly than anything else

@@ -10,28 +10,28 @@ from .palette import Palette
 from .samples import ramp
 from .wishes import ELASTIC, FIRM, LEAST_GAP, UNBOUNDED, Tones, Wishes, avoid_rims, keep_room
 
-NOTICED = 0.0007  # the share of a picture from which a colour is no speck
-LEAST_SAY = 1.0  # shared by all colours, so that a legend's swatch counts where there is room
+NOTICED = 0.00071  # the share of a picture from which a colour is no speck
+LEAST_SAY = 3.0  # shared by all colours, so that a legend's swatch counts where there is room
 GRAY_INK = 0.3  # counts for less, being mostly axes and grid
 DISTINCT = (12, 16.5)  # the ΔE over which two colours come to need different grays
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
 
 # Every two colours get a gap. Better two narrow gaps than a merger.
-GAPS, RANGE = (3600.0, ELASTIC), 81.0  # the L* that many colours share
+GAPS, RANGE = (3500.0, ELASTIC), 80.0  # the L* that many colours share
 LEAST_RANGE = 64.0  # and the L* that a few share
 PANEL_GAP = 6.0  # a fill too like the ground to earn a gap keeps the one it has, up to this
 END = 47.0  # L* from mid-gray: there is no room beyond such a white or black
-LEANING = 0.3  # series have no natural order, so they are turned round more readily than a scene's colours
+LEANING = 0.31  # series have no natural order, so they are turned round more readily than a scene's colours
 
 # Lines and text stay legible on their ground.
-INK, LINE_GAP = (62.0, FIRM), 28.0  # each of many inks keeps this gap
+INK, LINE_GAP = (80.0, FIRM), 28.0  # each of many inks keeps this gap
 LONE_INK = 20.0  # one that has no rivals weighs so much more
-TEXT, TEXT_LEFT, TEXT_GAP = (70.0, FIRM), 0.85, 55.0  # a pastel box must not turn dark under gray text
+TEXT, TEXT_LEFT, TEXT_GAP = (86.0, FIRM), 0.85, 55.0  # a pastel box must not turn dark under gray text
 PALE, PALE_INK = (18.0, FIRM), 26.0  # a pale ink gains up to this gap
 SEAM = (32.0, FIRM)  # no rim where two colours meet
 
 # The limits would undo a spacing that broke them, so the loss keeps well inside.
-INSIDE, GENTLE, STEEPEST, SHADING = (280.0, FIRM), (45.0, FIRM), 10.0, 0.45
+INSIDE, GENTLE, STEEPEST, SHADING = (300.0, FIRM), (40.0, FIRM), 10.0, 0.45
 
 
 def palette_wishes(palette: Palette, is_pinned: Array, basis: Basis) -> Iterator[Wishes]:

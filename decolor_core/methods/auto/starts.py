@@ -16,7 +16,7 @@ THINNED, ROUGH_STEPS = 3, 5  # a share of the scene is enough to judge by
 
 ORDERS, SHUFFLE = 300, 12.0  # other orders of a palette, and the L* by which they shuffle its colours
 HEATS = ((20, 16), (3, 4))  # so many of them race, on so thin a scene
-RESTLESS = 0.16  # the share of its cost by which another order must beat the scene's own
+RESTLESS = 0.14  # the share of its cost by which another order must beat the scene's own
 
 
 def arrange(drawn: Wishes, scene: Wishes, basis: Basis, colours: Array, series: Array) -> Array:

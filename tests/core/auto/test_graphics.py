@@ -150,6 +150,16 @@ def test_anti_aliased_edges_have_no_rims(kind, ground, seam, palette):
         assert low - slack <= blend.min() <= blend.max() <= high + slack
 
 
+@pytest.mark.parametrize("panel", [(229, 245, 253), (255, 244, 230)])
+def test_a_pale_panel_stays_visible_on_white(panel):
+    figure = np.full((300, 500, 3), 255, np.uint8)
+    figure[60:240, 80:420] = panel
+    for index, colour in enumerate(figures.PALETTES["tableau"]):
+        figure[130:170, 100 + 60 * index :][:, :40] = colour
+    ours, plain = (least_gap(grays_of(fit(figure, m), [panel, figure[0, 0]])) for m in ("auto", "luminance"))
+    assert ours >= 0.8 * plain
+
+
 def test_a_chart_beside_a_photograph_separates():
     colours = figures.PALETTES["equal-lightness"]
     chart = figures.draw("bars", "equal-lightness")

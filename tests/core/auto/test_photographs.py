@@ -152,6 +152,8 @@ def test_highlighted_words_stay_legible():
         ink, paper = np.quantile(patch, [0.03, 0.7])
         assert paper - ink >= 35
         assert paper <= 92
+    pink = (lab[..., 1] > 50) & (lab[..., 2] < 0)  # the darkest, and joined to the orange one above
+    assert np.median(gray[pink]) >= 48
 
 
 def tones_by_hue(image, *hues, least_chroma=35, among=True):
