@@ -168,12 +168,12 @@ class Lattice(Formula):
         eight = np.stack([grid[i : i + cells, j : j + cells, k : k + cells] for i, j, k in steps], axis=-1)
         words = table.view(np.uint64).reshape(cells, _FINE_STEP, cells, _FINE_STEP, cells)
         weights = _cell_weights()
-        may_overflow = ((eight < 0) | (eight >= 256 / _FINE_STEP)).reshape(cells, cells, -1).any(axis=2)
+        outside = (eight < 0) | (eight >= 256 / _FINE_STEP)
 
         def fill(slab: int) -> None:
             for rows in tiling.spans(cells, 16):  # products this small stay in cache, and on this thread
                 block = eight[slab, rows] @ weights
-                if may_overflow[slab, rows].any():
+                if outside[slab, rows].any():
                     np.clip(block, 0, 255, out=block)
                 packed = block.astype(np.uint8).view(np.uint64).reshape(-1, cells, _FINE_STEP, _FINE_STEP)
                 words[slab, :, rows] = packed.transpose(2, 0, 3, 1)

@@ -12,9 +12,9 @@ from support.figures import as_jpeg
 from support.pictures import grays_of, image_set, lightness, yardstick
 from support.promises import CHANGES, movements, real_pictures, scorer, short_of
 
-# Keeping colours apart may cost 0.01 of the contrast scores of release 0.1.0. See also the next tests.
+# Keeping colours apart may cost 0.01 of the contrast scores of release 0.1.0.
 AT_LEAST = {
-    "cadik": {"ccpr_near": 0.691, "e_near": 0.796, "e_far": 0.924, "e_wide": 0.835},
+    "cadik": {"ccpr_near": 0.691, "e_near": 0.796, "e_far": 0.924, "e_wide": 0.847},
     "photos": {"ccpr_near": 0.853, "e_near": 0.900, "e_far": 0.916, "e_wide": 0.851},
 }
 AT_MOST = {"cadik": {"drift": 7, "flips": 0.04}, "photos": {"drift": 3.5, "flips": 0.011}}
@@ -33,11 +33,6 @@ def test_quality(name):
     assert all(means[column] <= most for column, most in AT_MOST[name].items()), means
 
 
-@short_of("keeping the shapes of one picture apart costs it 0.14")
-def test_wide_contrast_on_the_benchmark():
-    assert np.mean([row["e_wide"] for row in scores("cadik", "auto")]) >= 0.847
-
-
 @both_sets
 def test_no_picture_is_worse_than_luminance(name):
     for ours, plain in zip(scores(name, "auto"), scores(name, "luminance"), strict=True):
@@ -51,22 +46,14 @@ def real_means():
     return scorer().means([row for _, row in rows]) | {"worst kind": min(row["rescued"] for row in by_kind)}
 
 
-MARGINAL = short_of("within 0.01 of the aim, on either side")
-
-
 @pytest.mark.parametrize(
     ("measure", "least", "most"),
     [
-        pytest.param("rescued", 0.67, 1, marks=MARGINAL),
-        pytest.param("worst kind", 0.58, 1, marks=MARGINAL),
-        pytest.param("series", 0.85, 1, marks=MARGINAL),
-        pytest.param("harmed", 0, 0.035, marks=MARGINAL),
-        pytest.param("crushed", 0, 0.035, marks=MARGINAL),
-        ("rescued", 0.655, 1),
-        ("worst kind", 0.54, 1),
-        ("series", 0.8, 1),
-        ("harmed", 0, 0.043),
-        ("crushed", 0, 0.04),
+        ("rescued", 0.67, 1),
+        ("worst kind", 0.58, 1),
+        ("series", 0.85, 1),
+        ("harmed", 0, 0.035),
+        ("crushed", 0, 0.035),
         ("drift", 0, 3.5),
     ],
 )
