@@ -30,6 +30,7 @@ FEWEST_STROKES = 10
 SAME_BEARING = 0.2  # radians
 LUMA_SAY = 0.12  # JPEG dilutes a line's chroma but not its luma, so the hue must decide
 SAME_DEPTH = 40.0  # levels of luma
+DRAINED = 0.25  # between letters, JPEG takes about this share of a fill's chroma, and that is no ink
 WIDE = 0.2  # with this share of its strokes two pixels wide, an ink shows its full colour
 
 
@@ -56,8 +57,10 @@ def find_palette(sample: Sample) -> Palette:
     grounds = _stroke_grounds(spots, owners, colours)
     for ground in np.flatnonzero(np.bincount(grounds + 1)[1:] >= FEWEST_STROKES):
         paper, strokes = colours[ground], Sample(spots[grounds == ground], weights[grounds == ground])
-        for ink, share, is_full in sorted(_inks(strokes, paper), key=lambda ink: -distance(ink[0], paper)):
-            index = _match(ink, is_full, colours, paper)
+        for ink, share, width in sorted(_inks(strokes, paper), key=lambda ink: -distance(ink[0], paper)):
+            if distance(ink, paper + DRAINED * (weigh(REC_601, *paper) - paper)) < np.ptp(paper) / 8:
+                continue
+            index = _match(ink, width, colours, paper)
             if index == len(colours) < MOST_COLOURS:
                 colours, shares = np.vstack([colours, ink]), np.append(shares, 0)
             if index < len(colours):
@@ -118,8 +121,8 @@ def _bearings(colours: Array, ground: Array) -> tuple[Array, Array]:
     return vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-6), np.abs(luma)
 
 
-def _inks(strokes: Sample, ground: Array) -> Iterator[tuple[Array, float, bool]]:
-    """At each peak in the density of one ground's strokes: the colour, its share, and whether it is full."""
+def _inks(strokes: Sample, ground: Array) -> Iterator[tuple[Array, float, float]]:
+    """At each peak in the density of one ground's strokes: the colour, its share, and its wide share."""
     colours, lumas = strokes.values[:, CENTRE], weigh(REC_601, *planes(strokes.values))
     alike = np.abs(lumas[:, ADJACENT] - lumas[:, CENTRE, None]) <= HALO
     wide = alike[:, :2].any(axis=1) & alike[:, 2:].any(axis=1)
@@ -133,17 +136,20 @@ def _inks(strokes: Sample, ground: Array) -> Iterator[tuple[Array, float, bool]]
         bundle = np.flatnonzero((apart[seed] < 1) & unclaimed)
         if len(bundle) >= FEWEST_STROKES:
             unclaimed[bundle] = False
-            is_full = bool(np.count_nonzero(wide[bundle]) >= max(WIDE * len(bundle), FEWEST_SPOTS))
-            bold = bundle[wide[bundle] if is_full else depths[bundle] >= np.quantile(depths[bundle], 0.3)]
+            width = wide[bundle].mean() * (wide[bundle].sum() >= FEWEST_SPOTS)
+            deep = depths[bundle] >= np.quantile(depths[bundle], 0.3)
+            bold = bundle[wide[bundle] if width >= WIDE else deep]
             colour = np.average(colours[bold], axis=0, weights=strokes.weights[bold]).astype(np.float32)
-            yield colour, strokes.weights[bundle].sum(), is_full
+            yield colour, strokes.weights[bundle].sum(), width
 
 
-def _match(ink: Array, is_full: bool, colours: Array, ground: Array) -> int:
+def _match(ink: Array, width: float, colours: Array, ground: Array) -> int:
     """The one of `colours` that the ink is, or is a thinned copy of; else the next free index."""
     bearings, depths = _bearings(np.vstack([colours, ink]), ground)
     aligned = np.linalg.norm(bearings[:-1] - bearings[-1], axis=1) < 0.75 * SAME_BEARING
     coverage = depths[-1] / (depths[:-1] + HALO)
+    thinned = ground + (colours - ground) * (depths[-1] / (depths[:-1, None] + 1))
+    is_full = width >= np.where(distance(thinned, ink) > HALO, WIDE / 2, WIDE)  # sky blue is no thin navy
     apart = distance(colours, ink)
     fits = (apart <= HALO) | (aligned & (coverage < 1.2) & (coverage > 0.75 * is_full))
     return int(np.where(fits, apart, np.inf).argmin()) if fits.any() else len(colours)
