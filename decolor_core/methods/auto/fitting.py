@@ -39,11 +39,11 @@ def fit_offsets(
     seen = _colours_seen(pairs)
     basis = Basis(np.vstack([series, pin_colours / 255]), seen)
 
-    scene, smooth = scene_wishes(pairs, basis)
+    scene, few = scene_wishes(pairs, basis)
     pin_grays = np.array(list(pinned.values()))
     held = [Tones.of(pin_colours / 255, basis).within(pin_grays, pin_grays, PINNED, 1)] if pinned else []
-    drawn = Wishes.joined([smooth, *held, *palette_wishes(palette, is_pinned, basis)])
-    wishes, colours = Wishes.joined([drawn, scene]), np.vstack([series, seen.values[::8]])
+    drawn = Wishes.joined([few, *held, *palette_wishes(palette, is_pinned, basis)]).thinned()
+    wishes, colours = Wishes.joined([drawn, scene.thinned()]), np.vstack([series, seen.values[::8]])
     if guide is None:
         heights = solver.descend(wishes, arrange(drawn, scene, basis, colours, series), STEPS)
     else:

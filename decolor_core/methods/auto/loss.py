@@ -15,7 +15,7 @@ from .wishes import ELASTIC, FIRM, SOFT, UNBOUNDED, Tones, Wishes, avoid_rims, k
 RESCUE, RIM = (99.0, SOFT), (12.0, SOFT)
 STEP_PER_CHROMA = 0.68  # a faint difference of hue earns only a faint step
 CLEAR_STEP = 18.0  # plain at a glance, also where the border is soft
-HUES_APART, HUE_STEP = (250.0, ELASTIC), 24.0  # vivid things differ from each other, not only from the ground
+HUES_APART, HUE_STEP = (240.0, ELASTIC), 24.0  # vivid things differ from each other, not only from the ground
 UNLIKE = (40, 90)  # the a*b* distances over which two of them come to earn that step
 
 # What plain gray shows stays, in its order. Each has the share of its step that must be left.
@@ -24,25 +24,25 @@ TEXTURE, WRITING, DETAIL_LEFT = (650.0, FIRM), (12.0, SOFT), 0.76
 CLIMB, CLIMB_LEFT = (350.0, FIRM), 0.6  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.
-GRAIN, INVENTED = (195.0, FIRM), (500.0, FIRM)
+GRAIN, INVENTED = (203.0, FIRM), (500.0, FIRM)
 REGIONS, WIDE_STEP = (16.0, ELASTIC), 38.0  # a wider step makes two regions no easier to tell apart
 GRADIENTS = (20.0, FIRM)  # a gradient has neither flat stretches nor steep ones, which show as bands
 # A picture that is all hue gets bold grays, an ordinary one calm ones.
-USUAL_NEED, BOLDNESS = 0.21, 2.8  # the share of their contrast that plain gray costs regions; and its power
+USUAL_NEED, BOLDNESS = 0.212, 3.0  # the share of their contrast that plain gray costs regions; and its power
 DARING = 0.33  # the power of boldness by which smoothness must weigh more too, or be overrun
 
 # Tones stay natural.
 DRIFT, ROOM = (28.0, FIRM), (45.0, FIRM)
 ROUGHNESS = (3.3, 200.0)  # of the heights themselves, so that what no wish concerns stays put
-ABSENT = 0.04  # the say of each pure hue, which a later frame or another picture may bring
-SKIN, SKIN_LEEWAY = (30.0, SOFT), 3.0  # faces are judged more strictly than anything else
+ABSENT = 0.13  # the say of each pure hue, which a later frame or another picture may bring
+SKIN, SKIN_LEEWAY = (32.0, SOFT), 3.0  # faces are judged more strictly than anything else
 SKIN_HUE, SKIN_CHROMA = 50, 26  # the middle of skin of any lightness
 NO_SOOT, SHADE = (50.0, FIRM), 25.0  # a dark colour is rescued upward: darker than this, it reads as shadow
 LIGHT_GROUND, PAPER = (90.0, FIRM), 60.0  # on a page, a colour behind dark text stays about this light
 
 
 def scene_wishes(pairs: Pairs, basis: Basis) -> tuple[Wishes, Wishes]:
-    """Those of the pairs, which may be thinned, and those of the heights."""
+    """Those of sampled pairs, which may be thinned, and a few that may not."""
     (one, other), say = _ends(pairs.anywhere, basis), pairs.anywhere.weights
     far, hues = one - other, _steps(pairs.hues, basis)
     wanted = np.minimum(far.size, WIDE_STEP)
@@ -55,14 +55,17 @@ def scene_wishes(pairs: Pairs, basis: Basis) -> tuple[Wishes, Wishes]:
         *_detail(pairs, basis, daring),
         *_writing(pairs.writing, basis, white=say @ (one.plain > 90)),
         far.within(wanted, wanted + UNBOUNDED * (far.size > WIDE_STEP), REGIONS, boldness * say, far.lean),
-        hues.show(HUE_STEP * ramp(hues.chroma, *UNLIKE), HUES_APART, pairs.hues.weights),
         one.stay(0, DRIFT, say),
         _keep_skin(one, say, daring),
         keep_room(colours, basis, ROOM, daring / len(colours)),
-        keep_room(0.1 + 0.7 * np.vstack([np.eye(3), 1 - np.eye(3)]), basis, ROOM, daring * ABSENT),
     ]
     heights = Tones(np.zeros((basis.size, 3)), np.eye(basis.size, dtype=np.float32))
-    return Wishes.joined(wishes), heights.stay(0, ROUGHNESS, daring)
+    few = [
+        hues.show(HUE_STEP * ramp(hues.chroma, *UNLIKE), HUES_APART, pairs.hues.weights),
+        keep_room(0.1 + 0.7 * np.vstack([np.eye(3), 1 - np.eye(3)]), basis, ROOM, ABSENT),
+        heights.stay(0, ROUGHNESS, daring),
+    ]
+    return Wishes.joined(wishes), Wishes.joined(few)
 
 
 def _ends(sample: Sample, basis: Basis) -> tuple[Tones, Tones]:

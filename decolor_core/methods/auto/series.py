@@ -17,7 +17,7 @@ DISTINCT = (12, 16.5)  # the ΔE over which two colours come to need different g
 DILUTED = 2.0  # a thin line's true colour is further from the others than its pixels are
 
 # Every two colours get a gap. Better two narrow gaps than a merger.
-GAPS, RANGE = (3500.0, ELASTIC), 80.0  # the L* that many colours share
+GAPS, RANGE = (4100.0, ELASTIC), 80.0  # the L* that many colours share
 LEAST_RANGE = 64.0  # and the L* that a few share
 PANEL_GAP = 6.0  # a fill too like the ground to earn a gap keeps the one it has, up to this
 END = 47.0  # L* from mid-gray: there is no room beyond such a white or black

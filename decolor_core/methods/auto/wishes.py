@@ -42,12 +42,13 @@ class Wishes(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Iterable[Wishes]) -> Wishes:
-        whole = cls(*map(np.concatenate, zip(*parts, strict=True)))
-        matter = np.flatnonzero(whole.weight * np.einsum("nk,nk->n", whole.slopes, whole.slopes) > 1e-8)
-        return cls(*(column.take(matter, axis=0) for column in whole))
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def thinned(self, step: int) -> Wishes:
-        return Wishes(*(column[::step] for column in self._replace(weight=self.weight * step)))
+    def thinned(self, step: int = 1) -> Wishes:
+        """Of every so many rows, those that matter. In that order, or one rounding error would shift all."""
+        some = Wishes(*(column[::step] for column in self._replace(weight=self.weight * step)))
+        matter = np.flatnonzero(some.weight * np.einsum("nk,nk->n", some.slopes, some.slopes) > 1e-8)
+        return Wishes(*(column[matter] for column in some))
 
 
 @dataclass

@@ -63,6 +63,18 @@ def test_reported_cases_have_their_gaps(save):
                 assert least_gap(shown) >= 0.7 * group["min_gap"], name
 
 
+@pytest.mark.parametrize("crop", range(8))
+def test_jpeg_ringing_does_not_darken_highlights(crop):
+    page = figures.as_jpeg(read(shared("cases/highlighted-text.png"))[crop:, crop:])
+    assert lightness(grays_of(fit(page), [(255, 255, 0), (0, 255, 255), (255, 105, 180)])).min() >= 48
+
+
+@pytest.mark.parametrize("crop", range(8))
+def test_sky_blue_text_is_not_taken_for_thin_blue_text(crop):
+    slide = figures.draw("slide", "okabe-ito")[crop:, crop:]
+    assert least_gap(grays_of(fit(slide), figures.PALETTES["okabe-ito"])) >= VISIBLE
+
+
 @formats
 @pytest.mark.parametrize("ground", figures.GROUNDS)
 @pytest.mark.parametrize("kind", figures.KINDS)
@@ -135,7 +147,7 @@ def test_a_small_legend_of_a_large_figure_is_found():
         ("lines", "white", None),
         ("lines", "dark", None),
         ("regions", "white", 13),
-        pytest.param("regions", "white", 7, marks=short_of("two of the palettes have stronger seams")),
+        pytest.param("regions", "white", 7, marks=short_of("pastel regions have stronger seams")),
     ],
 )
 def test_anti_aliased_edges_have_no_rims(kind, ground, seam, palette):

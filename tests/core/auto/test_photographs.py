@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from decolor_core import decolorize, fit
 from decolor_core.color import rgb_to_lab
+from decolor_core.methods.auto import samples
 from support.figures import as_jpeg
 from support.pictures import grays_of, image_set, lightness, yardstick
 from support.promises import CHANGES, movements, real_pictures, scorer, short_of
@@ -17,7 +18,7 @@ AT_LEAST = {
     "cadik": {"ccpr_near": 0.691, "e_near": 0.796, "e_far": 0.924, "e_wide": 0.847},
     "photos": {"ccpr_near": 0.853, "e_near": 0.900, "e_far": 0.916, "e_wide": 0.851},
 }
-AT_MOST = {"cadik": {"drift": 7, "flips": 0.04}, "photos": {"drift": 3.5, "flips": 0.011}}
+MOST_DRIFT = {"cadik": 7, "photos": 3.5}
 both_sets = pytest.mark.parametrize("name", AT_LEAST)
 
 
@@ -30,7 +31,15 @@ def scores(name, method):
 def test_quality(name):
     means = {column: np.mean([row[column] for row in scores(name, "auto")]) for column in yardstick().COLUMNS}
     assert all(means[column] >= least for column, least in AT_LEAST[name].items()), means
-    assert all(means[column] <= most for column, most in AT_MOST[name].items()), means
+    assert means["drift"] <= MOST_DRIFT[name]
+
+
+@pytest.mark.parametrize(("name", "most"), [("cadik", 0.025), ("photos", 0.011)])
+def test_orders_of_lightness_stay(name, most):
+    """A picture of one lightness has a handful of ordered pairs, all noise, so it is left out."""
+    varied = [lightness(decolorize(image, "luminance")).std() > 2 for image in image_set(name).values()]
+    assert sum(varied) >= 0.8 * len(varied)
+    assert np.mean([row["flips"] for row in scores(name, "auto")], where=varied) <= most
 
 
 @both_sets
@@ -67,6 +76,15 @@ def test_the_map_is_mostly_stable(name, change):
     moved = movements(name, change)
     assert np.median(moved) <= {"cadik": 4, "photos": 2}[name], np.round(moved, 1)
     assert np.mean(moved <= 8) >= {"cadik": 0.7, "photos": 0.9}[name], np.round(moved, 1)
+
+
+def test_rounding_errors_hardly_change_the_gray(monkeypatch):
+    """An editor's numpy rounds otherwise than the command's."""
+    images = image_set("cadik").values()
+    before = [decolorize(image).astype(int) for image in images]
+    monkeypatch.setattr(samples, "rgb_to_lab", lambda rgb: rgb_to_lab(np.nextafter(rgb, np.float32(0.5))))
+    moved = [np.abs(decolorize(image) - gray).mean() for image, gray in zip(images, before, strict=True)]
+    assert np.mean(moved) <= 0.2, np.round(moved, 1)
 
 
 @short_of("near ties between arrangements go either way")
