@@ -141,20 +141,13 @@ def test_a_small_legend_of_a_large_figure_is_found():
 
 
 @pytest.mark.parametrize("palette", figures.PALETTES)
-@pytest.mark.parametrize(
-    ("kind", "ground", "seam"),
-    [
-        ("lines", "white", None),
-        ("lines", "dark", None),
-        ("regions", "white", 13),
-        pytest.param("regions", "white", 7, marks=short_of("pastel regions have stronger seams")),
-    ],
-)
-def test_anti_aliased_edges_have_no_rims(kind, ground, seam, palette):
+@pytest.mark.parametrize(("kind", "ground"), [("lines", "white"), ("lines", "dark"), ("regions", "white")])
+def test_anti_aliased_edges_have_no_rims(kind, ground, palette):
     figure = figures.draw(kind, palette, ground)
     gray_map, colours = fit(figure), figures.PALETTES[palette].astype(float)
     edges = [(colour, figure[0, 0], 2) for colour in colours]
     if kind == "regions":  # a blend of two fills can be a third's colour, which has a gray of its own
+        seam = 13 if palette == "pastel" else 7
         edges += [(*pair, seam) for pair in itertools.combinations(colours, 2)]
     for one, other, slack in edges:
         blend = lightness(gray_map.apply(np.linspace(one, other, 33)[None] / 255)[0] * 255)
