@@ -113,6 +113,9 @@ def _is_pan(old: Glance, middle: Glance, now: Glance) -> bool:
 def _has_faded(old: Glance, now: Glance) -> bool:
     if max(old.spread, now.spread) <= FADED * min(old.spread, now.spread):
         return False
+    faint, full = (glance.pattern.std(axis=0) for glance in sorted((old, now), key=lambda seen: seen.spread))
+    if (faint * FADED**0.5 > full + 1 / 255).any():  # a change of hue, for a fade takes from every channel
+        return False
     sizes = _inner(old.pattern, old.pattern) * _inner(now.pattern, now.pattern)
     return _inner(old.pattern, now.pattern) > SAME_COLOURS * sizes**0.5
 

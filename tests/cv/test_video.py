@@ -69,6 +69,13 @@ def test_polarity_holds_where_single_frames_flip():
     assert (steps * np.sign(steps[0])).min() > 25
 
 
+@pytest.mark.parametrize("middle", np.linspace(0, np.pi, 6, endpoint=False).round(1))
+def test_a_swaying_hue_is_no_fade(middle):
+    convert = VideoFilter()
+    steps = [step(convert(stripes(middle + 0.4 * np.sin(index / 12)))) for index in range(90)]
+    assert np.abs(np.diff(steps)).max() <= 8
+
+
 def test_a_still_shot_does_not_shimmer():
     convert, frame = VideoFilter(), PANORAMA[:, :WIDTH]
     first = convert(frame)
