@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from typing import Any, TypeVar
 
-from .lazy import Array, Triple, np
+from ._shared.lazy import Array, Triple, np
+
+Values = TypeVar("Values", Array, float)
 
 RGB_TO_XYZ: tuple[Triple, Triple, Triple] = (
     (0.4124564, 0.3575761, 0.1804375),
@@ -17,18 +21,33 @@ LUMINANCE_WEIGHTS = _RGB_TO_RELATIVE_XYZ[1]
 REC_601: Triple = (0.299, 0.587, 0.114)
 REC_709: Triple = (0.2126, 0.7152, 0.0722)
 
+TOE_SLOPE = 12.92  # of the sRGB curve at black
 _ENCODED_KNEE = 0.04045
-_LINEAR_KNEE = _ENCODED_KNEE / 12.92
+_LINEAR_KNEE = _ENCODED_KNEE / TOE_SLOPE
 _LAB_KNEE = 6 / 29
 _LAB_SLOPE = 841 / 108
 
 
-def _power(base: Array, exponent: float) -> Array:
+class _Scalars:
+    """Stands in for numpy where a curve gets one Python float, so that dialogs need no numpy."""
+
+    copysign, exp, log, maximum = math.copysign, math.exp, math.log, max
+
+    @staticmethod
+    def where(condition: bool, if_true: float, if_false: float) -> float:
+        return if_true if condition else if_false
+
+
+def _maths(values: Array | float) -> Any:
+    return _Scalars if type(values) in (float, int) else np
+
+
+def _power(base: Values, exponent: float) -> Values:
     # For float32, exp and log are vectorised on every processor; power is not.
-    return np.exp(np.log(base) * exponent)
+    return _maths(base).exp(_maths(base).log(base) * exponent)
 
 
-def weigh(weights: Sequence[float], red: Array, green: Array, blue: Array) -> Array:
+def weigh(weights: Sequence[float], red: Values, green: Values, blue: Values) -> Values:
     """Weighted sum of three planes. Not a matrix product, whose last bit depends on the array's shape."""
     return red * weights[0] + green * weights[1] + blue * weights[2]
 
@@ -37,30 +56,48 @@ def planes(pixels: Array) -> tuple[Array, Array, Array]:
     return pixels[..., 0], pixels[..., 1], pixels[..., 2]
 
 
-def srgb_to_linear(encoded: Array) -> Array:
-    size = np.abs(encoded)
-    curve = np.copysign(_power((size + 0.055) / 1.055, 2.4), encoded)
-    return np.where(size <= _ENCODED_KNEE, encoded / 12.92, curve)
+def srgb_to_linear(encoded: Values) -> Values:
+    size, maths = abs(encoded), _maths(encoded)
+    curve = maths.copysign(_power((size + 0.055) / 1.055, 2.4), encoded)
+    return maths.where(size <= _ENCODED_KNEE, encoded / TOE_SLOPE, curve)
 
 
-def linear_to_srgb(linear: Array) -> Array:
-    size = np.abs(linear)
-    curve = np.copysign(1.055 * _power(np.maximum(size, _LINEAR_KNEE), 1 / 2.4) - 0.055, linear)
-    return np.where(size <= _LINEAR_KNEE, linear * 12.92, curve)
+def linear_to_srgb(linear: Values) -> Values:
+    size, maths = abs(linear), _maths(linear)
+    curve = maths.copysign(1.055 * _power(maths.maximum(size, _LINEAR_KNEE), 1 / 2.4) - 0.055, linear)
+    return maths.where(size <= _LINEAR_KNEE, linear * TOE_SLOPE, curve)
 
 
-def luminance_gray(red: Array, green: Array, blue: Array) -> Array:
+def luminance_gray(red: Values, green: Values, blue: Values) -> Values:
     """The encoded gray that has the colour's luminance, and so its CIE L*."""
-    return linear_to_srgb(weigh(LUMINANCE_WEIGHTS, *map(srgb_to_linear, (red, green, blue))))
+    linear = srgb_to_linear(red), srgb_to_linear(green), srgb_to_linear(blue)
+    return linear_to_srgb(weigh(LUMINANCE_WEIGHTS, *linear))
 
 
-def _lab_curve(relative: Array) -> Array:
-    root = _power(np.maximum(relative, _LAB_KNEE**3), 1 / 3)
-    return np.where(relative > _LAB_KNEE**3, root, relative * _LAB_SLOPE + 4 / 29)
+def desaturate_into_gamut(linear: Array) -> Array:
+    """Move each colour that has a negative channel toward the gray of its luminance, until it has none.
+
+    `linear` is a contiguous `(3, ...)` array of linear sRGB, and is changed in place. Every host does this to
+    colours beyond sRGB. Clipping would merge them, and negative values would be worse: the sRGB curve is
+    steep near zero, so the luma of a Display P3 red would be black.
+    """
+    colours = linear.reshape(3, -1)
+    lowest = colours.min(axis=0)
+    outside = np.flatnonzero(lowest < 0)
+    beyond = colours[:, outside]
+    gray = np.maximum(weigh(REC_709, *beyond), 0)
+    colours[:, outside] = gray + (beyond - gray) * (gray / (gray - lowest[outside]))
+    return linear
 
 
-def _inverse_lab_curve(root: Array) -> Array:
-    return np.where(root > _LAB_KNEE, root * root * root, (root - 4 / 29) / _LAB_SLOPE)
+def _lab_curve(relative: Values) -> Values:
+    maths = _maths(relative)
+    root = _power(maths.maximum(relative, _LAB_KNEE**3), 1 / 3)
+    return maths.where(relative > _LAB_KNEE**3, root, relative * _LAB_SLOPE + 4 / 29)
+
+
+def _inverse_lab_curve(root: Values) -> Values:
+    return _maths(root).where(root > _LAB_KNEE, root * root * root, (root - 4 / 29) / _LAB_SLOPE)
 
 
 def linear_to_lab(red: Array, green: Array, blue: Array) -> tuple[Array, Array, Array]:
@@ -88,14 +125,14 @@ def lab_to_rgb(lab: Array) -> Array:
     return linear_to_srgb(np.stack(lab_to_linear(*planes(lab)), axis=-1))
 
 
-def linear_to_lightness(luminance: Array) -> Array:
+def linear_to_lightness(luminance: Values) -> Values:
     return 116 * _lab_curve(luminance) - 16
 
 
-def gray_to_lightness(gray: Array) -> Array:
+def gray_to_lightness(gray: Values) -> Values:
     """CIE L* of an encoded gray."""
     return linear_to_lightness(srgb_to_linear(gray))
 
 
-def lightness_to_gray(lightness: Array) -> Array:
+def lightness_to_gray(lightness: Values) -> Values:
     return linear_to_srgb(_inverse_lab_curve((lightness + 16) / 116))

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from typing import Any
 
-from . import sampling, tiling
+from . import sampling
+from ._shared import tiling
+from ._shared.lazy import Array, Progress
 from .declaration import Method
-from .formulas import ONE_LEVEL, Luminance, is_blank
 from .graymap import GrayMap
-from .intake import Picture, take_in, white_level
-from .lazy import Array, Progress
+from .intake import CheckedImage, take_in, white_level
+from .maps.formulas import ONE_LEVEL, Luminance, is_blank
 from .methods import DEFAULT_METHOD, METHODS
 
 FIT_SHARE = 0.1  # of the progress bar
@@ -60,6 +61,12 @@ def fit(
     return GrayMap(method, settings, formula)
 
 
+def is_fixed(method: str, parameters: Mapping[str, Any]) -> bool:
+    """Whether `fit` gives one map for every image, as it does for luma."""
+    declared = global_method(method)
+    return declared._is_fixed(declared.resolve(parameters))
+
+
 def global_method(name: str) -> Method:
     if not _find(name).is_global:
         allowed = ", ".join(method.name for method in METHODS.values() if method.is_global)
@@ -74,7 +81,7 @@ def _find(name: str) -> Method:
     return METHODS[name]
 
 
-def _pictures(source: Any, progress: Progress | None) -> Iterator[Picture]:
+def _pictures(source: Any, progress: Progress | None) -> Iterator[CheckedImage]:
     is_many = isinstance(source, Iterable) and not (
         hasattr(source, "shape") or isinstance(source, str | bytes)
     )
@@ -89,7 +96,7 @@ def _pictures(source: Any, progress: Progress | None) -> Iterator[Picture]:
         raise ValueError("fit needs at least one image; got an empty sequence")
 
 
-def _luminance_if_blank(gray: Array, picture: Picture) -> Array:
+def _luminance_if_blank(gray: Array, picture: CheckedImage) -> Array:
     """Local methods can cancel out on tiny or two-colour pictures."""
     gray_range = (float(gray.max()) - float(gray.min())) / white_level(gray.dtype)
     if gray_range < ONE_LEVEL:

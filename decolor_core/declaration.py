@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .formulas import Formula
-    from .lazy import Array
+    from ._shared.lazy import Array
+    from .maps.formulas import Formula
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +72,8 @@ class Method:
     # Exactly one is set. Global: (pictures, **parameters). Local: (picture, progress, **parameters).
     _fit: Callable[..., Formula] | None = field(default=None, repr=False)
     _convert: Callable[..., Array] | None = field(default=None, repr=False)
+    # Whether, under these resolved parameters, the fit is the same for every image.
+    _is_fixed: Callable[[Mapping[str, Any]], bool] = field(default=lambda settings: False, repr=False)
 
     @property
     def is_global(self) -> bool:

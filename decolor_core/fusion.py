@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from . import sampling, tiling
-from .gradient_field import Field, Gradient, brightest
+from . import sampling
+from ._shared import tiling
+from ._shared.lazy import Array, Progress, np
+from .gradient.field import Field, Gradient, brightest
 from .intake import as_array, float_range, is_masked
-from .lazy import Array, Progress, np
 from .methods import METHODS, poisson, retinex
 
 _INTEGRATORS: dict[str, Callable[..., None]] = {"poisson": poisson.integrate, "retinex": retinex.integrate}

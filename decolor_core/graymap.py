@@ -6,10 +6,10 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from .apply import Applier
-from .formulas import Formula
-from .intake import Picture, take_in
-from .lazy import Array, Progress, np
+from ._shared.lazy import Array, Progress, np
+from .intake import CheckedImage, take_in
+from .maps.apply import Applier
+from .maps.formulas import Formula
 
 FORMAT = "decolor-gray-map"
 VERSION = 1
@@ -103,7 +103,7 @@ def _parse(text: str | bytes) -> dict[str, Any]:
     return stored
 
 
-def _checked_output(out: Any, picture: Picture) -> Array:
+def _checked_output(out: Any, picture: CheckedImage) -> Array:
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a numpy array; got {type(out).__name__}")
     if out.shape != picture.shape or out.dtype != picture.rgb.dtype:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from . import tiling
+from ._shared import tiling
+from ._shared.lazy import Array, np
 from .color import srgb_to_linear
-from .lazy import Array, np
 
 SHAPES = "(H, W, 3) RGB, (H, W, 4) RGBA, or (H, W), (H, W, 1), (H, W, 2) gray"
 LARGEST_VALUE = 3.5e38  # all of float32; powers of anything larger overflow even float64
@@ -18,7 +19,7 @@ LARGEST_SINGLE_PRECISION_VALUE = 1e4
 # Slightly over a half, so that exact ties round up whichever way float32 erred.
 _ROUNDING = 0.5002
 _BRIGHTEST_LIKELY = 8  # as an sRGB code, 7 stops above white
-_GLANCE_SIDE = 64
+_PROBE_SIDE = 64
 
 
 class RangeWarning(UserWarning):
@@ -26,7 +27,7 @@ class RangeWarning(UserWarning):
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class CheckedImage:
     """Checked views of the caller's array."""
 
     rgb: Array  # (H, W, 3); a gray image is one plane seen three times
@@ -34,6 +35,7 @@ class Picture:
     precision: Any  # the float type to compute in
     in_range: bool  # no colour sample is outside 0..1
     likely_white: int = 1  # 255 or 65535 where floats seem to hold such levels
+    decode: Callable[[Array], Array] | None = None  # if set, `rgb` holds samples in another colour space
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -43,9 +45,19 @@ class Picture:
     def size(self) -> int:
         return self.shape[0] * self.shape[1]
 
+    def samples(self, where: Any) -> Array:
+        """`(..., 3)` sRGB samples at `where`."""
+        stored = self.rgb[where]
+        if self.decode is None:
+            return stored
+        decoded = np.empty((*stored.shape[:-1], 3), self.precision)
+        if stored.size:
+            decoded.reshape(1, -1, 3)[...] = self.decode(stored.reshape(1, -1, stored.shape[-1]))
+        return decoded
+
     def planes(self, where: Any = ...) -> tuple[Array, Array, Array]:
         """Red, green and blue at `where`, as contiguous floats."""
-        pixels = self.rgb[where]
+        pixels = self.samples(where)
         red, green, blue = (to_unit(pixels[..., channel], self.precision) for channel in range(3))
         return red, green, blue
 
@@ -99,12 +111,12 @@ def store_clipped(gray: Array, out: Array) -> None:
     np.copyto(out, gray, casting="unsafe")
 
 
-def take_in(image: Any, *, bgr: bool = False) -> Picture:
-    """Check `image` against the input contract. A `Picture` has passed already.
+def take_in(image: Any, *, bgr: bool = False) -> CheckedImage:
+    """Check `image` against the input contract. A `CheckedImage` has passed already.
 
     `bgr` is the order of an array; a Pillow image is always RGB. A masked array's mask becomes alpha.
     """
-    if isinstance(image, Picture):
+    if isinstance(image, CheckedImage):
         return image
     array = as_array(image)
     if (array.dtype.kind, array.dtype.itemsize) not in (("u", 1), ("u", 2), ("f", 2), ("f", 4), ("f", 8)):
@@ -132,7 +144,16 @@ def take_in(image: Any, *, bgr: bool = False) -> Picture:
     white = _likely_white(rgb, high)
     if white != 1:
         _warn_of_range(high, white)
-    return Picture(rgb, alpha, np.float64 if needs_double else np.float32, low >= 0 and high <= 1, white)
+    return CheckedImage(rgb, alpha, np.float64 if needs_double else np.float32, low >= 0 and high <= 1, white)
+
+
+def take_in_encoded(stored: Array, decode: Callable[[Array], Array], alpha: Array | None) -> CheckedImage:
+    """An `(H, W, N)` image in another colour space, for `fit`, which then decodes only the pixels it reads.
+
+    `decode` turns `(H, W, N)` samples into sRGB floats.
+    """
+    precision = np.promote_types(stored.dtype, np.float32).type
+    return CheckedImage(stored, alpha, precision, in_range=False, decode=decode)
 
 
 def as_array(image: Any) -> Array:
@@ -155,7 +176,7 @@ def _likely_white(rgb: Array, peak: float) -> int:
     """Levels are whole numbers or, once filtered, mostly far above 1. In HDR only the highlights are."""
     if peak <= _BRIGHTEST_LIKELY:
         return 1
-    down, across = (max(side // _GLANCE_SIDE, 1) for side in rgb.shape[:2])
+    down, across = (max(side // _PROBE_SIDE, 1) for side in rgb.shape[:2])
     seen = rgb[::down, ::across]
     whole = peak.is_integer() and peak <= 65535 and not (seen % 1).any()
     if whole or 2 * np.count_nonzero(seen > 2) > np.count_nonzero(seen > 0):

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from . import sampling, tiling
+from . import sampling
+from ._shared import tiling
+from ._shared.lazy import Array, np
 from .color import gray_to_lightness, linear_to_lab, luminance_gray, srgb_to_linear
-from .intake import Picture, store_clipped, take_in
-from .lazy import Array, np
+from .intake import CheckedImage, store_clipped, take_in
 
 __all__ = ["Scores", "lost_contrast", "mark_lost_contrast", "score"]
 
@@ -102,14 +103,14 @@ def mark_lost_contrast(colour: Any, gray: Any) -> Array:
     return marked
 
 
-def _take_in_both(colour: Any, gray: Any) -> tuple[Picture, Picture]:
+def _take_in_both(colour: Any, gray: Any) -> tuple[CheckedImage, CheckedImage]:
     source, result = take_in(colour), take_in(gray)
     if source.shape != result.shape:
         raise ValueError(f"colour and gray must have one size; got {source.shape} and {result.shape}")
     return _with_white_at_one(source), _with_white_at_one(result)
 
 
-def _with_white_at_one(picture: Picture) -> Picture:
+def _with_white_at_one(picture: CheckedImage) -> CheckedImage:
     """Levels held as floats would all clip to white, and leave no contrast to lose."""
     if picture.likely_white == 1:
         return picture
@@ -118,12 +119,12 @@ def _with_white_at_one(picture: Picture) -> Picture:
     return replace(picture, rgb=np.broadcast_to(rgb, picture.rgb.shape), likely_white=1)
 
 
-def _gray_at(result: Picture, where: Any) -> Array:
+def _gray_at(result: CheckedImage, where: Any) -> Array:
     red, green, blue = result.planes(where)
     return np.clip(green if result.rgb.strides[2] == 0 else luminance_gray(red, green, blue), 0, 1)
 
 
-def _appearance(source: Picture, result: Picture, where: Any) -> Array:
+def _appearance(source: CheckedImage, result: CheckedImage, where: Any) -> Array:
     """L*, a* and b* of the colour, then L* of the gray, along the first axis."""
     lab = linear_to_lab(*(srgb_to_linear(np.clip(plane, 0, 1)) for plane in source.planes(where)))
     return np.stack([*lab, gray_to_lightness(_gray_at(result, where))])

@@ -8,9 +8,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from . import tiling
-from .intake import Picture, to_unit
-from .lazy import Array, np
+from ._shared import tiling
+from ._shared.lazy import Array, np
+from .intake import CheckedImage, to_unit
 
 SAMPLE_PIXELS = 1 << 16
 # Steps of Roberts' R2 sequence: every prefix covers the unit square evenly, and no grid aliases with it.
@@ -37,7 +37,7 @@ def spread_over(shape: tuple[int, int], count: int) -> tuple[Array, Array]:
     return (down * height).astype(np.intp), (across * width).astype(np.intp)
 
 
-def positions(picture: Picture, count: int) -> tuple[Array, Array]:
+def positions(picture: CheckedImage, count: int) -> tuple[Array, Array]:
     """Rows and columns of at most `count` visible pixels: all of them, where there are so few."""
     rows, columns = spread_over(picture.shape, count)
     if picture.alpha is None:
@@ -64,7 +64,7 @@ def _search_visible(alpha: Array, count: int) -> tuple[Array, Array]:
     return np.divmod(found, alpha.shape[1])
 
 
-def visible_part(picture: Picture) -> Picture:
+def visible_part(picture: CheckedImage) -> CheckedImage:
     """The picture, or the box around its visible pixels where that is much smaller."""
     if picture.alpha is None:
         return picture
@@ -75,14 +75,14 @@ def visible_part(picture: Picture) -> Picture:
     return replace(picture, rgb=picture.rgb[box], alpha=picture.alpha[box])
 
 
-def grid_shape(picture: Picture, count: int) -> tuple[int, int]:
+def grid_shape(picture: CheckedImage, count: int) -> tuple[int, int]:
     """The picture's shape, shrunk to about `count` pixels at most."""
     height, width = picture.shape
     step = max(1, math.sqrt(picture.size / count), max(height, width) / count)
     return max(round(height / step), 1), max(round(width / step), 1)
 
 
-def grid(picture: Picture, shape: tuple[int, int]) -> tuple[Array, Array]:
+def grid(picture: CheckedImage, shape: tuple[int, int]) -> tuple[Array, Array]:
     """Rows and columns, which broadcast to `shape`, at the centres of equal cells."""
     down, across = (
         (np.arange(n) * 2 + 1) * side // (2 * n) for n, side in zip(shape, picture.shape, strict=True)
@@ -90,18 +90,18 @@ def grid(picture: Picture, shape: tuple[int, int]) -> tuple[Array, Array]:
     return down[:, None], across
 
 
-def samples_at(picture: Picture, rows: Array, columns: Array) -> Array:
-    """`picture.rgb[rows, columns]`. Moving each pixel as one item is several times quicker."""
+def samples_at(picture: CheckedImage, rows: Array, columns: Array) -> Array:
+    """The sRGB samples at those pixels. Moving each pixel as one item is several times quicker."""
     rgb = picture.rgb
-    if abs(rgb.strides[2]) != rgb.itemsize:
-        return rgb[rows, columns]
+    if picture.decode or abs(rgb.strides[2]) != rgb.itemsize:
+        return picture.samples((rows, columns))
     direction = np.s_[..., :: rgb.strides[2] // rgb.itemsize]
     items = rgb[direction].view(f"V{3 * rgb.itemsize}")[..., 0]
     items = items.take(rows * items.shape[1] + columns) if items.flags.c_contiguous else items[rows, columns]
     return items[..., None].view(rgb.dtype)[direction]
 
 
-def colours_at(picture: Picture, rows: Array, columns: Array) -> Array:
+def colours_at(picture: CheckedImage, rows: Array, columns: Array) -> Array:
     """`(..., 3)` float32 colours, clipped to 0..1."""
     colours = to_unit(samples_at(picture, rows, columns), picture.precision)
     return (colours if picture.in_range else np.clip(colours, 0, 1)).astype(np.float32, copy=False)
@@ -113,7 +113,7 @@ def mirror(index: Array, length: int) -> Array:
     return np.minimum(folded, 2 * length - 1 - folded)
 
 
-def pixels(picture: Picture, count: int = SAMPLE_PIXELS) -> Sample:
+def pixels(picture: CheckedImage, count: int = SAMPLE_PIXELS) -> Sample:
     where = positions(picture, count)
     return Sample(colours_at(picture, *where), picture.opacity(where))
 

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from typing import Any
 
-from .formulas import Luminance
+from ._shared.lazy import Array
+from .controls.hues import hue_shares
+from .controls.pins import Colour
 from .graymap import GrayMap
-from .hues import hue_shares
 from .intake import take_in
-from .lazy import Array
+from .maps.formulas import Luminance
 from .methods import auto
-from .pins import Colour
 
 __all__ = ["Steering", "hue_shares"]
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from .. import sampling
+from .._shared.lazy import Array, np
 from ..color import REC_601, RGB_TO_XYZ, WHITE_XYZ, linear_to_lab, srgb_to_linear, weigh
 from ..declaration import Method, Parameter
-from ..formulas import Formula, Luminance, Mix, triple, unless_blank
-from ..intake import Picture
-from ..lazy import Array, np
+from ..intake import CheckedImage
+from ..maps.formulas import Formula, Luminance, Mix, triple, unless_blank
 
 THUMBNAIL_PIXELS = 160_000
 AMPLITUDE_FLOOR = 1.0
@@ -22,7 +22,7 @@ Q_CONSTANT = -0.01585
 Q_HARMONICS = ((-0.03017, 0.14592), (-0.04556, 0.05084), (-0.02667, -0.01900), (-0.00295, -0.00764))
 
 
-def thumbnail(picture: Picture) -> tuple[Array, Array]:
+def thumbnail(picture: CheckedImage) -> tuple[Array, Array]:
     """`(3, h, w)` colours and `(h, w)` opacity of the visible part, on a grid of bounded size."""
     part = sampling.visible_part(picture)
     grid = sampling.grid(part, sampling.grid_shape(part, THUMBNAIL_PIXELS))
@@ -96,10 +96,10 @@ def within_range(weights: Array, sample: sampling.Sample) -> Array:
     return REC_601 + min(share, 1) * (weights - REC_601)
 
 
-def fit(pictures: Iterable[Picture], *, features: str, levels: int) -> Formula:
+def fit(pictures: Iterable[CheckedImage], *, features: str, levels: int) -> Formula:
     sums = []
 
-    def observe(picture: Picture) -> sampling.Sample:
+    def observe(picture: CheckedImage) -> sampling.Sample:
         rgb, opacity = thumbnail(picture)
         for _ in range(levels):
             if opacity.any():

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .. import sampling
+from .._shared.lazy import Array, Triple, np
 from ..color import planes, weigh
 from ..declaration import Method, Parameter
-from ..formulas import Formula, Luminance, triple, unless_blank
-from ..intake import Picture
-from ..lazy import Array, Triple, np
+from ..intake import CheckedImage
+from ..maps.formulas import Formula, Luminance, triple, unless_blank
 
 # Eq. 1, with more digits than printed so that white stays white.
 Y: Triple = (0.298936, 0.587043, 0.114021)
@@ -37,7 +37,7 @@ class Decolorize(Formula):
         return np.minimum(np.maximum(corrected, luminance - reach), luminance + reach)  # eq. 14, 15
 
 
-def gaussian_pairs(picture: Picture, scale: float, seed: int) -> sampling.Sample:
+def gaussian_pairs(picture: CheckedImage, scale: float, seed: int) -> sampling.Sample:
     """Section 4.2: `(N, 2, 3)` colours of pixels and their partners. An invisible partner is the pixel."""
     height, width = picture.shape
     rows, columns = sampling.positions(picture, sampling.SAMPLE_PIXELS)
@@ -65,7 +65,9 @@ def predominant_axis(pairs: sampling.Sample) -> Array:
     return np.zeros(3)
 
 
-def fit(pictures: Iterable[Picture], *, enhancement: float, scale: float, noise: float, seed: int) -> Formula:
+def fit(
+    pictures: Iterable[CheckedImage], *, enhancement: float, scale: float, noise: float, seed: int
+) -> Formula:
     pairs = sampling.pool(gaussian_pairs(picture, scale, seed) for picture in pictures)
     if not len(pairs.values):
         return Luminance()

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from .._shared.lazy import Triple
 from ..color import REC_601
 from ..declaration import Method, Parameter
-from ..formulas import Formula, Mix, triple
-from ..intake import Picture
-from ..lazy import Triple
+from ..intake import CheckedImage
+from ..maps.formulas import Formula, Mix, triple
 
 FILTERS: dict[str, Triple] = {
     "red": (0.9, 0.1, 0.0),
@@ -21,7 +21,7 @@ NO_TOTAL = 1e-6
 
 
 def fit(
-    pictures: Iterable[Picture], *, preset: str, red: float, green: float, blue: float, normalize: bool
+    pictures: Iterable[CheckedImage], *, preset: str, red: float, green: float, blue: float, normalize: bool
 ) -> Formula:
     weights = FILTERS.get(preset, (red, green, blue))
     total = sum(weights)
@@ -71,4 +71,5 @@ METHOD = Method(
         ),
     ),
     _fit=fit,
+    _is_fixed=lambda settings: True,
 )

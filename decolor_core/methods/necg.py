@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .. import sampling, tiling
+from .. import sampling
+from .._shared import tiling
+from .._shared.lazy import Array, np
+from ..color import planes
 from ..declaration import Method
-from ..formulas import Formula, Luminance, Mix, triple, unless_blank
-from ..intake import Picture, to_unit
-from ..lazy import Array, np
+from ..intake import CheckedImage, to_unit
+from ..maps.formulas import Formula, Luminance, Mix, triple, unless_blank
 
 CITATION = (
     "W. H. Lim and N. A. Mat Isa, Color to Grayscale Conversion Based On Neighborhood Pixels Effect Approach "
@@ -22,12 +24,12 @@ def channel_shares(sample: sampling.Sample) -> Array:
     return totals / totals.sum() if totals.any() else np.full(3, 1 / 3)  # eq. 5-7
 
 
-def channel_ranges(picture: Picture) -> Array:
+def channel_ranges(picture: CheckedImage) -> Array:
     """Eq. 9-14, as rows of minima and maxima. Every pixel is read, because a sample would miss extremes."""
     found = [np.full(3, np.inf)], [np.full(3, -np.inf)]
 
     def scan(tile: tiling.Tile) -> None:
-        channels = [picture.rgb[tile][..., channel].flatten() for channel in range(3)]
+        channels = [plane.flatten() for plane in planes(picture.samples(tile))]
         if picture.alpha is not None and not (visible := picture.alpha[tile].ravel() > 0).all():
             channels = [values[visible] for values in channels]
         if len(channels[0]):
@@ -38,17 +40,17 @@ def channel_ranges(picture: Picture) -> Array:
     return np.array([np.min(found[0], axis=0), np.max(found[1], axis=0)])
 
 
-def fit_necg(pictures: Iterable[Picture]) -> Formula:
+def fit_necg(pictures: Iterable[CheckedImage]) -> Formula:
     sample = sampling.pool(map(sampling.pixels, pictures))
     if not len(sample.values):
         return Luminance()
     return unless_blank(Mix(triple(channel_shares(sample))), sample.values)  # eq. 8
 
 
-def fit_snecg(pictures: Iterable[Picture]) -> Formula:
+def fit_snecg(pictures: Iterable[CheckedImage]) -> Formula:
     ranges = []
 
-    def observe(picture: Picture) -> sampling.Sample:
+    def observe(picture: CheckedImage) -> sampling.Sample:
         ranges.append(channel_ranges(picture))
         return sampling.pixels(picture)
 

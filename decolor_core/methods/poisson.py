@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from .. import neumann, tiling
+from .._shared import tiling
+from .._shared.lazy import Array, Progress, np
 from ..declaration import Method
-from ..gradient_field import CITATION, FLOOR, SATURATION, ColourField, Field
-from ..intake import Picture
-from ..lazy import Array, Progress, np
+from ..gradient import neumann
+from ..gradient.field import CITATION, FLOOR, SATURATION, ColourField, Field
+from ..intake import CheckedImage
 
 LARGEST_LOG_GAIN = 20.0  # far beyond white, and short of overflow
 
@@ -51,7 +52,7 @@ def integrate(field: Field, progress: Progress | None) -> None:
     tiling.run(finish, tiling.bands(field.shape), tiling.portion(progress, 0.9, 1))
 
 
-def convert(picture: Picture, progress: Progress | None, *, saturation: float, floor: str) -> Array:
+def convert(picture: CheckedImage, progress: Progress | None, *, saturation: float, floor: str) -> Array:
     field = ColourField(picture, saturation, floor)
     integrate(field, progress)
     return field.result

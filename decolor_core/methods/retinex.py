@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from functools import partial
 
-from .. import tiling
+from .._shared import tiling
+from .._shared.lazy import Array, Progress, np
 from ..declaration import Method, Parameter
-from ..gradient_field import CITATION, FLOOR, SATURATION, ColourField, Field
-from ..intake import Picture
-from ..lazy import Array, Progress, np
+from ..gradient.field import CITATION, FLOOR, SATURATION, ColourField, Field
+from ..intake import CheckedImage
 
 NARROWEST = 4  # a thinner picture would be compared in one direction only
 
@@ -89,7 +89,7 @@ def integrate(field: Field, progress: Progress | None, *, iterations: int) -> No
 
 
 def convert(
-    picture: Picture, progress: Progress | None, *, saturation: float, iterations: int, floor: str
+    picture: CheckedImage, progress: Progress | None, *, saturation: float, iterations: int, floor: str
 ) -> Array:
     field = ColourField(picture, saturation, floor)
     integrate(field, progress, iterations=iterations)

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 
-from .. import sampling, tiling
+from .. import sampling
+from .._shared import tiling
+from .._shared.lazy import Array, Progress, np
 from ..color import luminance_gray, weigh
 from ..declaration import Method, Parameter
-from ..intake import Picture
-from ..lazy import Array, Progress, np
+from ..intake import CheckedImage
 
 PAPER_REACH = 7  # the 15×15 kernel
 TILE_SHAPE = (192, 512)
 
 
-def gray_axis(picture: Picture) -> list[float]:
+def gray_axis(picture: CheckedImage) -> list[float]:
     """Eq. 2-5 as channel weights, scaled so that white is 1."""
     colours, weights = sampling.pixels(picture)
     correlation = np.einsum("ni,nj->ij", colours * weights[:, None], colours, dtype=float)  # eq. 2
@@ -45,7 +46,7 @@ def blur(padded: Array, taps: list[float]) -> Array:
     return padded
 
 
-def convert(picture: Picture, progress: Progress | None, *, amount: float, radius: float) -> Array:
+def convert(picture: CheckedImage, progress: Progress | None, *, amount: float, radius: float) -> Array:
     height, width = picture.shape
     axis, taps = gray_axis(picture), gaussian_taps(radius)
     reach = len(taps) - 1

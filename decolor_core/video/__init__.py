@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from ..convert import global_method
 from ..graymap import GrayMap
-from ..intake import Picture
-from .glance import Glance, is_cut, moved
+from ..intake import CheckedImage
 from .glide import Glide, start_glide
-from .transitions import Phase, Watch
+from .signature import FrameSignature, histogram_distance, is_cut
+from .transitions import Phase, TransitionDetector
 
 FLASH_FRAMES = 8  # a shot that returns within so many frames was only interrupted
 REFIT_FRAMES = 6
@@ -23,35 +23,41 @@ FLICKER = 0.1  # a frame in which more has moved is no guide to its shot
 class _Shot:
     """Decides when to fit again."""
 
-    def __init__(self, glide: Glide, glance: Glance, watch: Watch) -> None:
+    def __init__(self, glide: Glide, signature: FrameSignature, detector: TransitionDetector) -> None:
         self._glide = glide
-        self.last = self._fitted = glance
-        self.watch = watch
+        self.last = self._fitted = signature
+        self.detector = detector
         self._frames = 0  # since the last fit
 
-    def advance(self, frame: Picture, glance: Glance) -> GrayMap:
-        before, self.last = self.last, glance
+    def advance(self, frame: CheckedImage, signature: FrameSignature) -> GrayMap:
+        before, self.last = self.last, signature
         self._frames += 1
-        if not len(glance.colours):
+        if not len(signature.colours):
             return self._glide.map
-        phase = self.watch.see(glance)
+        phase = self.detector.see(signature)
         if phase is Phase.SHOT:
-            due = self._frames % REFIT_FRAMES == 0 and not glance.is_blank and moved(before, glance) < FLICKER
-            if due and moved(self._fitted, glance) > (NEW_CONTENT if self._glide.follows else REPLACED):
-                self._glide.follow(frame, glance.colours)
-                self._fitted, self._frames = glance, 0
+            due = (
+                self._frames % REFIT_FRAMES == 0
+                and not signature.is_blank
+                and histogram_distance(before, signature) < FLICKER
+            )
+            if due and histogram_distance(self._fitted, signature) > (
+                NEW_CONTENT if self._glide.follows else REPLACED
+            ):
+                self._glide.follow(frame, signature.colours)
+                self._fitted, self._frames = signature, 0
         elif phase is not Phase.FADING_OUT:
             due = phase is Phase.ARRIVED or self._frames >= self._glide.frames_between_fits
-            if due and glance.distance(self._fitted) > 0:
+            if due and signature.distance(self._fitted) > 0:
                 self._glide.restart(frame)
-                self._fitted, self._frames = glance, 0
-        return self._glide.step(glance.colours, before.colours if phase is Phase.CHANGING else None)
+                self._fitted, self._frames = signature, 0
+        return self._glide.step(signature.colours, before.colours if phase is Phase.CHANGING else None)
 
 
 class _Interruption(NamedTuple):
     shot: _Shot
     frame_number: int
-    moved: float
+    jump: float  # the histogram distance at the cut
 
 
 class ShotTracker:
@@ -64,23 +70,29 @@ class ShotTracker:
         self._interruptions: deque[_Interruption] = deque(maxlen=FLASH_FRAMES)
         self._frame_number = 0
 
-    def map_for(self, frame: Picture) -> GrayMap:
-        glance = Glance.at(frame)
+    def map_for(self, frame: CheckedImage) -> GrayMap:
+        signature = FrameSignature.at(frame)
         self._frame_number += 1
-        shot = self._shot = self._resumed(glance) or self._shot
-        if shot and not is_cut(shot.last, glance):
-            return shot.advance(frame, glance)
+        shot = self._shot = self._resumed(signature) or self._shot
+        if shot and not is_cut(shot.last, signature):
+            return shot.advance(frame, signature)
         glide = start_glide(frame, self._method, self._parameters)
         if shot:
-            self._interruptions.append(_Interruption(shot, self._frame_number, moved(shot.last, glance)))
-        self._shot = _Shot(glide, glance, Watch(glance, shot.watch if shot else None))
+            self._interruptions.append(
+                _Interruption(shot, self._frame_number, histogram_distance(shot.last, signature))
+            )
+        self._shot = _Shot(glide, signature, TransitionDetector(signature, shot.detector if shot else None))
         return glide.map
 
-    def _resumed(self, glance: Glance) -> _Shot | None:
+    def _resumed(self, signature: FrameSignature) -> _Shot | None:
         """The shot that a flash interrupted, if this frame is back in it."""
         for shot, frame_number, by_flash in self._interruptions:
             recent = self._frame_number - frame_number <= FLASH_FRAMES
-            if recent and moved(shot.last, glance) < by_flash / 2 and not is_cut(shot.last, glance):
+            if (
+                recent
+                and histogram_distance(shot.last, signature) < by_flash / 2
+                and not is_cut(shot.last, signature)
+            ):
                 self._interruptions.clear()
                 return shot
         return None

@@ -6,15 +6,15 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any
 
+from .._shared.lazy import Array, np
 from ..color import luminance_gray, planes
 from ..convert import fit
-from ..formulas import Formula, triple
 from ..graymap import GrayMap
-from ..intake import Picture
-from ..lattice import Lattice, interpolate, node_colours
-from ..lazy import Array, np
+from ..intake import CheckedImage
+from ..maps.formulas import Formula, triple
+from ..maps.lattice import Lattice, interpolate, node_colours
 from ..methods import auto
-from .glance import colourfulness
+from .signature import colourfulness
 
 LARGEST_STEP = 0.75  # levels a frame, so that no rounded gray moves by 2
 HURRIED_STEP = 6.0  # toward the fit for a fade or dissolve, at the least
@@ -26,7 +26,7 @@ REMEMBERED_PAIRS = 4096
 STRAY_FLIPS = 0.01  # the share of remembered pairs that may turn, so that noise cannot stop all adapting
 
 
-def start_glide(frame: Picture, method: str, parameters: dict[str, Any]) -> Glide:
+def start_glide(frame: CheckedImage, method: str, parameters: dict[str, Any]) -> Glide:
     is_auto = method == auto.METHOD.name and not auto.is_luminance(parameters)
     return (_AutoGlide if is_auto else _FormulaGlide)(frame, method, parameters)
 
@@ -37,19 +37,19 @@ class Glide(ABC):
     follows: bool  # whether it adapts within a shot, or holds its fit
     frames_between_fits: int  # in a transition
 
-    def __init__(self, frame: Picture, method: str, parameters: dict[str, Any]) -> None:
+    def __init__(self, frame: CheckedImage, method: str, parameters: dict[str, Any]) -> None:
         self._method = method
         self._parameters = parameters
         self._aim_afresh(frame)
         self._move(1.0)
 
-    def restart(self, frame: Picture) -> None:
+    def restart(self, frame: CheckedImage) -> None:
         """Hurry toward what this frame would get as a still."""
         self._aim_afresh(frame)
         self._moving = self.follows = True
         self._frames_left = HURRIED_FRAMES
 
-    def follow(self, frame: Picture, colours: Array) -> None:
+    def follow(self, frame: CheckedImage, colours: Array) -> None:
         """Creep toward a map that suits this frame."""
         self.follows = True
         if not self._frames_left:
@@ -82,10 +82,10 @@ class Glide(ABC):
             self._moving, self._frames_left = False, 0
 
     @abstractmethod
-    def _aim_afresh(self, frame: Picture) -> None: ...
+    def _aim_afresh(self, frame: CheckedImage) -> None: ...
 
     @abstractmethod
-    def _aim_from_here(self, frame: Picture, colours: Array) -> None: ...
+    def _aim_from_here(self, frame: CheckedImage, colours: Array) -> None: ...
 
     @abstractmethod
     def _remaining(self, colours: Array | None) -> Array:
@@ -102,10 +102,10 @@ class _FormulaGlide(Glide):
     follows = False
     frames_between_fits = 1
 
-    def _aim_afresh(self, frame: Picture) -> None:
+    def _aim_afresh(self, frame: CheckedImage) -> None:
         self._target = fit(frame, self._method, **self._parameters)._formula
 
-    def _aim_from_here(self, frame: Picture, colours: Array) -> None:
+    def _aim_from_here(self, frame: CheckedImage, colours: Array) -> None:
         self._aim_afresh(frame)
 
     def _remaining(self, colours: Array | None) -> Array:
@@ -131,13 +131,13 @@ class _AutoGlide(Glide):
     frames_between_fits = 3
     _offsets: Array
 
-    def _aim_afresh(self, frame: Picture) -> None:
+    def _aim_afresh(self, frame: CheckedImage) -> None:
         opposite, pins = self._parameters["opposite"], self._parameters["pins"]
         self._guide = auto.fit_offsets([frame], opposite=opposite, pins=pins)
         self._target = auto.steered(self._guide, **self._parameters)
         self._ordered = np.zeros((2, 3, 0), np.float32)  # equally light pairs shown so far, the lighter first
 
-    def _aim_from_here(self, frame: Picture, colours: Array) -> None:
+    def _aim_from_here(self, frame: CheckedImage, colours: Array) -> None:
         self._remember_polarity(colours)
         guide = auto.fit_offsets([frame], opposite=False, pins=self._parameters["pins"], guide=self._guide)
         target = auto.steered(guide, **self._parameters)

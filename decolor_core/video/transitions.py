@@ -6,8 +6,8 @@ from collections import deque
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from ..lazy import Array, np
-from .glance import CUT_PIXELS, Glance, is_cut, left_by_panning, moved
+from .._shared.lazy import Array, np
+from .signature import CUT_PIXELS, FrameSignature, histogram_distance, is_cut, pan_residual
 
 SPANS = (2, 4, 8, 16, 24, 32, 48, 64, 96, 128)  # frames between the ends that are tried
 BLEND_COLOURS = 0.3  # how far the middle's colours may be from a blend's, as a share of the whole change
@@ -29,21 +29,21 @@ class Phase(Enum):
 
 @dataclass
 class _Transition:
-    origin: Glance
+    origin: FrameSignature
     age: int  # frames since the origin
     expected: int = 0  # the age by which a dissolve should be over
 
 
-class Watch:
-    """Sees each frame of a shot."""
+class TransitionDetector:
+    """Finds the fades and dissolves of one shot, from the signature of each frame in turn."""
 
-    def __init__(self, first: Glance, earlier: Watch | None) -> None:
+    def __init__(self, first: FrameSignature, earlier: TransitionDetector | None) -> None:
         # A quick fade begins with what look like cuts, so the frames before one still count.
-        self._seen: deque[Glance] = deque(earlier._seen if earlier else (), maxlen=SPANS[-1] + 1)
+        self._seen: deque[FrameSignature] = deque(earlier._seen if earlier else (), maxlen=SPANS[-1] + 1)
         self._transition: _Transition | None = None
         self._remember(first)
 
-    def see(self, now: Glance) -> Phase:
+    def see(self, now: FrameSignature) -> Phase:
         self._remember(now)
         under_way = self._transition
         transition = under_way or self._fade_in(now) or self._blend(now)
@@ -57,13 +57,13 @@ class Watch:
         faded_out = now.is_blank and now.spread * FADED < transition.origin.spread
         return Phase.ARRIVED if (under_way or transition.expected) and not faded_out else Phase.SHOT
 
-    def _remember(self, now: Glance) -> None:
+    def _remember(self, now: FrameSignature) -> None:
         if self._seen and self._seen[-1].colours.shape != now.colours.shape:
             self._seen.clear()
             self._transition = None
         self._seen.append(now)
 
-    def _fade_in(self, now: Glance) -> _Transition | None:
+    def _fade_in(self, now: FrameSignature) -> _Transition | None:
         for age, old in enumerate(reversed(self._seen)):
             if old.is_blank and now.spread > FADED * old.spread + 0.25 / 255:
                 # What slides into an empty frame has all its contrast at once.
@@ -73,7 +73,7 @@ class Watch:
                 return _Transition(old, age) if is_fade else None
         return None
 
-    def _blend(self, now: Glance) -> _Transition | None:
+    def _blend(self, now: FrameSignature) -> _Transition | None:
         for span in (span for span in SPANS if span < len(self._seen)):
             old, middle = self._seen[-1 - span], self._seen[-1 - span // 2]
             if not _is_between(old, middle, now) or _is_pan(old, middle, now):
@@ -82,7 +82,7 @@ class Watch:
                 return _Transition(old, span, expected=2 * span)
         return None
 
-    def _goes_on(self, transition: _Transition, now: Glance) -> bool:
+    def _goes_on(self, transition: _Transition, now: FrameSignature) -> bool:
         frames = min(1 + transition.age // 12, len(self._seen) - 1)  # a slow fade rounds to uneven steps
         before, origin = self._seen[-1 - frames], transition.origin
         pace = STALLED * frames / transition.age
@@ -105,28 +105,30 @@ def _inner(first: Array, second: Array) -> float:
     return float(np.einsum("nc,nc->", first, second))
 
 
-def _is_pan(old: Glance, middle: Glance, now: Glance) -> bool:
+def _is_pan(old: FrameSignature, middle: FrameSignature, now: FrameSignature) -> bool:
     """A pan over smooth things, such as a sky, also looks like a blend."""
-    return left_by_panning(old, middle) < PANNED and left_by_panning(middle, now) < PANNED
+    return pan_residual(old, middle) < PANNED and pan_residual(middle, now) < PANNED
 
 
-def _has_faded(old: Glance, now: Glance) -> bool:
+def _has_faded(old: FrameSignature, now: FrameSignature) -> bool:
     if max(old.spread, now.spread) <= FADED * min(old.spread, now.spread):
         return False
-    faint, full = (glance.pattern.std(axis=0) for glance in sorted((old, now), key=lambda seen: seen.spread))
+    faint, full = (
+        signature.pattern.std(axis=0) for signature in sorted((old, now), key=lambda seen: seen.spread)
+    )
     if (faint * FADED**0.5 > full + 1 / 255).any():  # a change of hue, for a fade takes from every channel
         return False
     sizes = _inner(old.pattern, old.pattern) * _inner(now.pattern, now.pattern)
     return _inner(old.pattern, now.pattern) > SAME_COLOURS * sizes**0.5
 
 
-def _is_recoloured(old: Glance, now: Glance) -> bool:
+def _is_recoloured(old: FrameSignature, now: FrameSignature) -> bool:
     """Whether the same things are in the same places, as when the light changes."""
     explained = old.pattern @ np.linalg.lstsq(old.pattern, now.pattern, rcond=1e-3)[0]
     return _inner(explained, explained) > SAME_SCENE * _inner(now.pattern, now.pattern)
 
 
-def _is_between(old: Glance, middle: Glance, now: Glance) -> bool:
+def _is_between(old: FrameSignature, middle: FrameSignature, now: FrameSignature) -> bool:
     whole, part = now.colours - old.colours, middle.colours - old.colours
     size = _inner(whole, whole)
     if size < CUT_PIXELS**2 * whole.size:
@@ -137,4 +139,6 @@ def _is_between(old: Glance, middle: Glance, now: Glance) -> bool:
     if _inner(part, part) / size - share**2 < BLEND_PIXELS**2:
         return True
     blend = replace(middle, colours=old.colours + share * whole)
-    return is_cut(old, now) and moved(blend, middle) < BLEND_COLOURS * moved(old, now)
+    return is_cut(old, now) and histogram_distance(blend, middle) < BLEND_COLOURS * histogram_distance(
+        old, now
+    )

@@ -8,9 +8,9 @@ from typing import Any
 
 from decolor_bridge import wording
 from decolor_bridge.pixels import Frame
-from decolor_core import METHODS, pins
-from decolor_core.hues import hue_shares
-from decolor_core.pins import Colour
+from decolor_core import METHODS
+from decolor_core.color import lightness_to_gray
+from decolor_core.host import Colour, hue_shares, pins
 
 METHOD = METHODS["auto"]
 PINS = "pins"
@@ -28,9 +28,7 @@ class Swatch:
 
     @property
     def gray(self) -> str:
-        luminance = ((self.lightness + 16) / 116) ** 3 if self.lightness > 8 else self.lightness * 27 / 24389
-        encoded = 1.055 * luminance ** (1 / 2.4) - 0.055 if luminance > 0.0031308 else 12.92 * luminance
-        return to_hex((round(255 * encoded),) * 3)
+        return to_hex((round(255 * lightness_to_gray(self.lightness)),) * 3)
 
     @property
     def rgb(self) -> Colour:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from decolor_bridge.errors import BridgeError
 from decolor_bridge.settings import checked_choice
-from decolor_core.hues import SWATCHES
+from decolor_core.host import SWATCHES
 
 FILE_NAME = "decolor-presets.json"
 FORMAT_VERSION = 1

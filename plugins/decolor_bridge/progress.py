@@ -1,6 +1,7 @@
 """Progress callbacks. They take the fraction done, and cancel the work by raising."""
 
-from decolor_core.lazy import Progress
-from decolor_core.tiling import portion
+from decolor_core.host import Progress, tiling
 
 __all__ = ["Progress", "portion"]
+
+portion = tiling.portion

@@ -12,7 +12,7 @@ from decolor_bridge.pixels import Frame, Pixels
 from decolor_bridge.progress import Progress
 from decolor_bridge.viewport import Scene
 from decolor_core import METHODS
-from decolor_core.pins import Colour
+from decolor_core.host import Colour
 
 PAUSE_BEFORE_REFINING = 0.25  # seconds; a slider in motion should not start slow work
 

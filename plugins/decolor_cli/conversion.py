@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from decolor_core import GrayMap, decolorize, fit
-from decolor_core.intake import white_level
+from decolor_core.host import white_level
 from decolor_files.documents.tones import Recipe
 from decolor_files.formats import Format
 from decolor_files.graying import to_fit, turn_gray

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from decolor_core import intake
+from decolor_core.host import CheckedImage
 from decolor_files import graying, sources
 from decolor_files.documents import document, opening
 from decolor_files.documents.tones import FIT_SIDE
@@ -61,7 +61,7 @@ class Reader:
                 content = stream.read()
         return closing(opening.open_document(kind, content, limits, self.password, saved_as))
 
-    def to_fit(self, source: Source) -> Iterator[Pixels | intake.Picture]:
+    def to_fit(self, source: Source) -> Iterator[Pixels | CheckedImage]:
         """Every frame or page, each let go before the next."""
         with about(source):
             if kind := document_kind(source):

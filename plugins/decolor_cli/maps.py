@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import click
 import numpy as np
 
-from decolor_core import GrayMap, fit, intake
+from decolor_core import GrayMap, fit
+from decolor_core.host import CheckedImage
 from decolor_files import sources
 from decolor_files.levels import Series
 from decolor_files.picture import Pixels
@@ -54,7 +55,7 @@ def fit_files(
     fitted: list[Source] = []
     failures = reporter.failures
 
-    def images() -> Iterator[Pixels | intake.Picture]:
+    def images() -> Iterator[Pixels | CheckedImage]:
         for index, source in enumerate(files):
             show(index)
             try:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from decolor_core.intake import RangeWarning
+from decolor_core.host import RangeWarning
 from decolor_files.problem import Problem, cause_of
 
 from .terminal import Reporter

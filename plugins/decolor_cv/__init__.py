@@ -6,8 +6,7 @@ import sys
 from typing import Any
 
 from decolor_core import DEFAULT_METHOD, decolorize, fit
-from decolor_core.intake import take_in
-from decolor_core.video import ShotTracker
+from decolor_core.host import ShotTracker, take_in
 
 from ._boost import gray_and_boost
 

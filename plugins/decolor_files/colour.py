@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from decolor_core.color import REC_709, linear_to_srgb, planes, srgb_to_linear, weigh
-from decolor_core.intake import white_level
+from decolor_core.color import desaturate_into_gamut, linear_to_srgb, planes, srgb_to_linear, weigh
+from decolor_core.host import white_level
 
 from . import icc
 from .picture import SRGB, STRIP_PIXELS, Chromaticities, Frame, Pixels, Space, strips, to_depth
@@ -116,20 +116,10 @@ def _matrix_decoder(curve: Curve, matrix: Pixels, channels: int, dtype: np.dtype
 
 
 def _encode(channels: Sequence[Pixels], matrix: Pixels) -> Pixels:
-    """Encode what `matrix` makes linear sRGB, moving colours beyond its gamut toward their gray.
-
-    Clipping would merge them. Negative values would be worse: the sRGB curve is steep near zero,
-    so the luma of a Display P3 red would be black.
-    """
+    """Encode what `matrix` makes linear sRGB."""
     # A matrix product would wake the BLAS threads, whose waiting costs more than this work.
     linear = np.ascontiguousarray([weigh(row, *channels) for row in matrix.tolist()])
-    colours = linear.reshape(3, -1)
-    lowest = colours.min(axis=0)
-    outside = np.flatnonzero(lowest < 0)
-    beyond = colours[:, outside]
-    gray = np.maximum(weigh(REC_709, *beyond), 0)
-    colours[:, outside] = gray + (beyond - gray) * (gray / (gray - lowest[outside]))
-    return np.moveaxis(linear_to_srgb(linear), 0, -1)
+    return np.moveaxis(linear_to_srgb(desaturate_into_gamut(linear)), 0, -1)
 
 
 def _cmyk_without_profile(inks: Pixels) -> Pixels:

@@ -11,10 +11,7 @@ from PIL import Image
 
 from decolor_core import GrayMap
 from decolor_core.color import gray_to_lightness, rgb_to_lab
-from decolor_core.intake import Picture as Checked
-from decolor_core.intake import take_in, white_level
-from decolor_core.pins import Colour
-from decolor_core.steering import Steering
+from decolor_core.host import CheckedImage, Colour, Steering, take_in, white_level
 
 from .formats import Format
 from .picture import Picture, Pixels, to_depth
@@ -34,7 +31,7 @@ class Series:
     def __init__(self) -> None:
         self.costs: dict[tuple[Colour, Colour], float] = {}
 
-    def add(self, images: Sequence[Pixels | Checked]) -> None:
+    def add(self, images: Sequence[Pixels | CheckedImage]) -> None:
         for image in images[:: math.ceil(len(images) / _MOST_FRAMES)]:
             palette = sorted(Steering([image]).palette)
             borders = _borders(take_in(image), palette) if palette else Counter()
@@ -45,7 +42,7 @@ class Series:
                     self.costs[pair] = self.costs.get(pair, 0) + _MERGING * (1 + _TOUCHING * math.sqrt(share))
 
 
-def _borders(image: Checked, palette: list[Colour]) -> Counter[tuple[int, int]]:
+def _borders(image: CheckedImage, palette: list[Colour]) -> Counter[tuple[int, int]]:
     """How often two of the colours meet along some rows and columns, whatever blend lies between them."""
     down, across = (math.ceil(side / _SCAN_LINES) for side in image.shape)
     borders: Counter[tuple[int, int]] = Counter()

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from decolor_core.intake import white_level
+from decolor_core.host import white_level
 
 from .exif import Exif
 from .resolution import Resolution

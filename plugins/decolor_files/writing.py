@@ -7,7 +7,7 @@ from types import ModuleType
 
 import numpy as np
 
-from decolor_core.intake import white_level
+from decolor_core.host import white_level
 
 from .formats import AVIF, HEIC, JP2, JXL, WEBP, Format
 from .picture import Frame, Metadata, Picture, Pixels, strips, to_depth

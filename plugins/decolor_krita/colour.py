@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from decolor_bridge import Pixels
 from decolor_bridge.pixels import SAMPLE_BYTES, Buffer
 from decolor_bridge.progress import Progress
+from decolor_core.color import srgb_to_linear
 from decolor_krita import profiles
 from decolor_krita.scratch import scratch_copy
 
@@ -90,6 +91,6 @@ def _measure_ramp(scratch: Any, space: Space) -> dict[str, str]:
     steps = RAMP_STEPS * (HDR_RANGE if space.model == "RGBA" else 1)
     grays = array("f")
     for step in range(steps + 1):
-        grays.extend([profiles.decode_srgb(step / RAMP_STEPS)] * 3 + [1.0])
+        grays.extend([srgb_to_linear(step / RAMP_STEPS)] * 3 + [1.0])
     samples = convert(scratch, grays, LINEAR_SRGB, space)
     return {"samples": samples.hex(), "linear": convert(scratch, samples, space, LINEAR_SRGB).hex()}

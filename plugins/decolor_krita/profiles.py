@@ -11,6 +11,8 @@ from typing import Any
 
 from krita import ManagedColor
 
+from decolor_core.color import srgb_to_linear
+
 LINEAR_SRGB = ("RGBA", "F32", "sRGB-elle-V2-g10.icc")
 SRGB = {"curve": "srgb", "matrix": None}
 CURVE_STEPS = 4096
@@ -18,12 +20,7 @@ TEST_STEPS = 32
 TEST_LEVELS = (0.0, 0.25, 0.625, 1.0)
 TOLERANCE = 1e-3  # of white, in linear light; the makers of sRGB profiles round the primaries differently
 
-
-def decode_srgb(value: float) -> float:
-    return value / 12.92 if value <= 0.04045 else ((value + 0.055) / 1.055) ** 2.4
-
-
-FORMULAS: dict[str, Callable[[float], float]] = {"srgb": decode_srgb, "linear": float}
+FORMULAS: dict[str, Callable[[float], float]] = {"srgb": srgb_to_linear, "linear": float}
 
 
 @cache

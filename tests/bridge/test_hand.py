@@ -7,8 +7,9 @@ from bridge.helpers import open_model, wait_to_show
 from decolor_bridge import wording
 from decolor_bridge.hand import with_pin
 from decolor_bridge.presets import OURS
-from decolor_core import decolorize, pins
+from decolor_core import decolorize
 from decolor_core.color import gray_to_lightness
+from decolor_core.controls import pins
 from gimp.pictures import chart, photograph
 
 GREEN = "#2ca02c"

@@ -151,7 +151,7 @@ def test_linear_algebra_threads_do_not_change_a_map():
 
 @every_method
 def test_progress_rises_to_one_on_the_calling_thread_and_cancels(method, monkeypatch):
-    monkeypatch.setattr("decolor_core.tiling.REPORT_SECONDS", 0)
+    monkeypatch.setattr("decolor_core._shared.tiling.REPORT_SECONDS", 0)
     image, reports = as_dtype(scenery(300, 600), "u1"), []
     decolorize(image, method, progress=lambda done: reports.append((done, threading.get_ident())))
     fractions, threads = zip(*reports, strict=True)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from decolor_core import decolorize, tiling
+from decolor_core import decolorize
+from decolor_core._shared import tiling
 from decolor_core.fusion import fuse
 from support.pictures import as_dtype, scenery
 

@@ -12,7 +12,7 @@ from decolor_core import METHODS, GrayMap, fit
 from support.pictures import as_dtype, grays_of, scenery
 
 GLOBAL = [name for name, method in METHODS.items() if method.is_global]
-STORED = Path(__file__).parent / "maps"
+STORED = Path(__file__).parent / "stored_maps"
 every_method = pytest.mark.parametrize("method", GLOBAL)
 
 

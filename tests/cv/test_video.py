@@ -4,7 +4,7 @@ import pytest
 
 from decolor_core import fit
 from decolor_core.color import lab_to_rgb
-from decolor_core.lattice import node_colours
+from decolor_core.maps.lattice import node_colours
 from decolor_core.methods import auto
 from decolor_cv import VideoFilter, to_gray
 from support.pictures import as_dtype, fills, scenery

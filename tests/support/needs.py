@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-SHARED = CHECKOUT.parent / "shared"
+SHARED = (CHECKOUT.parent / "shared").resolve()
 
 
 def missing(what):

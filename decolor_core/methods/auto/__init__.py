@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ..._shared.lazy import Array
+from ...controls.hues import SWATCHES
+from ...controls.pins import parse as parse_pins
 from ...declaration import Method, Parameter
-from ...formulas import Formula, Luminance
-from ...hues import SWATCHES
-from ...intake import Picture
-from ...lattice import Lattice
-from ...lazy import Array
-from ...pins import parse as parse_pins
+from ...intake import CheckedImage
+from ...maps.formulas import Formula, Luminance
+from ...maps.lattice import Lattice
 from .fitting import fit_offsets, palette_of
 from .hand import steered
 
@@ -26,7 +26,7 @@ def formula(offsets: Array, settings: Mapping[str, Any]) -> Formula:
     return Lattice.from_levels(steered(offsets, **settings))
 
 
-def fit(pictures: Iterable[Picture], **settings: Any) -> Formula:
+def fit(pictures: Iterable[CheckedImage], **settings: Any) -> Formula:
     if is_luminance(settings):
         return Luminance()
     return formula(fit_offsets(pictures, opposite=settings["opposite"], pins=settings["pins"]), settings)
@@ -78,4 +78,5 @@ METHOD = Method(
         ),
     ),
     _fit=fit,
+    _is_fixed=is_luminance,
 )

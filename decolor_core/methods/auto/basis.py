@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from functools import cache
 
+from ..._shared.lazy import Array, np
+from ..._shared.products import product
 from ...color import gray_to_lightness, lightness_to_gray, rgb_to_lab
-from ...lattice import SIDE, corners, node_colours, node_luminance
-from ...lazy import Array, np
-from ...products import product
+from ...maps.lattice import SIDE, corners, node_colours, node_luminance
 from ...sampling import Sample
 
 PATCHES = 20  # more gain nothing that shows

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ..._shared.lazy import Array, np
 from ...color import gray_to_lightness, luminance_gray
-from ...intake import Picture
-from ...lattice import interpolate, node_luminance
-from ...lazy import Array, np
-from ...pins import NEUTRAL, Colour
-from ...pins import parse as parse_pins
+from ...controls.pins import NEUTRAL, Colour
+from ...controls.pins import parse as parse_pins
+from ...intake import CheckedImage
+from ...maps.lattice import interpolate, node_luminance
 from ...sampling import Pool, Sample, pool
 from . import limits, solver
 from .basis import Basis
@@ -26,7 +26,7 @@ STEPS = 7  # of the solver; more move the gray by under a level
 
 
 def fit_offsets(
-    pictures: Iterable[Picture], *, opposite: bool, pins: str = "", guide: Array | None = None
+    pictures: Iterable[CheckedImage], *, opposite: bool, pins: str = "", guide: Array | None = None
 ) -> Array:
     """Offsets at strength 1, in levels at the nodes. An earlier result as `guide` keeps its polarity."""
     pairs, palette = _gather(pictures)
@@ -54,12 +54,12 @@ def fit_offsets(
     return limits.enforce(basis.offsets(heights[0]))
 
 
-def palette_of(pictures: Iterable[Picture]) -> list[Colour]:
+def palette_of(pictures: Iterable[CheckedImage]) -> list[Colour]:
     palette = find_palette(pool(map(draw_spots, pictures)))
     return list(map(tuple, palette.colours.round().astype(int).tolist())) if palette.is_graphic else []
 
 
-def _gather(pictures: Iterable[Picture]) -> tuple[Pairs, Palette]:
+def _gather(pictures: Iterable[CheckedImage]) -> tuple[Pairs, Palette]:
     pools, spots = [Pool(8 * PAIRS) for _ in Pairs._fields], Pool(4 * MOST_SPOTS)
     presences = []
     for picture in pictures:

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from ... import pins
+from ..._shared.lazy import Array, np
+from ..._shared.products import product
 from ...color import gray_to_lightness, lightness_to_gray, luminance_gray
-from ...hues import SWATCHES, hue_shares
-from ...lattice import corners, node_colours, node_luminance
-from ...lazy import Array, np
-from ...products import product
+from ...controls import pins
+from ...controls.hues import SWATCHES, hue_shares
+from ...maps.lattice import corners, node_colours, node_luminance
 from . import limits
 
 HUE_REACH = 0.76  # of the way to black or white: a slider at its end still leaves texture

@@ -5,9 +5,9 @@ from __future__ import annotations
 import itertools
 from functools import cache
 
+from ..._shared.lazy import Array, np
 from ...color import luminance_gray
-from ...lattice import SIDE, STEP, corners, node_colours, node_luminance
-from ...lazy import Array, np
+from ...maps.lattice import SIDE, STEP, corners, node_colours, node_luminance
 
 # Levels of offset for one level of one channel, and of all three. Luminance adds at most 1 to each.
 STEEPEST, STEEPEST_AT_ONCE = 1.95, 4.85

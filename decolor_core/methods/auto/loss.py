@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ... import sampling
-from ...lazy import Array, np
+from ..._shared.lazy import Array, np
 from ...sampling import Sample
 from .basis import Basis
 from .samples import STRONG_EDGE, Pairs, ramp

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..._shared.lazy import Array, np
+from ..._shared.products import product
 from ...color import REC_601, planes, weigh
-from ...lazy import Array, np
-from ...products import product
 from ...sampling import Sample
 from .spots import (
     ADJACENT,

@@ -6,10 +6,10 @@ import math
 from typing import NamedTuple
 
 from ... import sampling
+from ..._shared.lazy import Array, np
+from ..._shared.products import product
 from ...color import rgb_to_lab
-from ...intake import Picture
-from ...lazy import Array, np
-from ...products import product
+from ...intake import CheckedImage
 from ...sampling import Sample
 
 PAIRS = 384  # of each kind; the kinds that weigh most get a few times as many
@@ -47,13 +47,14 @@ def ramp(values: Array, start: float, end: float) -> Array:
     return np.clip((values - start) / (end - start), 0, 1)
 
 
-def colours_at(picture: Picture, rows: Array, columns: Array) -> Array:
+def colours_at(picture: CheckedImage, rows: Array, columns: Array) -> Array:
     """Rounded to 8 bits, so that a copy at another depth gets the very same fit."""
     colours = sampling.colours_at(picture, rows, columns)
-    return colours if picture.rgb.dtype == np.uint8 else np.rint(colours * 255) / np.float32(255)
+    is_8_bit = picture.rgb.dtype == np.uint8 and not picture.decode
+    return colours if is_8_bit else np.rint(colours * 255) / np.float32(255)
 
 
-def draw_pairs(picture: Picture) -> Pairs:
+def draw_pairs(picture: CheckedImage) -> Pairs:
     part = sampling.visible_part(picture)
     cells, cover = _thumbnail(part)
     near, across = _runs(cover.shape, NEAR)[::4], _runs(cover.shape, ACROSS)
@@ -101,7 +102,7 @@ def _hues(cells: Array, lab: Array, cover: Array) -> Sample:
     return Sample(means[ends], presence[ends].prod(axis=1) / max(presence.sum(), 2) ** 2)
 
 
-def _thumbnail(picture: Picture) -> tuple[Array, Array]:
+def _thumbnail(picture: CheckedImage) -> tuple[Array, Array]:
     height, width = sampling.grid_shape(picture, CELLS)
     where = sampling.grid(picture, (height * TAPS, width * TAPS))
 
@@ -123,7 +124,7 @@ def _runs(shape: tuple[int, ...], length: int) -> Array:
     return np.hstack([index[:-length].ravel() + along * shape[1], index[:, :-length].ravel() + along])
 
 
-def _neighbours(picture: Picture) -> tuple[Sample, Sample, Sample]:
+def _neighbours(picture: CheckedImage) -> tuple[Sample, Sample, Sample]:
     height, width = picture.shape
     here = rows, columns = sampling.positions(picture, GRAIN_CANDIDATES)
     reach = max(1, round(math.sqrt(picture.size) / GRAIN_SIDE))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...lazy import Array, np
+from ..._shared.lazy import Array, np
 from .basis import Basis
 from .palette import Palette
 from .samples import ramp

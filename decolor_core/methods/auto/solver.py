@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...lazy import Array, np
-from ...products import product
+from ..._shared.lazy import Array, np
+from ..._shared.products import product
 from .wishes import UNBOUNDED, Wishes
 
 STRIDE = 1.3  # a step falls short of the valley's floor, and any multiple under 2 still descends

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from ... import sampling
+from ..._shared.lazy import Array, np
+from ..._shared.products import product
 from ...color import planes
-from ...intake import Picture
-from ...lazy import Array, np
-from ...products import product
+from ...intake import CheckedImage
 from ...sampling import Sample
 from .samples import colours_at
 
@@ -45,7 +45,7 @@ def codes(colours: Array, bits: int) -> Array:
     return red << 2 * bits | green << bits | blue
 
 
-def draw_spots(picture: Picture) -> Sample:
+def draw_spots(picture: CheckedImage) -> Sample:
     """Rare colours are drawn more often and weighted less, so that a legend's swatch shows."""
     glance = _spots_at(picture, *_solid_positions(picture, GLANCE_PIXELS))
     if find_fills(Sample(glance, np.ones(len(glance)))).weights.sum() <= LEAST_FILLED * len(glance):
@@ -76,7 +76,7 @@ def find_fills(spots: Sample) -> Sample:
     return Sample(colours[first[common[peaks]]], shares[peaks])
 
 
-def _solid_positions(picture: Picture, count: int) -> tuple[Array, Array]:
+def _solid_positions(picture: CheckedImage, count: int) -> tuple[Array, Array]:
     """Resizing leaves wild colours in the faint fringe of a cut-out."""
     rows, columns = sampling.positions(picture, count)
     if picture.alpha is None:
@@ -86,7 +86,7 @@ def _solid_positions(picture: Picture, count: int) -> tuple[Array, Array]:
     return rows[solid], columns[solid]
 
 
-def _spots_at(picture: Picture, rows: Array, columns: Array) -> Array:
+def _spots_at(picture: CheckedImage, rows: Array, columns: Array) -> Array:
     scale = max(1, round(math.sqrt(picture.size) / STROKE_SIDE))
     steps = [reach if reach == 1 else reach * scale for reach in REACHES]
     down, across = np.array([(0, 0)] + [s for n in steps for s in ((0, -n), (0, n), (-n, 0), (n, 0))]).T

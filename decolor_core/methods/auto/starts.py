@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ..._shared.lazy import Array, np
 from ...color import rgb_to_lab
-from ...lazy import Array, np
 from . import solver
 from .basis import TILT, Basis
 from .wishes import LEAST_GAP, WARMTH, Wishes

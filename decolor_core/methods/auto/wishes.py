@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+from ..._shared.lazy import Array, np
 from ...color import gray_to_lightness, luminance_gray, rgb_to_lab
-from ...lazy import Array, np
 from . import limits
 from .basis import Basis
 

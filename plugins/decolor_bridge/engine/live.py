@@ -15,8 +15,7 @@ import numpy as np
 
 from decolor_bridge.engine.picture import Array
 from decolor_core import GrayMap
-from decolor_core.intake import white_level
-from decolor_core.products import product
+from decolor_core.host import product, white_level
 
 CENTRE = 7 / 15  # an 8-bit level, and no level times it is near a tie in rounding
 TABLE = np.linspace(0, 1, 256)  # Krita reads a curve at these points, and joins them by straight lines

@@ -10,8 +10,7 @@ from decolor_bridge.engine import live
 from decolor_bridge.engine.picture import Picture
 from decolor_core import METHODS, GrayMap, fit
 from decolor_core.color import gray_to_lightness
-from decolor_core.pins import Colour
-from decolor_core.steering import Steering
+from decolor_core.host import Colour, Steering
 
 KEPT = 2  # each may hold a table of 16 MB
 

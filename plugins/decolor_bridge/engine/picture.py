@@ -11,15 +11,14 @@ from numpy.typing import NDArray
 
 from decolor_bridge.pixels import Pixels
 from decolor_bridge.progress import Progress
-from decolor_core.color import linear_to_srgb, srgb_to_linear
-from decolor_core.intake import RangeWarning, white_level
+from decolor_core.color import TOE_SLOPE, linear_to_srgb, srgb_to_linear
+from decolor_core.host import RangeWarning, white_level
 
 Array = NDArray[Any]
 
 DTYPES = {"u8": np.uint8, "u16": np.uint16, "f16": np.float16, "f32": np.float32, "f64": np.float64}
 TILE_ROWS = 64  # both editors store tiles of this height
 STRIP_BYTES = 4 << 20
-TOE_SLOPE = 12.92  # of the sRGB curve at black
 
 warnings.filterwarnings("ignore", category=RangeWarning)  # an editor's bright floats really are highlights
 

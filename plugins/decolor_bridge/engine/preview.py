@@ -7,7 +7,7 @@ import numpy as np
 from decolor_bridge.engine.picture import Array, Picture
 from decolor_bridge.viewport import Scene
 from decolor_core.color import REC_709, linear_to_srgb, srgb_to_linear
-from decolor_core.intake import white_level
+from decolor_core.host import white_level
 from decolor_core.metrics import mark_lost_contrast
 
 CHECK_SIZE = 8

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from decolor_core import METHODS, GrayMap, fit
-from decolor_core.intake import take_in, white_level
-from decolor_core.methods import DEFAULT_METHOD
+from decolor_core import DEFAULT_METHOD, METHODS, GrayMap, fit
+from decolor_core.host import is_fixed, white_level
 
 from ..picture import Pixels
 from ..problem import Problem
@@ -76,10 +75,5 @@ class Recipe:
 
     def fixed_tones(self) -> Tones | None:
         """The tones, if they are the same whatever is drawn, as those of luma are."""
-        method = METHODS[self.method]
-        if self.gray_map is None and method._fit is not None:
-            probe = iter([take_in(_BLACK)])
-            method._fit(probe, **method.resolve(self.parameters))
-            if next(probe, None) is None:  # the method looked
-                return None
-        return self.fit([_BLACK])
+        is_known = self.gray_map is not None or is_fixed(self.method, self.parameters)
+        return self.fit([_BLACK]) if is_known else None

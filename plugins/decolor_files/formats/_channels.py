@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import tifffile
 
-from decolor_core.intake import white_level
+from decolor_core.host import white_level
 
 from ..picture import Pixels, strips
 from ..ranges import needs_range

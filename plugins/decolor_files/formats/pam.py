@@ -2,7 +2,7 @@
 
 from typing import BinaryIO
 
-from decolor_core.intake import white_level
+from decolor_core.host import white_level
 
 from ..picture import Admit, Picture
 from ..problem import Problem

@@ -12,7 +12,7 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from decolor_core.intake import white_level
+from decolor_core.host import white_level
 
 from .. import colour
 from ..metadata import exif_bytes, parse_exif

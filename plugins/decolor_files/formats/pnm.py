@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from decolor_core.intake import white_level
+from decolor_core.host import white_level
 
 from ..picture import Admit, Frame, Metadata, Picture, Pixels, to_depth
 from ._stream import ENDS_EARLY, remaining, take

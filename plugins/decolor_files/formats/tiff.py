@@ -10,7 +10,7 @@ import tifffile
 from PIL import TiffImagePlugin
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
-from decolor_core.intake import white_level
+from decolor_core.host import white_level
 
 from ..colour import from_profile
 from ..exif import (

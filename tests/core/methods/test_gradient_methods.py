@@ -9,7 +9,8 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 from skimage.color import rgb2lab
 
-from decolor_core import decolorize, tiling
+from decolor_core import decolorize
+from decolor_core._shared import tiling
 from decolor_core.methods.retinex import shifts
 from support.pictures import fills, image_set, lightness, scenery
 

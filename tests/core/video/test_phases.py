@@ -1,4 +1,4 @@
-"""What `Watch` takes for a fade or a dissolve, frame by frame."""
+"""What `TransitionDetector` takes for a fade or a dissolve, frame by frame."""
 
 import re
 
@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from decolor_core.intake import take_in
-from decolor_core.video.glance import Glance
-from decolor_core.video.transitions import Phase, Watch
+from decolor_core.video.signature import FrameSignature
+from decolor_core.video.transitions import Phase, TransitionDetector
 from support.pictures import as_dtype, scenery
 
 LETTERS = {Phase.SHOT: "-", Phase.CHANGING: "c", Phase.FADING_OUT: "o", Phase.ARRIVED: "A"}
@@ -17,9 +17,9 @@ BLACK = np.zeros_like(ONE)
 
 def phases(frames):
     """One letter for each frame after the first."""
-    first, *rest = (Glance.at(take_in(frame)) for frame in frames)
-    watch = Watch(first, None)
-    return "".join(LETTERS[watch.see(glance)] for glance in rest)
+    first, *rest = (FrameSignature.at(take_in(frame)) for frame in frames)
+    detector = TransitionDetector(first, None)
+    return "".join(LETTERS[detector.see(signature)] for signature in rest)
 
 
 def blend(first, second, length, hold=8):

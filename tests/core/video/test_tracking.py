@@ -5,7 +5,7 @@ import pytest
 
 from decolor_core import METHODS, fit
 from decolor_core.intake import take_in
-from decolor_core.lattice import node_colours
+from decolor_core.maps.lattice import node_colours
 from decolor_core.methods import auto
 from decolor_core.video import ShotTracker, glide
 from support.pictures import scenery

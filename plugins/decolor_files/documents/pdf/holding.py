@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from decolor_core import METHODS, pins
+from decolor_core import METHODS
 from decolor_core.color import gray_to_lightness, lightness_to_gray, rgb_to_lab
+from decolor_core.host import pins
 
 from ...picture import Pixels
 from ..tones import Recipe, Tones

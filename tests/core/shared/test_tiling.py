@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from decolor_core import tiling
+from decolor_core._shared import tiling
 
 
 @pytest.mark.parametrize(("cores", "threads"), [(1, 1), (3, 3), (64, 8)])

@@ -6,10 +6,10 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from . import tiling
-from .color import luminance_gray, planes, weigh
-from .intake import store_clipped, to_unit
-from .lazy import Array, Triple, np
+from .._shared import tiling
+from .._shared.lazy import Array, Triple, np
+from ..color import luminance_gray, planes, weigh
+from ..intake import store_clipped, to_unit
 
 LARGEST_COEFFICIENT = 1e12
 ONE_LEVEL = 1 / 255

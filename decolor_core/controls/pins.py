@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Mapping
 
-from .color import LUMINANCE_WEIGHTS
+from ..color import gray_to_lightness, luminance_gray
 
 Colour = tuple[int, int, int]
 
@@ -45,9 +45,7 @@ def can_pin(colour: Colour) -> bool:
 
 def reach(colour: Colour) -> tuple[int, int]:
     """The least and greatest L* that a colour can be pinned to, since the grays beside it stay."""
-    linear = (level / 3294.6 if level <= 10 else ((level / 255 + 0.055) / 1.055) ** 2.4 for level in colour)
-    luminance = sum(weight * channel for weight, channel in zip(LUMINANCE_WEIGHTS, linear, strict=True))
-    own = 116 * luminance ** (1 / 3) - 16 if luminance > 216 / 24389 else luminance * 24389 / 27
+    own = gray_to_lightness(luminance_gray(*(level / 255 for level in colour)))
     room = STEEPEST * (max(colour) - min(colour)) / 2  # the nearest gray is half its spread away
     return max(round(own - room), 0), min(round(own + room), 100)
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-from . import tiling
-from .color import luminance_gray, weigh
+from .._shared import tiling
+from .._shared.lazy import Array, np
+from ..color import luminance_gray, weigh
 from .formulas import Formula
-from .lazy import Array, np
 
 SIDE = 17  # nodes along each channel, at levels 0, 16, ... 256
 STEP = 16

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from decolor_core.products import product
+from decolor_core._shared.products import product
 
 OPENBLAS_THRESHOLD = 4 * 65536  # multiplications, above which it starts threads
 

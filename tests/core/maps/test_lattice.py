@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from decolor_core import GrayMap, decolorize
-from decolor_core.lattice import UNITS, Lattice, corners, interpolate, node_colours
+from decolor_core.maps.lattice import UNITS, Lattice, corners, interpolate, node_colours
 from support.pictures import scenery
 
 COLOURS = scenery(grain=0.3).reshape(-1, 3).T

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from . import sampling
-from .color import REC_601, luminance_gray, planes, weigh
-from .declaration import Parameter
-from .intake import Picture
-from .lazy import Array, np
+from .. import sampling
+from .._shared.lazy import Array, np
+from ..color import REC_601, luminance_gray, planes, weigh
+from ..declaration import Parameter
+from ..intake import CheckedImage
 
 CITATION = (
     "G. D. Finlayson, R. Montagna and D. Connah, A Unified Approach to Colour2grey and Image Enhancement "
@@ -93,7 +93,7 @@ class Field(ABC):
 
 
 class ColourField(Field):
-    def __init__(self, picture: Picture, saturation: float, floor: str) -> None:
+    def __init__(self, picture: CheckedImage, saturation: float, floor: str) -> None:
         super().__init__(picture.shape, saturation, floor)
         self._picture = picture
         self.result = picture.new_gray()

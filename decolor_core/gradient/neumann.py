@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from . import tiling
-from .lazy import Array, Progress, np
+from .._shared import tiling
+from .._shared.lazy import Array, Progress, np
 
 
 def solve_in_place(grid: Array, progress: Progress | None = None) -> None:

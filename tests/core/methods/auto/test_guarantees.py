@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from decolor_core import DEFAULT_METHOD, GrayMap, decolorize, fit
 from decolor_core.color import lab_to_rgb, linear_to_srgb, srgb_to_linear
-from decolor_core.lattice import SIDE, Lattice, node_colours
+from decolor_core.maps.lattice import SIDE, Lattice, node_colours
 from decolor_core.methods.auto import limits, solver
 from support.pictures import as_dtype, fills, grays_of, lightness, scenery
 

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from decolor_core import METHODS, GrayMap, decolorize, fit, pins
+from decolor_core import METHODS, GrayMap, decolorize, fit
+from decolor_core.controls import pins
 from decolor_core.methods import auto
 from decolor_core.steering import Steering
 from support import figures

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from decolor_core import GrayMap, decolorize
-from decolor_core.formulas import Luminance, Mix, unless_blank
+from decolor_core.maps.formulas import Luminance, Mix, unless_blank
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .. import sampling
-from ..intake import Picture
-from ..lazy import Array, np
+from .._shared.lazy import Array, np
+from ..intake import CheckedImage
 
 PIXELS = 2048
 THUMBNAIL_SIDE = 32
@@ -21,13 +21,13 @@ WIDEST_BAR = 0.35  # of the frame: upright phone video on a wide screen
 
 
 @dataclass(frozen=True, eq=False)
-class Glance:
+class FrameSignature:
     colours: Array  # (N, 3), from the same places in every opaque frame of one size
     inside: Array  # (N,): not in a letterbox bar
     thumbnail: Array  # (3, THUMBNAIL_SIDE, THUMBNAIL_SIDE)
 
     @classmethod
-    def at(cls, frame: Picture) -> Glance:
+    def at(cls, frame: CheckedImage) -> FrameSignature:
         where = sampling.positions(frame, PIXELS)
         colours = sampling.colours_at(frame, *where)
         value = np.maximum.reduce(list(colours.T))
@@ -76,7 +76,7 @@ class Glance:
     def is_blank(self) -> bool:
         return self.spread < BLANK_SPREAD
 
-    def distance(self, other: Glance) -> float:
+    def distance(self, other: FrameSignature) -> float:
         """How far the levels of one frame must move, on average, to become the other's."""
         return float(np.abs(self._levels - other._levels).mean())
 
@@ -86,17 +86,17 @@ def colourfulness(colours: Array) -> Array:
     return np.ptp(colours.T.copy(), axis=0) + 0.05
 
 
-def moved(before: Glance, after: Glance) -> float:
+def histogram_distance(before: FrameSignature, after: FrameSignature) -> float:
     """The share of colour that differs between two frames."""
     return float(np.abs(before.histogram - after.histogram).sum() / 2)
 
 
-def pixel_change(before: Glance, after: Glance) -> float:
+def pixel_change(before: FrameSignature, after: FrameSignature) -> float:
     weights = (before.weights + after.weights) * (before.inside & after.inside)
     return float(np.abs(before.colours - after.colours).T.dot(weights).mean() / max(weights.sum(), 1e-30))
 
 
-def left_by_panning(before: Glance, after: Glance) -> float:
+def pan_residual(before: FrameSignature, after: FrameSignature) -> float:
     """The share of the squared difference that remains at the best shift that keeps half the frame."""
     shape = (2 * THUMBNAIL_SIDE,) * 2
 
@@ -113,7 +113,7 @@ def left_by_panning(before: Glance, after: Glance) -> float:
     return float((errors[kept] / area[kept]).min() / max(errors[0, 0] / whole.size, 1e-12))
 
 
-def is_cut(before: Glance, after: Glance) -> bool:
-    if moved(before, after) <= CUT_HISTOGRAM:
+def is_cut(before: FrameSignature, after: FrameSignature) -> bool:
+    if histogram_distance(before, after) <= CUT_HISTOGRAM:
         return False
     return before.colours.shape != after.colours.shape or pixel_change(before, after) > CUT_PIXELS

@@ -1,0 +1,1 @@
+"""The gradient field of a many-channel image, which `retinex`, `poisson` and `fuse` integrate."""

@@ -1,0 +1,38 @@
+"""What Decolor's own plug-ins need of the core beyond its public interface.
+
+Plug-ins import `decolor_core`, its `metrics` and `color`, and this module; import-linter forbids the rest.
+Nothing here is public, and importing it needs no numpy.
+"""
+
+from ._shared import tiling
+from ._shared.lazy import Progress
+from ._shared.products import product
+from .controls import pins
+from .controls.hues import SWATCHES, hue_shares
+from .controls.pins import Colour
+from .convert import is_fixed
+from .intake import CheckedImage, RangeWarning, is_pillow, take_in, take_in_encoded, to_linear, white_level
+from .maps.colour_table import ColourTable
+from .steering import Steering
+from .video import ShotTracker
+
+__all__ = [
+    "SWATCHES",
+    "CheckedImage",
+    "Colour",
+    "ColourTable",
+    "Progress",
+    "RangeWarning",
+    "ShotTracker",
+    "Steering",
+    "hue_shares",
+    "is_fixed",
+    "is_pillow",
+    "pins",
+    "product",
+    "take_in",
+    "take_in_encoded",
+    "tiling",
+    "to_linear",
+    "white_level",
+]
