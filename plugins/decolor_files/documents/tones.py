@@ -60,6 +60,7 @@ class Recipe:
     shared: bool = False  # one fit for all pages
     strip: bool = False  # drop the metadata
     quality: int | None = None  # of JPEG pictures; None is that of each original
+    like: GrayMap | None = None  # an earlier map, whose colours keep their grays
 
     def __post_init__(self) -> None:
         if self.gray_map is None and not METHODS[self.method].is_global:
@@ -71,7 +72,8 @@ class Recipe:
 
     def fit(self, pages: Iterable[Pixels]) -> Tones:
         """Fit to rendered pages. With a given map none is read, so pass a generator."""
-        return Tones(self.gray_map or fit(pages, self.method, **self.parameters))
+        earlier = {} if self.like is None else {"like": self.like}
+        return Tones(self.gray_map or fit(pages, self.method, **earlier, **self.parameters))
 
     def fixed_tones(self) -> Tones | None:
         """The tones, if they are the same whatever is drawn, as those of luma are."""
