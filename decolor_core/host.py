@@ -13,6 +13,7 @@ from .controls.pins import Colour
 from .convert import is_fixed
 from .intake import CheckedImage, RangeWarning, is_pillow, take_in, take_in_encoded, to_linear, white_level
 from .maps.colour_table import ColourTable
+from .maps.icc import proof_profile
 from .steering import Steering
 from .video import ShotTracker
 
@@ -30,6 +31,7 @@ __all__ = [
     "is_pillow",
     "pins",
     "product",
+    "proof_profile",
     "take_in",
     "take_in_encoded",
     "tiling",
