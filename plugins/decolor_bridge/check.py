@@ -6,7 +6,8 @@ from pathlib import Path
 if __name__ == "__main__":
     sys.path.insert(0, str(Path(__file__).absolute().parent.parent))
 
-from decolor_bridge import BridgeError, Engine, Pixels, runtime
+from decolor_bridge import BridgeError, Engine, Pixels
+from decolor_bridge.worker import runtime
 from decolor_core import DEFAULT_METHOD, __version__
 
 SIDE = 32

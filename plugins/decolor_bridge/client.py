@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any, Protocol
 
-from decolor_bridge import runtime, wire
+from decolor_bridge import wire
 from decolor_bridge.errors import BridgeError, explain
-from decolor_bridge.hand import Swatch, to_hex
 from decolor_bridge.pixels import Buffer, Frame, Pixels
-from decolor_bridge.process import WorkerProcess
 from decolor_bridge.progress import Progress
-from decolor_bridge.settings import checked_choice
-from decolor_bridge.viewport import Scene
+from decolor_bridge.scene import Scene, Swatch, to_hex
+from decolor_bridge.stored.settings import checked_choice
+from decolor_bridge.worker import runtime
+from decolor_bridge.worker.process import WorkerProcess
 
 MAIN, SIDE = "main", "side"  # the slots for the picture that is previewed and fitted, and for one more
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from decolor_bridge import wording
-from decolor_bridge.settings import Settings, all_parameters
+from decolor_bridge.stored.settings import Settings, all_parameters
 from decolor_core import DEFAULT_METHOD, METHODS, Parameter
 from decolor_gimp.libraries import GObject
 

@@ -11,13 +11,13 @@ from typing import Any
 
 from decolor_bridge import BridgeError, Engine, Pixels, wording
 from decolor_bridge.progress import portion
-from decolor_bridge.recipe import Recipe, Selection
-from decolor_bridge.settings import Settings
+from decolor_bridge.stored.recipe import Recipe, Selection
+from decolor_bridge.stored.settings import Settings
 from decolor_core import METHODS
-from decolor_gimp import flatten, records, tree
+from decolor_gimp.document import flatten, records, tree
+from decolor_gimp.document.surface import Surface, is_translucent, read_selection
 from decolor_gimp.libraries import Gimp
 from decolor_gimp.plan import Plan, Task, check_image, for_layers
-from decolor_gimp.surface import Surface, is_translucent, read_selection
 
 READING_SHARE = 0.3  # of a layer's part of the progress bar
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from decolor_bridge import BridgeError, Pixels, wording
 from decolor_bridge.progress import Progress
-from decolor_bridge.recipe import Recipe, Selection
-from decolor_gimp import flatten, records, tree
+from decolor_bridge.stored.recipe import Recipe, Selection
+from decolor_gimp.document import flatten, records, tree
+from decolor_gimp.document.surface import Surface
 from decolor_gimp.libraries import Gimp
-from decolor_gimp.surface import Surface
 
 WHOLE = "Whole picture"
 STAYS_EDITABLE = "Groups, text and layers with filters stay editable: their gray goes to a new layer."

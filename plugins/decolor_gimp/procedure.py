@@ -5,11 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 from decolor_bridge import BridgeError, Cancelled, Engine, Pixels, wording
+from decolor_bridge.dialog.output import Output, Scope
 from decolor_bridge.errors import explain
-from decolor_bridge.output import Output, Scope
-from decolor_bridge.settings import Settings
-from decolor_gimp import arguments, plan, records, tree
+from decolor_bridge.stored.settings import Settings
+from decolor_gimp import arguments, plan
 from decolor_gimp.conversion import convert
+from decolor_gimp.document import records, tree
 from decolor_gimp.libraries import Gegl, Gimp, GLib
 
 NAME = "python-fu-decolor"

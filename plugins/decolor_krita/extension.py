@@ -9,14 +9,15 @@ from krita import Extension, Krita
 
 from decolor_bridge import Cancelled, Engine, wording
 from decolor_bridge.errors import explain
-from decolor_bridge.presets import FILE_NAME, Presets
 from decolor_bridge.progress import Progress
-from decolor_bridge.settings import Settings
-from decolor_krita import checks, history
-from decolor_krita.conversion import Choice
+from decolor_bridge.stored.presets import FILE_NAME, Presets
+from decolor_bridge.stored.settings import Settings
+from decolor_krita.conversion import checks
+from decolor_krita.conversion.run import Choice
 from decolor_krita.dialog import DecolorDialog, messages
-from decolor_krita.offer import Offer
+from decolor_krita.document import history
 from decolor_krita.qt import QtCore, QtWidgets
+from decolor_krita.scopes import Offer
 
 ACTION = "decolor_krita"  # users' shortcuts are stored under this name
 MENU = "filter/adjust_filters"

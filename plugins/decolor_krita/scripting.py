@@ -6,10 +6,11 @@ from typing import Any
 from decolor_bridge import Engine
 from decolor_bridge.progress import Progress, portion
 from decolor_core import DEFAULT_METHOD
-from decolor_krita import checks, tree
-from decolor_krita.conversion import Choice, Conversion
+from decolor_krita.conversion import checks
+from decolor_krita.conversion.run import Choice, Conversion
+from decolor_krita.conversion.target import Target, selection_of
+from decolor_krita.document import tree
 from decolor_krita.qt import QtCore
-from decolor_krita.target import Target, selection_of
 
 SHAPE_DELAY_MS = 300  # Krita's own timers take 100
 READING_SHARE = 0.5  # of the progress, where Krita has to convert the colours

@@ -32,9 +32,9 @@ IMPORTS = """
 import statistics, sys, time
 sys.path.insert(0, Gimp.directory() + "/plug-ins/decolor/vendor")
 from decolor_bridge import Engine
-from decolor_bridge.output import Output, Scope
-from decolor_bridge.settings import Settings
-from decolor_bridge.viewport import Scene
+from decolor_bridge.dialog.output import Output, Scope
+from decolor_bridge.stored.settings import Settings
+from decolor_bridge.scene import Scene
 from decolor_gimp.conversion import convert
 from decolor_gimp.plan import for_layers
 plan = for_layers(image, [item("picture")])

@@ -20,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).absolute().parent.parent))
 from krita.documents import DTYPES, LINEAR, SRGB, canvas
 from krita.window import Window
 
-from decolor_bridge.settings import Settings
+from decolor_bridge.stored.settings import Settings
 from decolor_core import decolorize
 from support.editors import installed_home
 from support.needs import SHARED

@@ -5,8 +5,8 @@ import contextlib
 import numpy as np
 
 from decolor_bridge import Pixels
-from decolor_bridge.dialog import DialogModel
-from decolor_bridge.settings import Settings
+from decolor_bridge.dialog.model import DialogModel
+from decolor_bridge.stored.settings import Settings
 from decolor_core import DEFAULT_METHOD
 from gimp.pictures import colours, stored
 from support.editors import wait_for

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from decolor_bridge.presets import FILE_NAME, OURS
+from decolor_bridge.stored.presets import FILE_NAME, OURS
 from decolor_core import decolorize, fit
 from decolor_core.color import gray_to_lightness
 from gimp.documents import add_filter, mixed_document

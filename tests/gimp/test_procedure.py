@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from decolor_bridge.settings import all_parameters
+from decolor_bridge.stored.settings import all_parameters
 from decolor_core import DEFAULT_METHOD, decolorize
 from gimp.pictures import colours, stored
 from support.editors import installed_home

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decolor_bridge.controls import GROUPS
+from decolor_bridge.dialog.controls import GROUPS
 from decolor_core import METHODS
 from support.editors import wait_for
 

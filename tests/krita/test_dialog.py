@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 import pytest
 
-from decolor_bridge.controls import GROUPS
+from decolor_bridge.dialog.controls import GROUPS
 from decolor_core import DEFAULT_METHOD, METHODS, decolorize
 from support.editors import installed_home
 from support.needs import missing
@@ -22,9 +22,9 @@ os.environ["QT_SCALE_FACTOR"] = str(scale)
 failures = []
 sys.excepthook = lambda kind, error, trace: failures.append(repr(error))
 from decolor_bridge import Engine, Pixels
-from decolor_bridge.output import Output, Scope
-from decolor_bridge.presets import Presets
-from decolor_bridge.settings import Settings
+from decolor_bridge.dialog.output import Output, Scope
+from decolor_bridge.stored.presets import Presets
+from decolor_bridge.stored.settings import Settings
 from decolor_krita.dialog import DecolorDialog, LiveOffer
 application = QtWidgets.QApplication(["test"])
 """

@@ -241,7 +241,7 @@ def test_a_dead_worker_gives_a_message_and_no_change(window):
     before = state(document.rootNode())
     dialog = window.open_dialog()
     dialog.until(lambda: dialog.window.model.frame is not None, "the preview")
-    (worker,) = (pid for pid, line in window.remote.home.processes().items() if "worker.py" in line)
+    (worker,) = (pid for pid, line in window.remote.home.processes().items() if "worker/main.py" in line)
     window.remote.module("os").kill(worker, 9)
     dialog.set_method("luma")  # the first choice may be converted already
     dialog.until(lambda: "install.py" in dialog["status"].text(), "the message")

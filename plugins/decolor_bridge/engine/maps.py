@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from decolor_bridge.engine import live
-from decolor_bridge.engine.picture import Picture
+from decolor_bridge.engine import live_curves
+from decolor_bridge.engine.buffers import Picture
 from decolor_core import METHODS, GrayMap, fit
 from decolor_core.color import gray_to_lightness
 from decolor_core.host import Colour, Steering
@@ -52,7 +52,7 @@ class Maps:
     def _make(self, choice: Choice) -> Any:
         if choice.live is None:
             return self._fit(choice)
-        return live.fit(self.of(choice._replace(live=None)), self._picture.weighted, choice.live)
+        return live_curves.fit(self.of(choice._replace(live=None)), self._picture.weighted, choice.live)
 
     def _fit(self, choice: Choice) -> GrayMap:
         if choice.method == "auto":

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from decolor_bridge.engine.picture import Array, Picture
-from decolor_bridge.viewport import Scene
+from decolor_bridge.engine.buffers import Array, Picture
+from decolor_bridge.scene import Scene
 from decolor_core.color import REC_709, linear_to_srgb, srgb_to_linear
 from decolor_core.host import white_level
 from decolor_core.metrics import mark_lost_contrast

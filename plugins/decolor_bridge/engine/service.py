@@ -7,12 +7,12 @@ from functools import lru_cache, partial
 from itertools import zip_longest
 from typing import Any
 
+from decolor_bridge.engine.buffers import Array, Picture
 from decolor_bridge.engine.maps import Choice, Maps
-from decolor_bridge.engine.picture import Array, Picture
 from decolor_bridge.engine.preview import View
 from decolor_bridge.pixels import Buffer, Pixels
 from decolor_bridge.progress import Progress, portion
-from decolor_bridge.viewport import Scene
+from decolor_bridge.scene import Scene
 from decolor_bridge.wire import Deliver, Header
 from decolor_core import METHODS, decolorize
 

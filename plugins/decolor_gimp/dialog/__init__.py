@@ -1,4 +1,4 @@
-"""The dialog: GTK views of `decolor_bridge.dialog.DialogModel`."""
+"""The dialog: GTK views of `decolor_bridge.dialog.model.DialogModel`."""
 
 from decolor_gimp.dialog.window import ask
 

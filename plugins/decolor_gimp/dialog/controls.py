@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from decolor_bridge import wording
-from decolor_bridge.controls import Control
-from decolor_bridge.dialog import DialogModel
+from decolor_bridge.dialog.controls import Control
+from decolor_bridge.dialog.model import DialogModel
 from decolor_core import Method
 from decolor_gimp.dialog.toolkit import Act, Gdk, GimpUi, Gtk, choice_box, column, label_for, note, patch, row
 from decolor_gimp.libraries import GLib

@@ -3,8 +3,8 @@
 from typing import Any
 
 from decolor_bridge import wording
-from decolor_bridge.dialog import DialogModel
-from decolor_bridge.output import Output
+from decolor_bridge.dialog.model import DialogModel
+from decolor_bridge.dialog.output import Output
 from decolor_gimp.dialog.toolkit import Act, Gtk, column, mnemonic, note, row, set_text
 
 KEYS = {"layers": "S", "whole": "i"}

@@ -1,8 +1,8 @@
 """A graphic's colours, each beside its gray. Editing a gray pins it."""
 
 from decolor_bridge import wording
-from decolor_bridge.dialog import DialogModel
-from decolor_bridge.hand import Swatch
+from decolor_bridge.dialog.model import DialogModel
+from decolor_bridge.scene import Swatch
 from decolor_gimp.dialog.toolkit import Act, Gtk, column, patch, row, styled
 
 PATCH_SIZE = (42, 24)

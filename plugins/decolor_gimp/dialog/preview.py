@@ -3,7 +3,7 @@
 from typing import Any
 
 from decolor_bridge import wording
-from decolor_bridge.dialog import DialogModel
+from decolor_bridge.dialog.model import DialogModel
 from decolor_bridge.pixels import Frame
 from decolor_gimp.dialog.toolkit import (
     Act,

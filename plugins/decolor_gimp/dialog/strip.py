@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from decolor_bridge.dialog import THUMBNAIL_SIZE, DialogModel
+from decolor_bridge.dialog.model import THUMBNAIL_SIZE, DialogModel
 from decolor_bridge.pixels import Frame
 from decolor_core import METHODS, Method
 from decolor_gimp.dialog.toolkit import Act, Gtk, column, row, show_frame, styled

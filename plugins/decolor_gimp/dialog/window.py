@@ -5,12 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from decolor_bridge import BridgeError, Cancelled, Engine, presets, wording
-from decolor_bridge.controls import GROUPS
-from decolor_bridge.dialog import HELP_PAGE, DialogModel
+from decolor_bridge import BridgeError, Cancelled, Engine, wording
+from decolor_bridge.dialog.controls import GROUPS
+from decolor_bridge.dialog.model import HELP_PAGE, DialogModel
+from decolor_bridge.dialog.output import Output
 from decolor_bridge.errors import explain
-from decolor_bridge.output import Output
-from decolor_bridge.settings import Settings
+from decolor_bridge.stored import presets
+from decolor_bridge.stored.settings import Settings
 from decolor_gimp.dialog.controls import Controls
 from decolor_gimp.dialog.output import OutputPanel
 from decolor_gimp.dialog.palette import Palette

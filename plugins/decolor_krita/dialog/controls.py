@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from decolor_bridge import wording
-from decolor_bridge.dialog import Control, DialogModel
+from decolor_bridge.dialog.model import Control, DialogModel
 from decolor_krita.dialog.messages import plain_label, tooltip
 from decolor_krita.dialog.widgets import Changed, check_box, choice_box, column, row, show_value
 from decolor_krita.qt import QtCore, QtGui, QtWidgets

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from decolor_bridge import Cancelled, wording
-from decolor_bridge.dialog import DialogModel
+from decolor_bridge.dialog.model import DialogModel
+from decolor_bridge.dialog.output import Output
 from decolor_bridge.errors import explain
-from decolor_bridge.output import Output
 from decolor_krita.dialog import messages
 from decolor_krita.dialog.widgets import Changed, check_box, choice_box, column, row, show_value
 from decolor_krita.qt import QtWidgets

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from decolor_bridge import wording
-from decolor_bridge.dialog import DialogModel
-from decolor_bridge.hand import Swatch
+from decolor_bridge.dialog.model import DialogModel
+from decolor_bridge.scene import Swatch
 from decolor_krita.dialog.messages import tooltip
 from decolor_krita.dialog.widgets import Changed, column, row, scroller, show_value, tool_button
 from decolor_krita.qt import QtCore, QtWidgets

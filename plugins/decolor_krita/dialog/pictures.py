@@ -4,7 +4,7 @@ import textwrap
 from functools import partial
 from typing import Any
 
-from decolor_bridge.dialog import THUMBNAIL_SIZE, DialogModel
+from decolor_bridge.dialog.model import THUMBNAIL_SIZE, DialogModel
 from decolor_bridge.pixels import Frame
 from decolor_core import METHODS
 from decolor_krita.dialog.widgets import Changed, row, tool_button

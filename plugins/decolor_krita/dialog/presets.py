@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from decolor_bridge import BridgeError, wording
-from decolor_bridge.dialog import DialogModel
+from decolor_bridge.dialog.model import DialogModel
 from decolor_krita.dialog import messages
 from decolor_krita.dialog.widgets import Changed, choice_box, column, row, show_value, tool_button
 from decolor_krita.qt import QtCore, QtWidgets

@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 from decolor_bridge import Cancelled, Engine, wording
-from decolor_bridge.dialog import GROUPS, HELP_PAGE, DialogModel
-from decolor_bridge.output import Output
-from decolor_bridge.presets import Presets
+from decolor_bridge.dialog.model import GROUPS, HELP_PAGE, DialogModel
+from decolor_bridge.dialog.output import Output
 from decolor_bridge.progress import Progress
-from decolor_bridge.settings import Settings
+from decolor_bridge.stored.presets import Presets
+from decolor_bridge.stored.settings import Settings
 from decolor_core import METHODS
 from decolor_krita.dialog.controls import ControlPanel
 from decolor_krita.dialog.destination import Destination, LiveOffer

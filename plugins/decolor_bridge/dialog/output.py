@@ -1,0 +1,90 @@
+"""The choice between the selected layers and the whole picture, and where the result goes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from decolor_bridge import wording
+from decolor_bridge.errors import BridgeError
+from decolor_bridge.pixels import Pixels
+from decolor_bridge.stored.settings import Settings
+from decolor_core import METHODS
+
+LAYERS, WHOLE = "layers", "whole"
+
+
+@dataclass(frozen=True)
+class Scope:
+    """One side of the choice, as the editor finds it."""
+
+    read: Callable[[], Pixels]
+    note: str = ""
+    why_new_layer: str = ""  # if the result cannot replace the pixels
+    problem: str = ""  # if it cannot be converted
+    count: int = 1  # of layers
+
+
+class Output:
+    """Starts with the user's last choice, or before any with the whole picture if that has several layers.
+
+    There is no `whole` when a result is being made again. Raises BridgeError if there is nothing to offer.
+    """
+
+    def __init__(
+        self, settings: Settings, layers: Scope, whole: Scope | None, visible_layers: int = 1
+    ) -> None:
+        self._settings = settings
+        self._scopes = {LAYERS: layers} if whole is None else {LAYERS: layers, WHOLE: whole}
+        self._read: dict[str, Pixels] = {}
+        wanted = settings.scope or (WHOLE if visible_layers > 1 else LAYERS)
+        # In a picture of one layer, what is wrong with that layer is all that the user needs to hear.
+        offered = [wanted, LAYERS, WHOLE] if visible_layers > 1 else [wanted, LAYERS]
+        usable = [name for name in offered if name in self._scopes and not self.problem(name)]
+        if not usable:
+            raise BridgeError(layers.problem)
+        self.scope = usable[0]
+
+    @property
+    def has_choice(self) -> bool:
+        return WHOLE in self._scopes
+
+    @property
+    def is_whole(self) -> bool:
+        return self.scope == WHOLE
+
+    @property
+    def pixels(self) -> Pixels:
+        """Read at first use, so call this on the UI thread."""
+        return self._pixels(self.scope)
+
+    @property
+    def can_replace(self) -> bool:
+        return not (self.is_whole or self._scopes[self.scope].why_new_layer)
+
+    @property
+    def new_layer(self) -> bool:
+        return self._settings.new_layer or not self.can_replace
+
+    @property
+    def note(self) -> str:
+        """What OK will do, and why the other side cannot be chosen."""
+        chosen = self._scopes[self.scope]
+        notes = [*map(self.problem, self._scopes), chosen.note, chosen.why_new_layer]
+        if chosen.count > 1:
+            is_global = METHODS[self._settings.method].is_global
+            notes.append(wording.one_map(chosen.count) if is_global else wording.EACH_ALONE)
+        return " ".join(filter(None, notes))
+
+    def problem(self, scope: str) -> str:
+        return self._scopes[scope].problem
+
+    def choose(self, scope: str) -> None:
+        """The user's own choice, which is remembered. If its pixels cannot be read, nothing changes."""
+        if self.problem(scope):
+            raise BridgeError(self.problem(scope))
+        self._pixels(scope)
+        self.scope = self._settings.scope = scope
+
+    def _pixels(self, scope: str) -> Pixels:
+        if scope not in self._read:
+            self._read[scope] = self._scopes[scope].read()
+        return self._read[scope]

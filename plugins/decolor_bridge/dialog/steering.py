@@ -1,0 +1,76 @@
+"""Steering `auto` by hand: the row of a graphic's colours, and a drag on the picture."""
+
+import contextlib
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from decolor_bridge import wording
+from decolor_bridge.pixels import Frame
+from decolor_bridge.scene import Swatch, to_hex
+from decolor_core import METHODS
+from decolor_core.host import Colour, hue_shares, pins
+
+METHOD = METHODS["auto"]
+PINS = "pins"
+SAME_COLOUR = 24  # levels apart; JPEG and smoothed edges stray this far from a flat colour
+LEAST_SHARE = 0.03  # below it a colour is too near to gray for the sliders to show
+
+
+def with_pin(text: str, colour: Colour, lightness: float | None) -> str:
+    """The value of `pins` with this colour at the nearest L* that the others allow, or for None let go."""
+    pinned = pins.parse(text)
+    if lightness is None:
+        return pins.to_text({other: value for other, value in pinned.items() if other != colour})
+    for nearest in sorted(range(101), key=lambda whole: abs(whole - lightness)):
+        with contextlib.suppress(ValueError):
+            return pins.to_text(pins.parse(pins.to_text(pinned | {colour: nearest})))
+    return text
+
+
+def with_pins_shown(fitted: Sequence[Swatch], text: str) -> list[Swatch]:
+    """Every pin has a swatch, so that none acts unseen, as one left from another picture would."""
+    pinned = [Swatch(to_hex(colour), lightness, True) for colour, lightness in pins.parse(text).items()]
+    return list({swatch.colour: swatch for swatch in (*fitted, *pinned)}.values())
+
+
+def colours_near(frame: Frame, x: int, y: int) -> list[Colour]:
+    """The pixel at (x, y), then those around it."""
+    columns, rows = (
+        [near for near in (at, at - 1, at + 1) if 0 <= near < side]
+        for at, side in ((x, frame.width), (y, frame.height))
+    )
+    starts = [3 * (row * frame.width + column) for row in rows for column in columns]
+    return [(frame.rgb[start], frame.rgb[start + 1], frame.rgb[start + 2]) for start in starts]
+
+
+class Drag:
+    """Lightens or darkens the colour under the pointer: by its pin if it is a swatch, else by its hue."""
+
+    def __init__(self, near: Sequence[Colour], palette: Sequence[Swatch], values: Mapping[str, Any]) -> None:
+        self._start = dict(values)
+        distances = {s: min(math.dist(s.rgb, colour) for colour in near) for s in palette if s.can_pin}
+        nearest = min(distances, key=distances.__getitem__, default=None)
+        self.swatch = nearest if nearest and distances[nearest] <= SAME_COLOUR else None
+        red, green, blue = (round(sum(channel) / len(near)) for channel in zip(*near, strict=True))
+        self._shares = {
+            name: share for name, share in hue_shares((red, green, blue)).items() if share >= LEAST_SHARE
+        }
+
+    def values(self, amount: float) -> dict[str, Any]:
+        """The parameters that change after a drag of `amount` L*. For a gray there are none."""
+        if self.swatch:
+            return {PINS: with_pin(self._start[PINS], self.swatch.rgb, self.swatch.lightness + amount)}
+        # The main slider keeps pace with the pointer; else a faint colour would send it to its end at once.
+        largest = max(self._shares.values(), default=1.0)
+        return {
+            name: self._start[name] + round(amount * share / largest) for name, share in self._shares.items()
+        }
+
+    def report(self, values: Mapping[str, Any]) -> str:
+        """Those parameters in words."""
+        if self.swatch:
+            lightness = pins.parse(values[PINS]).get(self.swatch.rgb)
+            return wording.NO_PIN if lightness is None else wording.pinned(self.swatch.colour, lightness)
+        moved = [f"{p.label} {values[p.name]:+.0f}" for p in METHOD.parameters if p.name in values]
+        return ", ".join(moved) or wording.GRAYS_STAY

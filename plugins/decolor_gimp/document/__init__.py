@@ -1,0 +1,1 @@
+"""Reading and writing a GIMP image: its layer tree, pixels and parasites."""

@@ -1,0 +1,1 @@
+"""Krita's colour spaces and profiles, described to the bridge."""

@@ -1,0 +1,96 @@
+"""Describes a layer's bytes to the bridge, whatever their colour space."""
+
+from array import array
+from functools import partial
+from typing import Any, NamedTuple
+
+from decolor_bridge import Pixels
+from decolor_bridge.pixels import SAMPLE_BYTES, Buffer
+from decolor_bridge.progress import Progress
+from decolor_core.color import srgb_to_linear
+from decolor_krita.colour import profiles
+from decolor_krita.document.scratch import scratch_copy
+
+CHANNELS = {"RGBA": "RGBA", "CMYKA": "CMYKA", "LABA": "LabA", "XYZA": "XYZA", "YCbCrA": "YbrA"}
+STRIP_PIXELS = 1 << 19  # Krita converts this many in about a quarter of a second
+STRIP_WIDTH = 1024
+RAMP_STEPS = 2048  # from black to white
+HDR_RANGE = 4  # encoded gray, where white is 1
+
+
+class Space(NamedTuple):
+    model: str
+    depth: str
+    profile: str
+
+    @classmethod
+    def of(cls, holder: Any) -> "Space":
+        """The space of a node or a document."""
+        return cls(holder.colorModel(), holder.colorDepth(), holder.colorProfile())
+
+    @property
+    def is_float(self) -> bool:
+        return self.depth.startswith("F")
+
+    @property
+    def channels(self) -> str:
+        return "BGRA" if self.model == "RGBA" and not self.is_float else CHANNELS[self.model]
+
+    @property
+    def pixel_bytes(self) -> int:
+        return len(self.channels) * SAMPLE_BYTES[self.depth.lower()]
+
+
+LINEAR_SRGB = Space(*profiles.LINEAR_SRGB)
+LAB_16 = Space("LABA", "U16", "Lab identity built-in")
+
+
+def describe(
+    document: Any, data: Buffer, size: tuple[int, int], space: Space, mask: Buffer | None, progress: Progress
+) -> Pixels:
+    pixels = partial(Pixels, data, *size, space.channels, space.depth.lower(), mask, blend=True)
+    profile = profiles.describe(space.profile) if space.model == "RGBA" else None
+    if profile == profiles.SRGB:
+        return pixels()
+    # A measured curve ends at white, and floats go on.
+    if profile is not None and (isinstance(profile["curve"], str) or not space.is_float):
+        return pixels(native={**profile, "reversed": space.channels == "BGRA"})
+    with scratch_copy(document) as scratch:
+        native = {"curve": "linear", "matrix": None, "reversed": False, "ramp": _measure_ramp(scratch, space)}
+        return pixels(native=native, linear=convert(scratch, data, space, LINEAR_SRGB, progress))
+
+
+def convert(
+    scratch: Any, data: Buffer, source: Space, target: Space, progress: Progress | None = None
+) -> bytearray:
+    """Krita's own conversion, done in a scratch copy of the document."""
+    # Between float CMYK or Lab and float RGB, Krita's direct conversion is up to 80 levels off.
+    is_direct = all(space.model == "RGBA" or not space.is_float for space in (source, target))
+    route = [target] if is_direct else [LAB_16, target]
+    samples, result = memoryview(data).cast("B"), bytearray()
+    step = STRIP_PIXELS * source.pixel_bytes
+    for start in range(0, len(samples), step):
+        if progress:
+            progress(start / len(samples))
+        strip = bytes(samples[start : start + step])
+        count = len(strip) // source.pixel_bytes
+        area = (0, 0, STRIP_WIDTH, -(-count // STRIP_WIDTH))
+        node = scratch.createNode("scratch", "paintlayer")
+        node.setColorSpace(*source)
+        scratch.waitForDone()
+        node.setPixelData(strip.ljust(area[2] * area[3] * source.pixel_bytes, b"\0"), *area)
+        for space in route:
+            node.setColorSpace(*space)
+            scratch.waitForDone()
+        result += memoryview(node.pixelData(*area))[: count * target.pixel_bytes]
+    return result
+
+
+def _measure_ramp(scratch: Any, space: Space) -> dict[str, str]:
+    """Grays in the layer's space, and how each looks: a print profile shifts them by up to 15 levels."""
+    steps = RAMP_STEPS * (HDR_RANGE if space.model == "RGBA" else 1)
+    grays = array("f")
+    for step in range(steps + 1):
+        grays.extend([srgb_to_linear(step / RAMP_STEPS)] * 3 + [1.0])
+    samples = convert(scratch, grays, LINEAR_SRGB, space)
+    return {"samples": samples.hex(), "linear": convert(scratch, samples, space, LINEAR_SRGB).hex()}

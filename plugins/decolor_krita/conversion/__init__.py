@@ -1,0 +1,1 @@
+"""Converting layers, and putting the results into the document."""

@@ -1,0 +1,116 @@
+"""What layers show, where that differs from the pixels that they store."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+from xml.etree import ElementTree
+
+from decolor_krita.colour.spaces import Space
+from decolor_krita.document import tree
+from decolor_krita.document.scratch import scratch_copy
+from decolor_krita.qt import QtGui
+
+COLOURING_MASKS = ("filtermask", "colorizemask")
+OPAQUE = {"U8": b"\xff", "U16": b"\xff\xff", "F16": b"\x00\x3c", "F32": b"\x80\x3f"}  # alpha's last bytes
+GRAY_TOLERANCE = 0.5  # levels
+
+
+def masks(node: Any) -> list[str]:
+    """The types of the masks that change what the layer shows."""
+    kinds = [child.type() for child in node.childNodes() if child.visible()]
+    return [kind for kind in kinds if kind.endswith("mask") and kind != "selectionmask"]
+
+
+def has_style(node: Any) -> bool:
+    return any(True for _ in _effects(node))
+
+
+def adds_colour(node: Any) -> bool:
+    """Whether its masks or its style could colour a layer whose own pixels are gray."""
+    return any(kind in COLOURING_MASKS for kind in masks(node)) or not all(map(_is_gray, _effects(node)))
+
+
+def _effects(node: Any) -> Iterator[ElementTree.Element]:
+    text = node.layerStyleToAsl() if hasattr(node, "layerStyleToAsl") else ""  # Krita 5.1 does not tell
+    style = ElementTree.fromstring(text or "<asl/>")
+    if style.find(".//node[@key='masterFXSwitch'][@value='0']") is None:
+        yield from style.iterfind(".//node[@key='enab'][@value='1']/..")
+
+
+def _is_gray(effect: ElementTree.Element) -> bool:
+    for part in effect.iter():
+        if part.get("key") in ("Grad", "Ptrn") or part.get("classId") in ("CMYC", "LbCl", "HSBC"):
+            return False
+        if part.get("classId") == "RGBC":
+            levels = [float(level.get("value", 0)) for level in part if level.get("type") == "Double"]
+            if levels and max(levels) - min(levels) > GRAY_TOLERANCE:
+                return False
+    return True
+
+
+def covers_its_twin(layer: Any) -> bool:
+    """Whether this paint layer wholly hides a layer beneath it that differs only in colour."""
+    is_plain = layer.opacity() == 255 and layer.blendingMode() == "normal" and not layer.inheritAlpha()
+    return is_plain and not masks(layer) and not has_style(layer) and not is_translucent(layer)
+
+
+def is_translucent(layer: Any) -> bool:
+    """Whether any pixel of a paint layer is neither clear nor opaque."""
+    space, data = Space.of(layer), bytes(layer.pixelData(*layer.bounds().getRect()))
+    opaque = OPAQUE[space.depth]
+    return any(
+        data[space.pixel_bytes - len(opaque) + index :: space.pixel_bytes].translate(None, bytes([0, byte]))
+        for index, byte in enumerate(opaque)
+    )
+
+
+def area(document: Any, node: Any) -> Any:
+    """A rectangle around all that a layer shows. Its bounds leave out what masks and styles move or add."""
+    members = [node, *tree.descendants(node)]
+    spreads = any(masks(member) or has_style(member) for member in members if tree.is_layer(member))
+    return node.bounds() | document.bounds() if spreads else node.bounds()
+
+
+def alone(document: Any, node: Any, part: tree.Area) -> tuple[Any, Space]:
+    """A layer with its masks and style, but before its opacity and blending mode."""
+    # A style is drawn only onto the parent, and a hidden layer's projection is not kept up to date.
+    if node.type() == "filterlayer" or (tree.is_shown(node) and not has_style(node)):
+        return node.projectionPixelData(*part), Space.of(node)
+    return _draw(document, [node], part, bare=True), Space.of(document)
+
+
+def together(document: Any, nodes: Sequence[Any], part: tree.Area) -> Any:
+    """These layers, from the bottom up, as if there were no others. In the document's space."""
+    return _draw(document, nodes, part, bare=False)
+
+
+def beneath(document: Any, node: Any, part: tree.Area) -> Any:
+    """The canvas without this layer and all that lies above it."""
+    with scratch_copy(document) as scratch:
+        kept = set(map(tree.identity, tree.below(document, node)))
+        for name, twin in tree.by_id(scratch).items():
+            if name not in kept and tree.is_layer(twin):
+                twin.setVisible(False)
+        return _canvas(scratch, part)
+
+
+def _draw(document: Any, nodes: Sequence[Any], part: tree.Area, bare: bool) -> Any:
+    with scratch_copy(document) as scratch:
+        twins = tree.by_id(scratch)
+        copies = [twins[tree.identity(node)].duplicate() for node in nodes]
+        for layer in scratch.topLevelNodes():
+            layer.setVisible(False)
+        scratch.setBackgroundColor(QtGui.QColor(0, 0, 0, 0))
+        copies[0].setInheritAlpha(False)  # it has nothing to inherit from
+        for copy in copies:
+            copy.setVisible(True)
+            if bare:
+                copy.setOpacity(255)
+                copy.setBlendingMode("normal")
+            scratch.rootNode().addChildNode(copy, None)
+        return _canvas(scratch, part)
+
+
+def _canvas(scratch: Any, part: tree.Area) -> Any:
+    scratch.refreshProjection()
+    scratch.waitForDone()
+    return scratch.rootNode().projectionPixelData(*part)
