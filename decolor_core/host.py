@@ -14,6 +14,7 @@ from .convert import is_fixed
 from .intake import CheckedImage, RangeWarning, is_pillow, take_in, take_in_encoded, to_linear, white_level
 from .maps.colour_table import ColourTable
 from .maps.icc import proof_profile
+from .output.levels import Levels, Series
 from .steering import Steering
 from .video import ShotTracker
 
@@ -22,8 +23,10 @@ __all__ = [
     "CheckedImage",
     "Colour",
     "ColourTable",
+    "Levels",
     "Progress",
     "RangeWarning",
+    "Series",
     "ShotTracker",
     "Steering",
     "hue_shares",

@@ -14,6 +14,8 @@ from .limits import MAX_FRAMES, MAX_PIXELS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+PATH = click.Path(readable=False)  # for completion only: a bad file must not stop the batch
+
 _PREFIX = "parameter_"
 _METAVARS = {float: "NUMBER", int: "INTEGER", str: "TEXT"}
 _MULTIPLES = {"k": 10**3, "m": 10**6, "g": 10**9}

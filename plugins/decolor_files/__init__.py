@@ -1,1 +1,1 @@
-"""Pictures in memory, and the way from a file to upright sRGB and back."""
+"""Raster pictures, PDF and SVG: from a file to its gray file. No terminal."""

@@ -9,8 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from decolor_core.host import white_level
 
-from .exif import Exif
-from .resolution import Resolution
+from .metadata.tags import Metadata
 
 Pixels = NDArray[Any]
 Chromaticities = tuple[float, ...]  # x and y of white, red, green and blue
@@ -30,17 +29,6 @@ class Space:
     profile: bytes = b""
     gamma: float | None = None  # None is the sRGB curve
     chromaticities: Chromaticities = SRGB
-
-
-@dataclass
-class Metadata:
-    resolution: Resolution | None = None
-    exif: Exif | None = None
-    xmp: bytes = b""
-    comment: bytes = b""
-    photoshop: dict[int, bytes] = field(default_factory=dict)  # resource blocks by number, IPTC among them
-    png_chunks: list[tuple[bytes, bytes]] = field(default_factory=list)
-    profile: bytes = b""  # for the output; the input's is in Frame.space
 
 
 @dataclass

@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from cli.batch.test_documents import write_pdf
 from cli.helper import after, as_bytes, decolor, ffmpeg, files, load, save, scene
-from cli.test_documents import write_pdf
-from decolor_cli import app, options, sheet
+from decolor_cli import app, options
+from decolor_cli.reports import sheet
 from decolor_core import DEFAULT_METHOD, METHODS, GrayMap, __version__, decolorize, fit
 from decolor_core.color import gray_to_lightness
 from decolor_core.metrics import score

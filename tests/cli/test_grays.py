@@ -10,10 +10,11 @@ from PIL import Image
 
 from cli.helper import as_bytes, decolor, magick, save, scene
 from decolor_core import decolorize, fit
+from decolor_core.output.levels import Levels, Series, _assign
 from decolor_files import formats
-from decolor_files.levels import Levels, Series, _assign
 from decolor_files.picture import Frame, Picture
-from decolor_files.writing import Encoding
+from decolor_files.raster.quantization import add_series, quantize
+from decolor_files.raster.writing import Encoding
 from support.needs import shared
 
 # By luma 76, 88, 97 and 105: the nearest of 8 levels are 73, 73, 109 and 109.
@@ -35,9 +36,9 @@ def grays_of(path):
 
 def reduced(colour, count, dither=False, method="luma"):
     series, gray_map = Series(), fit(colour, method)
-    series.add([colour])
+    add_series(series, [colour])
     picture = Picture([Frame(gray_map.apply(colour)[..., None])])
-    Levels(count, dither).keeping(series, gray_map).apply(picture, formats.PNG, Encoding())
+    quantize(picture, Levels(count, dither).keeping(series, gray_map.apply), formats.PNG, Encoding())
     return picture.frames[0].pixels[..., 0]
 
 
@@ -107,7 +108,7 @@ def test_dither_keeps_the_tones(count, dtype):
     ramp = np.linspace(0, 1, 64).repeat(32)[None].repeat(128, 0)
     white = 1 if dtype == np.float32 else np.iinfo(dtype).max
     picture = Picture([Frame((ramp * white + (white > 1) / 2).astype(dtype)[..., None])])
-    Levels(count, dither=True).apply(picture, formats.PNG, Encoding())
+    quantize(picture, Levels(count, dither=True), formats.PNG, Encoding())
     dots = picture.frames[0].pixels[..., 0]
     assert len(np.unique(dots)) == count
     assert np.abs((dots - ramp * 255).reshape(128, 64, 32).mean((0, 2))).max() < 1 + 3 / (count - 1)

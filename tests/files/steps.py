@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from decolor_files import formats
-from decolor_files.graying import turn_gray
 from decolor_files.picture import to_depth
 from decolor_files.problem import Problem
-from decolor_files.reading import read
-from decolor_files.sources import Source
-from decolor_files.writing import Encoding, encode
+from decolor_files.raster.reading import read
+from decolor_files.raster.to_gray import turn_gray
+from decolor_files.raster.writing import Encoding, encode
+from decolor_files.source import Source
 
 
 def load(file, **options):

@@ -5,7 +5,7 @@ import zlib
 from pathlib import Path
 
 from ..problem import Problem
-from ..sources import Source
+from ..source import Source
 from .document import Document, Limits
 
 SUFFIXES = {".pdf": "pdf", ".svg": "svg", ".svgz": "svg"}

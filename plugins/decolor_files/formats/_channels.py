@@ -7,8 +7,8 @@ import tifffile
 
 from decolor_core.host import white_level
 
+from ..colour.ranges import needs_range
 from ..picture import Pixels, strips
-from ..ranges import needs_range
 
 # ImageJ's red, green, blue, gray, cyan, magenta and yellow
 _COLOURS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1), (0, 1, 1), (1, 0, 1), (1, 1, 0))

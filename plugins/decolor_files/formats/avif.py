@@ -10,9 +10,9 @@ import imagecodecs
 import numpy as np
 from PIL import Image, ImageSequence
 
-from ..colour import from_cicp, from_profile
-from ..metadata import DAMAGED_EXIF, exif_bytes, parse_exif
-from ..picture import Admit, Frame, Metadata, Picture, Pixels, to_depth
+from ..colour.spaces import from_cicp, from_profile
+from ..metadata.tags import DAMAGED_EXIF, Metadata, exif_bytes, parse_exif
+from ..picture import Admit, Frame, Picture, Pixels, to_depth
 from . import _boxes
 from ._pillow import image_of, open_image, pixels_of, save
 

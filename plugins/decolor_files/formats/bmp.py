@@ -6,9 +6,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..colour import from_profile
-from ..picture import Admit, Frame, Metadata, Picture, Pixels, to_depth
-from ..resolution import Resolution
+from ..colour.spaces import from_profile
+from ..metadata.resolution import Resolution
+from ..metadata.tags import Metadata
+from ..picture import Admit, Frame, Picture, Pixels, to_depth
 from ._pillow import image_of, open_image, pixels_of, save
 from ._stream import ENDS_EARLY
 

@@ -11,8 +11,9 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from PIL import Image
 
-from ..colour import from_profile
-from ..picture import Admit, Frame, Metadata, Picture, Pixels
+from ..colour.spaces import from_profile
+from ..metadata.tags import Metadata
+from ..picture import Admit, Frame, Picture, Pixels
 from ._pillow import open_image, save
 from ._stream import ENDS_EARLY, take
 

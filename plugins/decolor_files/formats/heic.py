@@ -10,10 +10,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..colour import from_cicp, from_profile
-from ..exif import JPEG_PREFIX
-from ..metadata import exif_bytes, parse_exif
-from ..picture import Admit, Frame, Metadata, Picture, to_depth, unpremultiply, with_channels
+from ..colour.spaces import from_cicp, from_profile
+from ..metadata.exif import JPEG_PREFIX
+from ..metadata.tags import Metadata, exif_bytes, parse_exif
+from ..picture import Admit, Frame, Picture, to_depth, unpremultiply, with_channels
 from ..problem import Problem
 from . import _boxes
 

@@ -6,10 +6,10 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from ..colour import from_profile
-from ..metadata import parse_exif
-from ..picture import Admit, Frame, Metadata, Picture, Pixels, Space, to_depth, with_channels
-from ..resolution import Resolution
+from ..colour.spaces import from_profile
+from ..metadata.resolution import Resolution
+from ..metadata.tags import Metadata, parse_exif
+from ..picture import Admit, Frame, Picture, Pixels, Space, to_depth, with_channels
 from . import _boxes
 from ._pillow import open_image, pixels_of
 from ._stream import NO_END_MARK

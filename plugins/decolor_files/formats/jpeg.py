@@ -7,11 +7,11 @@ from typing import BinaryIO, cast
 import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
-from ..colour import from_profile
-from ..exif import JPEG_PREFIX
-from ..metadata import exif_bytes, parse_exif, parse_photoshop
-from ..picture import Admit, Frame, JpegCoding, Metadata, Picture, Space
-from ..resolution import Resolution
+from ..colour.spaces import from_profile
+from ..metadata.exif import JPEG_PREFIX
+from ..metadata.resolution import Resolution
+from ..metadata.tags import Metadata, exif_bytes, parse_exif, parse_photoshop
+from ..picture import Admit, Frame, JpegCoding, Picture, Space
 from . import _jpeg_scans
 from ._pillow import image_of, open_image, save
 from ._stream import NO_END_MARK

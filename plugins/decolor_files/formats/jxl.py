@@ -12,9 +12,9 @@ import numpy as np
 
 from decolor_core.color import linear_to_srgb, srgb_to_linear
 
-from ..colour import from_cicp
-from ..metadata import exif_bytes, parse_exif
-from ..picture import Admit, Frame, Metadata, Picture, Pixels, Space, to_depth, unpremultiply, with_channels
+from ..colour.spaces import from_cicp
+from ..metadata.tags import Metadata, exif_bytes, parse_exif
+from ..picture import Admit, Frame, Picture, Pixels, Space, to_depth, unpremultiply, with_channels
 from ..problem import Problem
 from . import _boxes, jpeg
 from ._jxl_header import ALPHA, BLACK, LINEAR, SRGB_CURVE, Header, parse, with_field

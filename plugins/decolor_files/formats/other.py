@@ -7,9 +7,10 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image, ImageFile
 
-from ..colour import from_profile
-from ..picture import Admit, Frame, Metadata, Picture, Pixels, Space
-from ..resolution import Resolution
+from ..colour.spaces import from_profile
+from ..metadata.resolution import Resolution
+from ..metadata.tags import Metadata
+from ..picture import Admit, Frame, Picture, Pixels, Space
 from ._pillow import pixels_of
 
 # Not EPS or WMF, which are programs that Ghostscript or Windows would run, nor IPTC, which may wrap them.

@@ -14,13 +14,13 @@ import numpy as np
 
 from decolor_core.host import white_level
 
-from .. import colour
-from ..metadata import exif_bytes, parse_exif
+from ..colour import spaces as colour
+from ..metadata.resolution import Resolution
+from ..metadata.tags import Metadata, exif_bytes, parse_exif
 from ..picture import (
     SRGB,
     Admit,
     Frame,
-    Metadata,
     Picture,
     Pixels,
     Space,
@@ -29,7 +29,6 @@ from ..picture import (
     with_channels,
 )
 from ..problem import Problem
-from ..resolution import Resolution
 from . import PNG
 from ._stream import ENDS_EARLY, NO_END_MARK, WRONG_CHECKSUM, remaining, take
 

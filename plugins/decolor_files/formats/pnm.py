@@ -9,7 +9,8 @@ import numpy as np
 
 from decolor_core.host import white_level
 
-from ..picture import Admit, Frame, Metadata, Picture, Pixels, to_depth
+from ..metadata.tags import Metadata
+from ..picture import Admit, Frame, Picture, Pixels, to_depth
 from ._stream import ENDS_EARLY, remaining, take
 
 

@@ -12,8 +12,9 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
 from decolor_core.host import white_level
 
-from ..colour import from_profile
-from ..exif import (
+from ..colour.ranges import needs_range, recognise
+from ..colour.spaces import from_profile
+from ..metadata.exif import (
     ASCII,
     BYTE,
     LONG,
@@ -25,10 +26,9 @@ from ..exif import (
     Order,
     Value,
 )
-from ..metadata import IPTC, iptc_block, iptc_records, parse_photoshop
-from ..picture import Admit, Frame, Metadata, Picture, Pixels, Space, to_depth, unpremultiply
+from ..metadata.tags import IPTC, Metadata, iptc_block, iptc_records, parse_photoshop
+from ..picture import Admit, Frame, Picture, Pixels, Space, to_depth, unpremultiply
 from ..problem import Problem
-from ..ranges import needs_range, recognise
 from . import _channels
 from ._pillow import open_image, pixels_of
 from ._stream import ENDS_EARLY, NO_END_MARK, remaining, take

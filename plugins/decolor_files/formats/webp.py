@@ -8,9 +8,9 @@ from typing import BinaryIO
 import numpy as np
 from PIL import ImageSequence
 
-from ..colour import from_profile
-from ..metadata import exif_bytes, parse_exif
-from ..picture import Admit, Frame, Metadata, Picture
+from ..colour.spaces import from_profile
+from ..metadata.tags import Metadata, exif_bytes, parse_exif
+from ..picture import Admit, Frame, Picture
 from ._pillow import image_of, open_image, pixels_of, save
 from ._stream import NO_END_MARK, remaining, take
 

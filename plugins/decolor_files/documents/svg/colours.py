@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from tinycss2 import color4, color5, parse_one_component_value
 
-from ...colour import to_srgb
+from ...colour.spaces import to_srgb
 from ...picture import SRGB, Frame, Space
 
 Token: TypeAlias = Any

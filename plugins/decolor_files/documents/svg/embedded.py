@@ -13,9 +13,9 @@ from PIL import Image
 from ... import formats
 from ...picture import Pixels, to_depth
 from ...problem import Problem
-from ...reading import Loaded, read
-from ...sources import Source
-from ...writing import Encoding, encode
+from ...raster.reading import Loaded, read
+from ...raster.writing import Encoding, encode
+from ...source import Source
 from ..document import Limits
 from ..tones import Tones
 from .drawing import Drawing

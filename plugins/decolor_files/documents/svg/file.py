@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ...picture import Pixels
-from ...writing import Encoding
+from ...raster.writing import Encoding
 from ..document import Document, Limits, Progress
 from ..inks import undiluted
 from ..tones import FIT_SIDE, Recipe

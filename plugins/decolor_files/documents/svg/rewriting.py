@@ -8,7 +8,7 @@ import numpy as np
 
 from decolor_core import fit
 
-from ...writing import Encoding
+from ...raster.writing import Encoding
 from ..tones import LUMINANCE, Tones
 from . import markup
 from .colours import Rgb

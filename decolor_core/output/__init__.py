@@ -1,0 +1,1 @@
+"""Grays for devices that have few of them: levels, dithering and patterns."""

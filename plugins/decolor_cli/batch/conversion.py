@@ -1,0 +1,126 @@
+"""`decolor convert`, for one file."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import click
+import numpy as np
+
+from decolor_core import GrayMap, decolorize, fit
+from decolor_core.host import Levels, Series, white_level
+from decolor_files.documents.tones import Recipe
+from decolor_files.formats import Format
+from decolor_files.picture import Admit, Picture, strips
+from decolor_files.problem import Problem
+from decolor_files.raster.quantization import add_series, quantize
+from decolor_files.raster.reading import Loaded, read
+from decolor_files.raster.to_gray import to_fit, turn_gray
+from decolor_files.raster.writing import Encoding, encode
+
+from ..options import Choice
+from .inputs import Reader
+from .plan import Job
+from .saving import Saver
+
+Progress = Callable[[float], None]
+
+_LOSSY_TINT = 2 / 255  # what WebP's rounding leaves in a gray
+
+
+@dataclass(frozen=True)
+class Conversion:
+    choice: Choice
+    gray_map: GrayMap | None  # overrules the choice
+    shared: bool
+    levels: Levels | None
+    encoding: Encoding
+    reader: Reader
+    saver: Saver
+    skip_gray: bool = False
+
+    def refusal(self, wanted: Format | None) -> str:
+        """Why these flags cannot convert a PDF or SVG, if they cannot."""
+        if wanted or self.levels:
+            return f"{'--format' if wanted else '--grays'} is for pictures; a PDF or SVG file stays vector"
+        try:
+            self._recipe()
+        except Problem as problem:
+            return problem.cause
+        return ""
+
+    def run(self, job: Job, admit: Admit, progress: Progress) -> list[str] | None:
+        """Returns the notes, or None for a picture that was left as it is."""
+        self.saver.check(job.target)
+        if isinstance(job.kind, str):
+            return self._document(job, job.kind, progress)
+        loaded = read(job.source, admit, white_level=self.reader.white_level, defer_colour=True)
+        if self.skip_gray and self._is_done(loaded.picture):
+            return None
+        levels = self._turn_gray(loaded, lambda fraction: progress(0.2 + 0.6 * fraction))
+        if levels:
+            quantize(loaded.picture, levels, job.kind, self.encoding)
+        data = encode(loaded.picture, job.kind, self.encoding)
+        progress(0.95)
+        loaded.picture.notes += self.saver.save(job.target, data, job.source.path)
+        return loaded.picture.notes
+
+    def _recipe(self) -> Recipe:
+        method, given, encoding = self.choice.method.name, self.choice.given, self.encoding
+        return Recipe(
+            method, given, self.gray_map, self.shared, strip=encoding.strip, quality=encoding.quality
+        )
+
+    def _document(self, job: Job, kind: str, progress: Progress) -> list[str]:
+        notes: list[str] = []
+        with ExitStack() as reading:
+            opened = reading.enter_context(
+                self.reader.open(job.source, kind, job.target.suffix if job.target else "")
+            )
+            with self.saver.writing(job.target, job.source.path, notes) as out:
+                notes += opened.convert(self._recipe(), out, progress)
+                reading.close()  # Windows cannot replace an open file
+        return notes
+
+    def _turn_gray(self, loaded: Loaded, progress: Progress) -> Levels | None:
+        """Returns the levels, placed for this picture's series unless the batch shares them."""
+        method, given, gray_map = self.choice.method, self.choice.given, self.gray_map
+        if self.levels is None or self.shared:
+            turn_gray(loaded, gray_map or method.name, given, progress)
+            return self.levels
+        series = Series()
+        if method.is_global:
+            images = [to_fit(frame) for frame in loaded.picture.frames]
+            gray_map = gray_map or fit(images, method.name, **given)
+            add_series(series, images)
+            del images
+        turn_gray(loaded, gray_map or method.name, given, progress)
+        if not method.is_global:
+            add_series(series, [frame.pixels for frame in loaded.picture.frames])
+        return self.levels.keeping(series, gray_map.apply if gray_map else None)
+
+    def _is_done(self, picture: Picture) -> bool:
+        """Whether the picture is gray already, and has no more levels than were asked for."""
+        for pixels in (frame.pixels for frame in picture.frames):
+            spreads = (np.ptp(pixels[rows, :, :3], axis=2).max() for rows in strips(pixels))
+            leeway = picture.lossy * _LOSSY_TINT * white_level(pixels.dtype)
+            if pixels.shape[2] > 2 and any(spread > leeway for spread in spreads):
+                return False
+            if self.levels and not picture.lossy and len(np.unique(pixels[..., 0])) > self.levels.count:
+                return False
+        return True
+
+
+def background_gray(colour: str) -> float:
+    """The gray of the same luminance."""
+    if colour == "white":
+        return 1.0
+    from PIL import ImageColor
+
+    for spelling in (colour, "#" + colour):  # shells take an unquoted # for a comment
+        try:
+            pixel = np.array([[ImageColor.getrgb(spelling)[:3]]], np.uint8)
+        except (ValueError, OverflowError):
+            continue
+        return int(decolorize(pixel, "luminance")[0, 0]) / white_level(np.uint8)
+    raise click.UsageError(f"--background must be a colour such as black or '#808080'; got {colour!r}.")

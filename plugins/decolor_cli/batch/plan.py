@@ -1,0 +1,187 @@
+"""Where each input's gray goes, decided before any is written."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import click
+
+from decolor_files import formats
+from decolor_files.documents.opening import SUFFIXES
+from decolor_files.formats import Format
+from decolor_files.problem import Problem, about
+from decolor_files.source import Source
+
+from ..terminal import Reporter
+from . import inputs, sources
+from .sources import STANDARD
+
+MARK = "-gray"
+
+Kind = Format | str  # a picture's format, or the kind of a document
+
+
+@dataclass
+class Job:
+    source: Source
+    target: Path | None  # None is standard output
+    kind: Kind
+
+
+@dataclass
+class Plan:
+    jobs: list[Job] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    earlier_outputs: int = 0
+
+
+@dataclass(frozen=True)
+class Planner:
+    wanted: Format | None
+    recursive: bool
+    refusal: str  # why documents cannot be converted, if they cannot
+    reporter: Reporter
+
+    def plan(self, words: tuple[str, ...], output: str | None) -> Plan:
+        several = sources.names_several(words)
+        if several and (STANDARD in words or output == STANDARD):
+            raise click.UsageError("`-` stands for one picture, so it cannot be part of a batch.")
+        output = STANDARD if output is None and words == (STANDARD,) else output
+        folder = _output_folder(output, several, self.wanted)
+        found, result = self._find(words, folder)
+        if output is not None and folder is None:
+            target = None if output == STANDARD else sources.as_path(output)
+            result.jobs.append(Job(found[0], target, self._kind_for(found[0], target)))
+            return result
+        if STANDARD in words:
+            raise click.UsageError("Standard input has no name to use in a folder; give -o a file name.")
+        self._plan_by_name(result, found, folder)
+        return result
+
+    def in_place(self, words: tuple[str, ...]) -> Plan:
+        found, result = self._find(words, None)
+        files = {os.path.realpath(each.path): each for each in found if each.path}  # a link is its file
+        for source in files.values():
+            try:
+                kind = self._kind(source)
+                if isinstance(kind, Format) and kind is not source.format():
+                    raise Problem("its format is read but not written, so it cannot be replaced", source)
+                result.jobs.append(Job(source, source.path, kind))
+            except Problem as problem:
+                result.problems.append(problem)
+        return result
+
+    def _find(self, words: tuple[str, ...], skip: Path | None) -> tuple[list[Source], Plan]:
+        """Documents that a folder happens to hold do not fail a batch whose flags are for pictures."""
+        found, problems = inputs.find(words, self.recursive, self.reporter, skip)
+        unsuited = {
+            each.path: None
+            for each in found
+            if self.refusal and each.found and each.path and _family(each.path)
+        }
+        if len(unsuited) == len(found):
+            unsuited = {}
+        inputs.pass_over(list(unsuited), self.refusal, self.reporter)
+        return [each for each in found if each.path not in unsuited], Plan(problems=problems)
+
+    def _kind(self, source: Source) -> Kind:
+        with about(source):
+            if not (kind := inputs.document_kind(source)):
+                own = source.format()
+                return self.wanted or own.output
+            if self.refusal:
+                raise Problem(self.refusal)
+            return kind
+
+    def _kind_for(self, source: Source, target: Path | None) -> Kind:
+        kind = self._kind(source)
+        if isinstance(kind, Format):
+            return format_for(target, self.wanted) or kind
+        if target and target.suffix and _family(target) != kind:
+            raise Problem(f"the input stays {kind.upper()}, so this name must end in .{kind}", target)
+        return kind
+
+    def _plan_by_name(self, result: Plan, found: list[Source], folder: Path | None) -> None:
+        named = [(source, source.path) for source in found if source.path]
+        stems = {(sources.identity(path.parent / _stem(path)), _family(path)) for _, path in named}
+        places = []
+        for source, path in named:
+            place = folder / source.subfolder if folder else path.parent
+            beside = sources.same_file(place, path.parent)
+            if beside and _is_earlier_output(path, stems):
+                result.earlier_outputs += 1
+            else:
+                places.append((source, path, place, MARK if beside else ""))
+        taken = {sources.fingerprint(path) for _, path, _, _ in places}
+        claimed: dict[str, Source] = {}
+        for source, path, place, mark in places:
+            try:
+                with about(source):
+                    kind = self._kind(source)
+                    target = place / (_stem(path) + mark + _suffix(path, kind))
+                    key = os.path.normcase(os.path.realpath(target))
+                    if sources.fingerprint(target) in taken:
+                        raise Problem(f"its output {target} is also an input")
+                    if claimed.setdefault(key, source) is not source:
+                        raise Problem(f"its output {target} is already that of {claimed[key]}")
+                    result.jobs.append(Job(source, target, kind))
+            except Problem as problem:
+                result.problems.append(problem)
+
+
+def format_for(target: Path | None, wanted: Format | None = None) -> Format | None:
+    """The format that a file name or the flag asks for. None leaves it to the input."""
+    named = formats.by_suffix(target) if target else None
+    if named and wanted and named != wanted:
+        raise click.UsageError(f"{target} is named as {named.name}, but --format asks for {wanted.name}.")
+    if target and target.suffix and not (named or wanted):
+        known = ", ".join(kind.suffixes[0] for kind in formats.FORMATS)
+        raise Problem(f"cannot write {target.suffix} files; use one of {known}", target)
+    return named or wanted
+
+
+def _output_folder(output: str | None, several: bool, wanted: Format | None) -> Path | None:
+    if output is None or output == STANDARD:
+        return None
+    path = sources.as_path(output)
+    if sources.is_folder(path):
+        return path
+    if not output.endswith(("/", os.sep)):
+        if several and _is_known(path):
+            raise click.UsageError(
+                f"A batch needs a folder for -o, not the file {output}; --format sets the format."
+            )
+        if not several and (path.suffix or wanted or os.path.lexists(path)):
+            return None
+    if os.path.lexists(path):
+        raise Problem("not a folder", path)
+    return path
+
+
+def _is_earlier_output(path: Path, stems: set[tuple[str, str | None]]) -> bool:
+    """Whether this is photo-gray.png, and photo.jpg is in the same batch."""
+    original = path.stem.removesuffix(MARK)
+    return (
+        original not in ("", path.stem) and (sources.identity(path.parent / original), _family(path)) in stems
+    )
+
+
+def _family(path: Path) -> str | None:
+    """The kind of document that the name tells of."""
+    return SUFFIXES.get(path.suffix.lower())
+
+
+def _suffix(path: Path, kind: Kind) -> str:
+    if isinstance(kind, str):
+        return path.suffix if _family(path) == kind else "." + kind
+    fits = formats.by_suffix(path) == kind and path.suffix.lower() not in (".ppm", ".pbm")
+    return path.suffix if fits else kind.suffixes[0]
+
+
+def _stem(path: Path) -> str:
+    # An unknown ending may be all that tells scan.001 from scan.002.
+    return path.stem if _is_known(path) else path.name
+
+
+def _is_known(path: Path) -> bool:
+    return bool(formats.by_suffix(path) or _family(path))

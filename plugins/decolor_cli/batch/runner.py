@@ -1,0 +1,116 @@
+"""`decolor convert`: many files at once, carrying on past those that fail."""
+
+import os
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from queue import Empty, SimpleQueue
+
+from decolor_core.host import Series
+from decolor_files.problem import Cancelled, Problem, about
+
+from ..limits import MemoryGate, cores
+from ..terminal import Reporter, count
+from . import maps
+from .conversion import Conversion
+from .plan import Job, Plan
+
+_REFRESH_SECONDS = 0.1
+
+
+class Batch:
+    def __init__(self, conversion: Conversion, reporter: Reporter) -> None:
+        self._conversion = conversion
+        self._reporter = reporter
+        self._gate = MemoryGate(conversion.reader.limits)
+        self._stopping = threading.Event()
+        self._underway: dict[int, float] = {}
+        self._converted = self._skipped = 0
+
+    def run(self, plan: Plan, skip_existing: bool, workers: int | None) -> None:
+        reporter = self._reporter
+        for problem in plan.problems:
+            reporter.fail(problem)
+        jobs = [job for job in plan.jobs if not (skip_existing and job.target and os.path.isfile(job.target))]  # noqa: PTH113
+        self._skipped = len(plan.jobs) - len(jobs)
+        is_one_document = len(plan.jobs) == 1 and isinstance(plan.jobs[0].kind, str)
+        if jobs and self._conversion.shared and not is_one_document:
+            readable = self._share_a_map(plan.jobs)  # the skipped too, or a resumed batch would not match
+            jobs = [job for job in jobs if id(job.source) in readable]
+        try:
+            self._convert_all(jobs, workers or cores())
+        finally:
+            reporter.tell_notes()
+        self._sum_up(plan)
+
+    def _share_a_map(self, jobs: list[Job]) -> set[int]:
+        """Returns the ids of the sources that could be read."""
+        conversion, series = self._conversion, Series()
+        gray_map, fitted = maps.fit_files(
+            [job.source for job in jobs],
+            conversion.choice,
+            conversion.reader,
+            self._reporter,
+            series if conversion.levels else None,
+        )
+        levels = conversion.levels and conversion.levels.keeping(series, gray_map.apply if gray_map else None)
+        self._conversion = replace(conversion, gray_map=gray_map, levels=levels)
+        return set(map(id, fitted))
+
+    def _sum_up(self, plan: Plan) -> None:
+        reporter = self._reporter
+        if len(plan.jobs) + len(plan.problems) + plan.earlier_outputs != 1:
+            parts = [f"Converted {count(self._converted, 'file')}"]
+            parts += [f"{reporter.failures:,} failed"] * bool(reporter.failures)
+            parts += [f"skipped {self._skipped:,} done before"] * bool(self._skipped)
+            parts += [f"passed over {count(plan.earlier_outputs, 'earlier output')}"] * bool(
+                plan.earlier_outputs
+            )
+            reporter.say("; ".join(parts) + ".")
+        elif self._skipped:
+            reporter.say(f"Skipped {plan.jobs[0].target}, which was done before")
+        elif self._converted and plan.jobs[0].target:
+            reporter.say(f"Wrote {plan.jobs[0].target}")
+
+    def _convert_all(self, jobs: list[Job], workers: int) -> None:
+        finished: SimpleQueue[Future[list[str] | None]] = SimpleQueue()
+        pool = ThreadPoolExecutor(workers)
+        try:
+            with self._reporter.progress("Converting", len(jobs)) as show:
+                waiting = {pool.submit(self._convert, job): job for job in jobs}
+                for future in waiting:
+                    future.add_done_callback(finished.put)
+                while waiting:
+                    show(len(jobs) - len(waiting) + sum(self._underway.copy().values()))
+                    try:
+                        future = finished.get(timeout=_REFRESH_SECONDS)
+                    except Empty:
+                        continue
+                    self._finish(waiting.pop(future), future)
+        finally:
+            self._stopping.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+            self._conversion.saver.close()
+
+    def _finish(self, job: Job, future: Future[list[str] | None]) -> None:
+        try:
+            notes = future.result()
+        except Problem as problem:
+            problem.__traceback__ = problem.__cause__ = problem.__context__ = None  # they hold pixels
+            self._reporter.fail(problem)
+            return
+        self._reporter.collect(job.source, notes or ())
+        self._skipped += notes is None
+        self._converted += notes is not None
+
+    def _convert(self, job: Job) -> list[str] | None:
+        def advance(fraction: float) -> None:
+            if self._stopping.is_set():
+                raise Cancelled
+            self._underway[id(job)] = fraction
+
+        try:
+            with self._gate.turn() as admit, about(job.source):
+                return self._conversion.run(job, admit, advance)
+        finally:
+            self._underway.pop(id(job), None)

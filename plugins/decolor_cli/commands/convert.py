@@ -1,0 +1,122 @@
+"""`decolor convert`."""
+
+from typing import Any
+
+import click
+
+from decolor_core import METHODS
+from decolor_files import formats
+
+from .. import options
+from ..options import PATH, MethodCommand
+from ..terminal import Reporter
+
+_FORMAT_NAMES = {**formats.BY_NAME, "jpg": formats.JPEG, "tif": formats.TIFF, "pgm": formats.PNM}
+
+
+@click.command(cls=MethodCommand, short_help="Convert pictures, PDF and SVG files, or folders, to gray.")
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=PATH)
+@click.option("-o", "--output", type=PATH, help="A file, a folder, or - for standard output.")
+@click.option("--in-place", is_flag=True, help="Replace each input by its gray. The colour is gone for good.")
+@options.method_option(METHODS.values())
+@click.option(
+    "--shared", is_flag=True, help="Fit one map for the batch: a colour gets one gray in every file."
+)
+@click.option("--map", "saved_map", type=PATH, help="Apply a map saved by `decolor fit`.")
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(list(_FORMAT_NAMES), case_sensitive=False),
+    metavar="NAME",
+    help=f"One of {', '.join(formats.BY_NAME)}. [default: as the output is named, or else the input's]",
+)
+@click.option(
+    "--quality",
+    type=click.IntRange(1, 100),
+    metavar="INTEGER",
+    help="For lossy formats. [default: follows the input]",
+)
+@click.option(
+    "--background",
+    default="white",
+    metavar="COLOUR",
+    help="What shows through where the format has no transparency: a name or '#rrggbb'. [default white]",
+)
+@click.option(
+    "--grays",
+    type=click.IntRange(2, 256),
+    metavar="INTEGER",
+    help="Reduce pictures to this many even levels, such as 16 for e-readers.",
+)
+@click.option("--dither", is_flag=True, help="With --grays: mix the levels as dots, for photographs.")
+@click.option("--keep-times", is_flag=True, help="Give each output the date of its input.")
+@click.option("--strip", is_flag=True, help="Leave out metadata such as camera, place and author.")
+@options.recursive_option
+@options.force_option
+@click.option("--skip-existing", is_flag=True, help="Pass over what is already done, to resume a batch.")
+@click.option("-j", "--jobs", type=options.Amount(), help="Files to work on at once. [default: one a core]")
+@options.quiet_option
+@options.reading_options
+def convert(
+    inputs: tuple[str, ...],
+    output: str | None,
+    in_place: bool,
+    method: str | None,
+    shared: bool,
+    saved_map: str | None,
+    format_name: str | None,
+    quality: int | None,
+    background: str,
+    grays: int | None,
+    dither: bool,
+    keep_times: bool,
+    strip: bool,
+    recursive: bool,
+    force: bool,
+    skip_existing: bool,
+    jobs: int | None,
+    quiet: bool,
+    **flags: Any,
+) -> int:
+    """Convert pictures, PDF and SVG to gray. An INPUT is a file, folder, wildcard, or - for standard input.
+
+    Without -o, photo.jpg becomes photo-gray.jpg beside it. Depth, transparency, frames and metadata are kept,
+    and a note tells you when the output's format cannot hold one of them. PDF and SVG stay vector.
+    """
+    if saved_map is not None and (method or shared or options.given_parameters(flags)):
+        raise click.UsageError(
+            "--map already settles the grays, so it takes no method, parameter or --shared."
+        )
+    if in_place and (output is not None or format_name or "-" in inputs):
+        raise click.UsageError("--in-place keeps names and formats, so it takes no -o, --format or `-`.")
+    if skip_existing and force:
+        raise click.UsageError("--skip-existing keeps the files that --force replaces; choose one.")
+    if dither and not grays:
+        raise click.UsageError("--dither needs the number of levels, as in --grays 16.")
+    choice = options.choose(method, flags, needs_map="--shared" if shared else "")
+
+    from decolor_core.host import Levels
+    from decolor_files.raster.writing import Encoding
+
+    from ..batch import maps
+    from ..batch.conversion import Conversion, background_gray
+    from ..batch.inputs import Reader
+    from ..batch.plan import Planner
+    from ..batch.runner import Batch
+    from ..batch.saving import Saver
+
+    reporter, wanted = Reporter(quiet), _FORMAT_NAMES.get(format_name or "")
+    conversion = Conversion(
+        choice=choice,
+        encoding=Encoding(quality, background_gray(background), strip),
+        gray_map=None if saved_map is None else maps.load(saved_map),
+        shared=shared,
+        levels=Levels(grays, dither) if grays else None,
+        reader=Reader.from_flags(flags),
+        saver=Saver(force or in_place, keep_times),
+        skip_gray=skip_existing and in_place,
+    )
+    planner = Planner(wanted, recursive, conversion.refusal(wanted), reporter)
+    plan = planner.in_place(inputs) if in_place else planner.plan(inputs, output)
+    Batch(conversion, reporter).run(plan, skip_existing and not in_place, jobs)
+    return 1 if reporter.failures else 0

@@ -1,0 +1,1 @@
+"""What `decolor compare` and `decolor score` show."""

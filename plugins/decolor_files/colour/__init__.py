@@ -1,0 +1,1 @@
+"""Colour management: what the numbers in a file mean."""
