@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 from functools import cache
+from importlib import resources
 
 import numpy as np
 from PIL import Image
@@ -15,9 +16,17 @@ def read(path, mode="RGB"):
         return np.asarray(image.convert(mode))
 
 
+# The colour photographs inside scikit-image's wheel. They are read as files, so nothing is ever downloaded.
+SKIMAGE_FILES = "astronaut.png", "chelsea.png", "coffee.png", "ihc.png", "motorcycle_left.png", "rocket.jpg"
+
+
 @cache
 def image_set(name):
-    """Every picture of a folder in ../shared/data, by its file's stem."""
+    """Pictures by their files' stems: "skimage", which every checkout has, or a folder of ../shared/data."""
+    if name == "skimage":
+        return {
+            file.partition(".")[0]: read(resources.files("skimage") / "data" / file) for file in SKIMAGE_FILES
+        }
     return {path.stem: read(path) for path in sorted(shared(f"data/{name}").glob("*.png"))}
 
 
