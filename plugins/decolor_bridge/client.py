@@ -12,6 +12,7 @@ from decolor_bridge.scene import Scene, Swatch, to_hex
 from decolor_bridge.stored.settings import checked_choice
 from decolor_bridge.worker import runtime
 from decolor_bridge.worker.process import WorkerProcess
+from decolor_core import METHODS
 
 MAIN, SIDE = "main", "side"  # the slots for the picture that is previewed and fitted, and for one more
 
@@ -37,6 +38,9 @@ class Engine:
     Use it from one thread at a time. Callbacks run on that thread, and cancel by raising. The engine keeps
     the `Pixels` object last previewed with what it worked out for it, so converting that repeats nothing.
     Naming a `python` forces a worker.
+
+    Gray maps travel as their JSON. `like` is an earlier map whose grays the fit keeps; "" fits afresh, and
+    local methods, which have no map, ignore it.
     """
 
     def __init__(self, python: str | None = None) -> None:
@@ -69,19 +73,33 @@ class Engine:
         write: Callable[[int, int, bytes], object],
         progress: Progress | None = None,
         fit_on: Pixels | None = None,
-    ) -> None:
+        like: str = "",
+    ) -> str:
         """Call `write(top, rows, data)` with each strip of the result, in the layout of `pixels`.
 
         A global method takes its map from `fit_on`, if given, so that several layers can share one.
+        Returns the map that was used, or "" for a local method.
         """
         slot = MAIN if fit_on in (None, pixels) else SIDE
         self._run(
             "convert",
             {MAIN: fit_on or pixels, slot: pixels},
-            {**_choice(method, parameters), "slot": slot, "fit_on": MAIN},
+            {**_conversion(method, parameters, like), "slot": slot, "fit_on": MAIN},
             lambda strip, data: write(strip["top"], strip["rows"], data),
             progress,
         )
+        return self.gray_map(fit_on or pixels, method, parameters, like=like)
+
+    def gray_map(
+        self,
+        pixels: Pixels,
+        method: str,
+        parameters: Mapping[str, Any],
+        progress: Progress | None = None,
+        like: str = "",
+    ) -> str:
+        """The map that converting `pixels` uses, or "" for a local method."""
+        return str(self._ask("map", pixels, progress, **_conversion(method, parameters, like))[0]["map"])
 
     def render(
         self,
@@ -90,6 +108,7 @@ class Engine:
         parameters: Mapping[str, Any],
         scene: Scene,
         progress: Progress | None = None,
+        like: str = "",
     ) -> Frame:
         """Draw a preview."""
         shape, data = self._ask(
@@ -109,9 +128,10 @@ class Engine:
         parameters: Mapping[str, Any],
         live: dict[str, Any] | None = None,
         progress: Progress | None = None,
+        like: str = "",
     ) -> list[Swatch]:
         """For `auto`: the colours of a graphic, and none for a photograph."""
-        answer, _ = self._ask("palette", pixels, progress, live=live, **_choice(method, parameters))
+        answer, _ = self._ask("palette", pixels, progress, live=live, **_conversion(method, parameters, like))
         return [Swatch(to_hex(colour), lightness) for colour, lightness in answer["palette"]]
 
     def live(
@@ -121,9 +141,10 @@ class Engine:
         parameters: Mapping[str, Any],
         options: dict[str, Any],
         progress: Progress | None = None,
+        like: str = "",
     ) -> dict[str, Any]:
-        """The description of what `engine.live` makes of a global method."""
-        return self._ask("live", pixels, progress, live=options, **_choice(method, parameters))[0]
+        """The description of what `engine.live_curves` makes of a global method."""
+        return self._ask("live", pixels, progress, live=options, **_conversion(method, parameters, like))[0]
 
     def _ask(
         self, operation: str, pixels: Pixels, progress: Progress | None, **arguments: Any
@@ -161,6 +182,7 @@ class Engine:
             raise BridgeError(explain(error)) from None
 
 
-def _choice(method: str, parameters: Mapping[str, Any]) -> wire.Header:
+def _conversion(method: str, parameters: Mapping[str, Any], like: str) -> wire.Header:
     """Validated here, so that only plain values cross the pipe."""
-    return {"method": method, "parameters": checked_choice(method, parameters)[1]}
+    checked = checked_choice(method, parameters)[1]
+    return {"method": method, "parameters": checked, "like": like if METHODS[method].is_global else ""}

@@ -38,7 +38,10 @@ def convert(engine: Engine, plan: Plan, settings: Settings, previewed: Pixels | 
             pixels = surface.read(portion(share, 0, READING_SHARE), None if plan.together else previewed)
             buffer = surface.layer.get_shadow_buffer() if in_place else surface.layer.get_buffer()
             write, rest = partial(surface.write, buffer), portion(share, READING_SHARE, 1)
-            engine.convert(pixels, settings.method, settings.parameters(), write, rest, together)
+            used = engine.convert(
+                pixels, settings.method, settings.parameters(), write, rest, together, settings.like
+            )
+            settings.last_map = used or settings.last_map
             buffer.flush()
         _check_unchanged(plan, surfaces)
         _commit(plan, surfaces, settings)

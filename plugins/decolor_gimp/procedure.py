@@ -74,9 +74,9 @@ def _run(run_mode: Any, image: Any, drawables: list[Any], config: Any) -> None:
             settings, whole = arguments.read(config), config.get_property(arguments.WHOLE_IMAGE)
         # Planned only now, because the image stays editable behind the dialog.
         planned = plan.for_run(image, drawables, whole, by_script=run_mode == Gimp.RunMode.NONINTERACTIVE)
+        convert(engine, planned, settings, previewed)
         if is_interactive:
             arguments.write(config, settings, whole_image=planned.tasks[0].source is None)
-        convert(engine, planned, settings, previewed)
     Gimp.displays_flush()
 
 

@@ -59,13 +59,14 @@ def _convert(window: Any) -> str:
     offer = Offer(document, selected, settings, partial(messages.waiting, window, "Reading the picture"))
     presets = Presets(Path(krita.getAppDataLocation(), FILE_NAME))
     with Engine() as engine:
-        work = partial(_fill, offer, engine)
+        work = partial(_fill, offer, engine, settings)
         dialog = DecolorDialog(engine, offer.output, settings, work, offer.title, offer.live, presets, window)
         try:
             if dialog.exec() != QtWidgets.QDialog.DialogCode.Accepted:
                 return ""
         finally:
             dialog.setParent(None)
+    settings.last_map = offer.conversion.gray_map or settings.last_map
     krita.writeSetting(*SETTING, settings.to_json())
     if dialog.error is not None:
         raise dialog.error
@@ -77,6 +78,12 @@ def _convert(window: Any) -> str:
 
 
 def _fill(
-    offer: Offer, engine: Engine, method: str, parameters: dict[str, Any], live: bool, progress: Progress
+    offer: Offer,
+    engine: Engine,
+    settings: Settings,
+    method: str,
+    parameters: dict[str, Any],
+    live: bool,
+    progress: Progress,
 ) -> None:
-    offer.conversion.fill(engine, Choice(method, parameters, live), progress)
+    offer.conversion.fill(engine, Choice(method, parameters, live, settings.like), progress)

@@ -105,6 +105,16 @@ class DialogModel:
     def group(self) -> Group:
         return next(group for group in GROUPS if self.method in group.methods)
 
+    @property
+    def like(self) -> str:
+        """The JSON of the gray map whose grays the preview and OK keep, or "" to fit afresh."""
+        return self.settings.like
+
+    @like.setter
+    def like(self, gray_map: str) -> None:
+        self.settings.like = gray_map
+        self._refresh()
+
     def controls(self) -> list[Control]:
         values = self.settings.parameters()
         return [
@@ -257,4 +267,6 @@ class DialogModel:
         cell = (round(THUMBNAIL_SIZE[0] * viewport.scale), round(THUMBNAIL_SIZE[1] * viewport.scale))
         thumbnail = Scene((0, 0, *viewport.picture), fitted_size(viewport.picture, cell))
         parameters = {method.name: settings.parameters(method.name) for method in self.group.methods}
-        self._scheduler.request(Wish(self._pixels, settings.method, parameters, scene, thumbnail))
+        self._scheduler.request(
+            Wish(self._pixels, settings.method, parameters, scene, thumbnail, settings.like)
+        )

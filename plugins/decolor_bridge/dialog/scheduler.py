@@ -29,6 +29,7 @@ class Wish:
     parameters: dict[str, dict[str, Any]]  # of each method that is on show
     scene: Scene
     thumbnail: Scene
+    like: str = ""  # the JSON of the map whose grays are kept
 
     @property
     def choice(self) -> tuple[Pixels, str, dict[str, Any]]:
@@ -92,13 +93,13 @@ class Scheduler:
     def _fulfil(self, wish: Wish) -> None:
         if wish.method == steering.METHOD.name:
             self._survey(wish)
-        frame = self._engine.render(*wish.choice, wish.scene, self._stop_if_closing)
+        frame = self._engine.render(*wish.choice, wish.scene, self._stop_if_closing, wish.like)
         self._show(frame, wish)
         if len(wish.parameters) > 1:
             self._draw_thumbnails(wish)
         if not frame.exact and not self._news.wait(PAUSE_BEFORE_REFINING):
             exact = replace(wish.scene, draft=False)
-            self._show(self._engine.render(*wish.choice, exact, self._stop_if_outdated), wish)
+            self._show(self._engine.render(*wish.choice, exact, self._stop_if_outdated, wish.like), wish)
         if self._prepare and not self._news.wait(PAUSE_BEFORE_REFINING):
             self._prepare(wish.method, wish.parameters[wish.method], self._stop_if_outdated)
 
@@ -107,15 +108,15 @@ class Scheduler:
         view, stop = Scene(wish.scene.area, wish.scene.size), self._stop_if_closing
         if self._colours is None or self._colours[:2] != (wish.pixels, view):
             self._colours = wish.pixels, view, self._engine.colours(wish.pixels, view, stop)
-        self.palette = self._engine.palette(*wish.choice, wish.scene.live, stop)
+        self.palette = self._engine.palette(*wish.choice, wish.scene.live, stop, wish.like)
 
     def _draw_thumbnails(self, wish: Wish) -> None:
         for method, parameters in wish.parameters.items():
-            wanted = wish.pixels, parameters, wish.thumbnail
+            wanted = wish.pixels, parameters, wish.thumbnail, wish.like
             if self._thumbnails_made.get(method) != wanted:
                 self._stop_if_outdated()
                 thumbnail = self._engine.render(
-                    wish.pixels, method, parameters, wish.thumbnail, self._stop_if_outdated
+                    wish.pixels, method, parameters, wish.thumbnail, self._stop_if_outdated, wish.like
                 )
                 self.thumbnails = {**self.thumbnails, method: thumbnail}  # the UI may be reading the old one
                 self._thumbnails_made[method] = wanted

@@ -1,7 +1,7 @@
 """The gray maps of one picture. The latest are kept, so that the preview and the conversion share them."""
 
 import json
-from functools import cached_property
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ KEPT = 2  # each may hold a table of 16 MB
 class Choice(NamedTuple):
     method: str
     parameters: dict[str, Any]
+    like: str = ""  # the JSON of an earlier map, whose grays are kept
     live: dict[str, Any] | None = None
 
     @property
@@ -30,6 +31,12 @@ class Maps:
         self._picture = picture
         self._kept: dict[str, Any] = {}
 
+        @lru_cache(KEPT)
+        def steering(like: str) -> Steering:
+            return Steering([picture.weighted], **_like_keyword(like))
+
+        self._steering = steering
+
     def of(self, choice: Choice) -> Any:
         """A `GrayMap`, or for a live choice what stands in for one."""
         key = json.dumps(choice)
@@ -39,15 +46,11 @@ class Maps:
 
     def palette(self, choice: Choice) -> list[tuple[Colour, float]]:
         """A graphic's colours, each with the L* of its gray."""
-        colours = self._steering.palette
+        colours = self._steering(choice.like).palette
         if not colours:
             return []
         grays = self.of(choice).apply(np.array([colours], np.float32) / np.float32(255))[0]
         return list(zip(colours, gray_to_lightness(np.clip(grays, 0, 1)).tolist(), strict=True))
-
-    @cached_property
-    def _steering(self) -> Steering:
-        return Steering([self._picture.weighted])
 
     def _make(self, choice: Choice) -> Any:
         if choice.live is None:
@@ -56,5 +59,9 @@ class Maps:
 
     def _fit(self, choice: Choice) -> GrayMap:
         if choice.method == "auto":
-            return self._steering.gray_map(**choice.parameters)
-        return fit(self._picture.weighted, choice.method, **choice.parameters)
+            return self._steering(choice.like).gray_map(**choice.parameters)
+        return fit(self._picture.weighted, choice.method, **_like_keyword(choice.like), **choice.parameters)
+
+
+def _like_keyword(like: str) -> dict[str, Any]:
+    return {"like": GrayMap.from_json(like)} if like else {}

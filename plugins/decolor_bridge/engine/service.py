@@ -43,12 +43,16 @@ class Service:
         if operation == "colours":
             job.colours(Scene(**arguments["scene"]), deliver)
             return
-        choice = Choice(arguments["method"], arguments["parameters"], arguments.get("live"))
+        choice = Choice(
+            arguments["method"], arguments["parameters"], arguments["like"], arguments.get("live")
+        )
         if operation == "convert":
             fitted, progress = self._job(arguments["fit_on"], progress)
             job.convert(choice, fitted.maps, deliver, progress)
         elif operation == "render":
             job.render(choice, Scene(**arguments["scene"]), deliver, progress)
+        elif operation == "map":
+            deliver({"map": job.maps.of(choice).to_json() if choice.is_global else ""}, b"")
         elif operation == "palette":
             deliver({"palette": job.maps.palette(choice)}, b"")
         else:

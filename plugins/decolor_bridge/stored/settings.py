@@ -26,7 +26,11 @@ def checked_choice(method: str, parameters: Mapping[str, Any]) -> tuple[str, dic
 
 @dataclass
 class Settings:
-    """`values` holds the parameters of all methods, so that trying another method loses nothing."""
+    """`values` holds the parameters of all methods, so that trying another method loses nothing.
+
+    `like` and `last_map` are gray maps as JSON, or "". The fit keeps the grays of `like`, which belongs to
+    one run and is not remembered. `last_map` is that of the last conversion with a global method.
+    """
 
     method: str = DEFAULT_METHOD
     values: dict[str, Any] = field(default_factory=dict)
@@ -36,6 +40,8 @@ class Settings:
     lost_contrast: bool = False
     scope: str = ""  # until the user has chosen one
     live: bool = False
+    like: str = field(default="", repr=False)
+    last_map: str = field(default="", repr=False)
 
     def parameters(self, method: str | None = None) -> dict[str, Any]:
         """The value of each parameter of `method`, by default the chosen one."""
@@ -51,7 +57,8 @@ class Settings:
         return self.values[name]
 
     def to_json(self) -> str:
-        return json.dumps({"version": FORMAT_VERSION, **asdict(self)})
+        remembered = {name: value for name, value in asdict(self).items() if name != "like"}
+        return json.dumps({"version": FORMAT_VERSION, **remembered})
 
     @classmethod
     def from_json(cls, text: str | None) -> "Settings":
@@ -73,6 +80,8 @@ class Settings:
                 setattr(settings, name, stored[name])
         for name in ("new_layer", "actual_size", "lost_contrast", "live"):
             setattr(settings, name, stored.get(name) is True)
+        if isinstance(stored.get("last_map"), str):
+            settings.last_map = stored["last_map"]
         for name, parameter in all_parameters().items():
             with contextlib.suppress(KeyError, TypeError, ValueError, OverflowError):
                 settings.values[name] = parameter.check(stored["values"][name])

@@ -21,6 +21,7 @@ class Choice(NamedTuple):
     method: str
     parameters: dict[str, Any]
     live: bool = False
+    like: str = ""
 
 
 class Conversion:
@@ -33,6 +34,7 @@ class Conversion:
         self.targets = list(targets)
         self.pixels: Pixels | None = None
         self.filled_with: Choice | None = None
+        self.gray_map = ""
         self._document = document
         self._together = list(together) or [target.node for target in targets]
         self._drafts: list[Draft] = []
@@ -59,10 +61,13 @@ class Conversion:
         self.filled_with = None
         method, parameters = choice.method, choice.parameters
         if choice.live:
-            self._curves = engine.live(self.pixels, method, parameters, self._live_options, progress)
+            self._curves = engine.live(
+                self.pixels, method, parameters, self._live_options, progress, choice.like
+            )
         else:
             for draft, part in zip(self._drafts, _parts(progress, len(self._drafts)), strict=True):
-                engine.convert(draft.pixels, method, parameters, draft.take, part, fit_on=self.pixels)
+                engine.convert(draft.pixels, method, parameters, draft.take, part, self.pixels, choice.like)
+        self.gray_map = engine.gray_map(self.pixels, method, parameters, like=choice.like)
         self.filled_with = choice
 
     def commit(self, new_layer: bool) -> tuple[list[Any], str]:
