@@ -112,7 +112,7 @@ class Engine:
     ) -> Frame:
         """Draw a preview."""
         shape, data = self._ask(
-            "render", pixels, progress, scene=asdict(scene), **_choice(method, parameters)
+            "render", pixels, progress, scene=asdict(scene), **_conversion(method, parameters, like)
         )
         return Frame(rgb=data, **shape)
 
