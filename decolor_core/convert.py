@@ -18,14 +18,48 @@ FIT_SHARE = 0.1  # of the progress bar
 
 
 def decolorize(
-    image: Any, method: str = DEFAULT_METHOD, *, progress: Progress | None = None, **parameters: Any
+    image: Any,
+    method: str = DEFAULT_METHOD,
+    *,
+    like: GrayMap | None = None,
+    progress: Progress | None = None,
+    **parameters: Any,
 ) -> Array:
-    """Convert an sRGB image to an `(H, W)` gray one of the same dtype.
+    """Convert a colour image to gray, and keep the differences that lie in hue alone.
 
-    `image` is `(H, W, 3)` RGB, `(H, W, 4)` RGBA with straight alpha, or gray; uint8, uint16, or float with
-    white at 1. It is never modified. `METHODS` lists the methods and their `parameters`. `progress` is
-    called on this thread with the fraction done; to cancel, raise an exception from it.
+    Parameters
+    ----------
+    image : (H, W, 3) or (H, W, 4) array
+        sRGB, or sRGB with straight alpha; a gray image is taken too. uint8, uint16, or float with white
+        at 1. It is never modified.
+    method : str, optional
+        One of `METHODS`.
+    like : GrayMap, optional
+        An earlier fit whose grays to keep, as in `fit`.
+    progress : callable, optional
+        Called on this thread with the fraction done. To cancel, raise an exception from it.
+    **parameters
+        Those that `METHODS[method].parameters` lists.
 
+    Returns
+    -------
+    gray : (H, W) array
+        In the image's dtype.
+
+    Raises
+    ------
+    TypeError
+        For another type of image, an unknown parameter, or a value of the wrong type.
+    ValueError
+        For another shape, values that are not finite, an unknown method, a parameter out of range, or
+        `like` with a method that has no gray map.
+
+    References
+    ----------
+    `METHODS[method].citation` names each method's paper.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> red_and_green = np.array([[[255, 0, 0], [0, 130, 0]]], np.uint8)
     >>> decolorize(red_and_green, "luminance").tolist()
@@ -34,31 +68,86 @@ def decolorize(
     declared = _find(method)
     settings = declared.resolve(parameters)
     picture = take_in(image)
-    if declared._convert is None:
-        gray_map = fit(picture, method, progress=tiling.portion(progress, 0, FIT_SHARE), **settings)
+    if declared._convert is None or (like is not None and not declared._takes_like):
+        fitting = tiling.portion(progress, 0, FIT_SHARE)
+        gray_map = fit(picture, method, like=like, progress=fitting, **parameters)
         return gray_map.apply(picture, progress=tiling.portion(progress, FIT_SHARE, 1))
+    if like is not None:
+        settings = {**settings_like(declared, parameters, like), "like": like}
     return _luminance_if_blank(declared._convert(picture, progress, **settings), picture)
 
 
 def fit(
-    image: Any, method: str = DEFAULT_METHOD, *, progress: Progress | None = None, **parameters: Any
+    image: Any,
+    method: str = DEFAULT_METHOD,
+    *,
+    like: GrayMap | None = None,
+    progress: Progress | None = None,
+    **parameters: Any,
 ) -> GrayMap:
-    """Fit a global method to an image, or to an iterable of images, which is read one at a time.
+    """Fit a global method to an image, or to several, and return its function from colour to gray.
 
+    Parameters
+    ----------
+    image : array, or iterable of arrays
+        As `decolorize` takes it. An iterable is read one image at a time, and each counts alike.
+    method : str, optional
+        One of `METHODS` whose `is_global` is true.
+    like : GrayMap, optional
+        An earlier fit. With `auto`, the colours that it has seen keep their grays, and new ones are fitted
+        around them. With another method, the same parameters give that map back. If it is of this method,
+        its parameters stand in for those that are not given.
+    progress : callable, optional
+        Called on this thread with the fraction done. To cancel, raise an exception from it.
+    **parameters
+        Those that `METHODS[method].parameters` lists.
+
+    Returns
+    -------
+    gray_map : GrayMap
+
+    Raises
+    ------
+    TypeError, ValueError
+        As `decolorize` does; ValueError also for a local method, or for no image at all.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> fit(np.zeros((4, 4, 3), np.uint8), "luma", standard="709")
     <GrayMap 'luma', standard='709'>
     """
     declared = global_method(method)
     assert declared._fit is not None
-    settings = declared.resolve(parameters)
+    settings = settings_like(declared, parameters, like)
     pictures = _pictures(image, progress)
-    formula = declared._fit(pictures, **settings)
+    if declared._takes_like:
+        fitted = declared._fit(pictures, like=like, **settings)
+    elif like is not None and (like.method, declared.resolve(_inherited(declared, like))) == (
+        method,
+        settings,
+    ):
+        fitted = like
+    else:
+        fitted = declared._fit(pictures, **settings)
     for _ in pictures:  # a fixed conversion reads none, but bad input is still an error
         pass
     if progress:
         progress(1.0)
-    return GrayMap(method, settings, formula)
+    return fitted if isinstance(fitted, GrayMap) else GrayMap(method, settings, fitted)
+
+
+def settings_like(declared: Method, given: Mapping[str, Any], like: GrayMap | None) -> dict[str, Any]:
+    """Check the `given` parameters, and fill in the rest from `like`, or else with the defaults."""
+    if like is not None and not isinstance(like, GrayMap):
+        raise TypeError(f"like must be a GrayMap, from fit or GrayMap.from_json; got {type(like).__name__}")
+    return declared.resolve({**(_inherited(declared, like) if like else {}), **given})
+
+
+def _inherited(declared: Method, like: GrayMap) -> dict[str, Any]:
+    is_kin = like.method == declared.name or (declared._takes_like and like.method == DEFAULT_METHOD)
+    names = {parameter.name for parameter in declared.parameters} if is_kin else set()
+    return {name: value for name, value in like.parameters.items() if name in names}
 
 
 def is_fixed(method: str, parameters: Mapping[str, Any]) -> bool:

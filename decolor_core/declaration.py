@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._shared.lazy import Array
+    from .graymap import GrayMap
     from .maps.formulas import Formula
 
 
@@ -70,8 +71,9 @@ class Method:
     citation: str
     parameters: tuple[Parameter, ...] = ()
     # Exactly one is set. Global: (pictures, **parameters). Local: (picture, progress, **parameters).
-    _fit: Callable[..., Formula] | None = field(default=None, repr=False)
+    _fit: Callable[..., Formula | GrayMap] | None = field(default=None, repr=False)
     _convert: Callable[..., Array] | None = field(default=None, repr=False)
+    _takes_like: bool = field(default=False, repr=False)  # whether that function also takes `like`
     # Whether, under these resolved parameters, the fit is the same for every image.
     _is_fixed: Callable[[Mapping[str, Any]], bool] = field(default=lambda settings: False, repr=False)
 

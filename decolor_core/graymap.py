@@ -10,25 +10,39 @@ from ._shared.lazy import Array, Progress, np
 from .intake import CheckedImage, take_in
 from .maps.apply import Applier
 from .maps.formulas import Formula
+from .maps.memory import Memory
 
 FORMAT = "decolor-gray-map"
 VERSION = 1
 
 
 class GrayMap:
-    """One gray for each colour. Get one from `fit` or `GrayMap.from_json`; it is immutable and pickles.
+    """One gray for each colour: what `fit` makes of a global method.
 
+    Get one from `fit` or `GrayMap.from_json`. It is immutable, compares by value, and pickles.
+
+    Attributes
+    ----------
+    method : str
+        The name of the method that made the map.
+    parameters : dict
+        The parameters that it was fitted with.
+
+    Examples
+    --------
     >>> from decolor_core import fit
     >>> image = np.array([[[255, 0, 0], [0, 130, 0]]], np.uint8)
-    >>> gray_map = fit(image, "luma")
-    >>> GrayMap.from_json(gray_map.to_json()).apply(image).tolist()
+    >>> fit(image, "luma").apply(image).tolist()
     [[76, 76]]
     """
 
-    def __init__(self, method: str, parameters: Mapping[str, Any], formula: Formula) -> None:
+    def __init__(
+        self, method: str, parameters: Mapping[str, Any], formula: Formula, memory: Memory | None = None
+    ) -> None:
         self._method = method
         self._parameters = dict(parameters)
         self._formula = formula
+        self._memory = memory
         self._applier = Applier(formula)
 
     @property
@@ -42,21 +56,87 @@ class GrayMap:
         return dict(self._parameters)
 
     def apply(self, image: Any, *, out: Array | None = None, progress: Progress | None = None) -> Array:
-        """Return the `(H, W)` gray of `image`, in its dtype; in `out`, such as a memmap, if given."""
+        """Convert an image, pixel by pixel, so that blocks give the same bytes as the whole.
+
+        Parameters
+        ----------
+        image : (H, W, 3) or (H, W, 4) array
+            sRGB, as `decolorize` takes it.
+        out : (H, W) array, optional
+            Where to write the result, such as a memmap. It must have the image's dtype.
+        progress : callable, optional
+            Called on this thread with the fraction done. To cancel, raise an exception from it.
+
+        Returns
+        -------
+        gray : (H, W) array
+            In the image's dtype; `out`, if given.
+
+        Raises
+        ------
+        TypeError, ValueError
+            If `image` or `out` has another type, shape or range than is allowed.
+
+        Examples
+        --------
+        >>> from decolor_core import fit
+        >>> blue = np.array([[[0, 0, 255]]], np.uint8)
+        >>> fit(blue, "average").apply(blue).tolist()
+        [[85]]
+        """
         picture = take_in(image)
         gray = picture.new_gray() if out is None else _checked_output(out, picture)
         self._applier.apply(picture, np.asarray(gray), progress)
         return gray
 
     def to_json(self) -> str:
+        """Write the map in a form that every later release reads.
+
+        Returns
+        -------
+        text : str
+            A JSON object, whose format docs/python.md describes.
+
+        Examples
+        --------
+        >>> from decolor_core import fit
+        >>> json.loads(fit(np.zeros((1, 1, 3), np.uint8), "luminance").to_json())["formula"]
+        {'kind': 'luminance'}
+        """
         head = {"format": FORMAT, "version": VERSION, "method": self._method, "parameters": self._parameters}
-        formula = {"kind": self._formula.kind, **self._formula.to_fields()}
-        lines = [f' "{key}": {json.dumps(value)}' for key, value in {**head, "formula": formula}.items()]
+        body = {"formula": {"kind": self._formula.kind, **self._formula.to_fields()}}
+        if self._memory:
+            body["memory"] = self._memory.to_fields(self._formula)
+        lines = [f' "{key}": {json.dumps(value)}' for key, value in (head | body).items()]
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
     @classmethod
     def from_json(cls, text: str | bytes) -> GrayMap:
-        """Read what `to_json` wrote, in this release or an earlier one. Bytes may be UTF-8, -16 or -32."""
+        """Read what `to_json` wrote, in this release or an earlier one.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The file's contents. Bytes may be UTF-8, -16 or -32.
+
+        Returns
+        -------
+        gray_map : GrayMap
+
+        Raises
+        ------
+        ValueError
+            If the text is no gray map, is damaged, or needs a newer Decolor.
+        TypeError
+            If it is neither text nor bytes.
+
+        Examples
+        --------
+        >>> from decolor_core import fit
+        >>> gray_map = fit(np.zeros((1, 1, 3), np.uint8), "luma")
+        >>> GrayMap.from_json(gray_map.to_json()) == gray_map
+        True
+        """
         stored = _parse(text)
         method, parameters, fields = (stored.get(key) for key in ("method", "parameters", "formula"))
         if not (isinstance(method, str) and isinstance(parameters, dict) and isinstance(fields, dict)):
@@ -65,7 +145,9 @@ class GrayMap:
         if not isinstance(kind, str) or kind not in Formula.kinds:
             raise ValueError(f"gray map is damaged or needs a newer Decolor: unknown formula {kind!r:.60}")
         try:
-            return cls(method, parameters, Formula.kinds[kind].from_fields(fields))
+            formula = Formula.kinds[kind].from_fields(fields)
+            memory = Memory.from_fields(stored["memory"], formula) if "memory" in stored else None
+            return cls(method, parameters, formula, memory)
         except ValueError as error:
             raise ValueError(f"damaged gray map: {error}") from None
 

@@ -3,42 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
-from ._shared.lazy import Array
-from .controls.hues import hue_shares
 from .controls.pins import Colour
+from .convert import settings_like
 from .graymap import GrayMap
 from .intake import take_in
-from .maps.formulas import Luminance
 from .methods import auto
-
-__all__ = ["Steering", "hue_shares"]
-
-KEPT_FITS = 8
 
 
 class Steering:
-    """Gives the maps that `fit(images, "auto", ...)` would. The images must not change meanwhile."""
+    """Gives the maps that `fit(images, like=like, ...)` would. The images must not change meanwhile."""
 
-    def __init__(self, images: Iterable[Any]) -> None:
-        pictures = self._pictures = [take_in(image) for image in images]
-
-        @lru_cache(KEPT_FITS)
-        def offsets(opposite: bool, pins: str) -> Array:
-            return auto.fit_offsets(pictures, opposite=opposite, pins=pins)
-
-        self._offsets = offsets
+    def __init__(self, images: Iterable[Any], like: GrayMap | None = None) -> None:
+        self._pictures = [take_in(image) for image in images]
+        self._like = like
+        self._fits: dict[bool, auto.Fit] = {}
 
     def gray_map(self, **parameters: Any) -> GrayMap:
-        settings = auto.METHOD.resolve(parameters)
+        settings = settings_like(auto.METHOD, parameters, self._like)
         if auto.is_luminance(settings):
-            return GrayMap(auto.METHOD.name, settings, Luminance())
-        offsets = self._offsets(settings["opposite"], settings["pins"])
-        return GrayMap(auto.METHOD.name, settings, auto.formula(offsets, settings))
+            return auto.fit(self._pictures, self._like, **settings)
+        if (opposite := settings["opposite"]) not in self._fits:
+            self._fits[opposite] = self._analysis.fit(auto.memory_of(self._like, settings), opposite=opposite)
+        return auto.gray_map(self._fits[opposite], settings)
+
+    @property
+    def palette(self) -> list[Colour]:
+        """A graphic's fills and strokes, grays and background included; none for a photograph."""
+        return self._analysis.colours
 
     @cached_property
-    def palette(self) -> list[Colour]:
-        """The flat colours and inks of a graphic, grays and ground included; none for a photograph."""
-        return auto.palette_of(self._pictures)
+    def _analysis(self) -> auto.Analysis:
+        return auto.Analysis(self._pictures)

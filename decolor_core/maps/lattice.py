@@ -96,6 +96,10 @@ class Lattice(Formula):
     def from_levels(cls, offsets: Array) -> Lattice:
         return cls(np.rint(offsets * UNITS).astype(np.int32))
 
+    @property
+    def levels(self) -> Array:
+        return self.offsets / UNITS
+
     @cached_property
     def _nodes(self) -> Array:
         """Luminance plus offsets on the fine grid. Each new node is midway along an edge of a tetrahedron."""

@@ -13,6 +13,7 @@ from ..graymap import GrayMap
 from ..intake import CheckedImage
 from ..maps.formulas import Formula, triple
 from ..maps.lattice import Lattice, interpolate, node_colours
+from ..maps.memory import Memory
 from ..methods import auto
 from .signature import colourfulness
 
@@ -132,15 +133,12 @@ class _AutoGlide(Glide):
     _offsets: Array
 
     def _aim_afresh(self, frame: CheckedImage) -> None:
-        opposite, pins = self._parameters["opposite"], self._parameters["pins"]
-        self._guide = auto.fit_offsets([frame], opposite=opposite, pins=pins)
-        self._target = auto.steered(self._guide, **self._parameters)
+        self._guide, self._target = self._fit(frame, None)
         self._ordered = np.zeros((2, 3, 0), np.float32)  # equally light pairs shown so far, the lighter first
 
     def _aim_from_here(self, frame: CheckedImage, colours: Array) -> None:
         self._remember_polarity(colours)
-        guide = auto.fit_offsets([frame], opposite=False, pins=self._parameters["pins"], guide=self._guide)
-        target = auto.steered(guide, **self._parameters)
+        guide, target = self._fit(frame, self._guide)
         # Go only as far toward the new fit as keeps the order of the pairs that viewers have seen.
         before, after = (_gray_steps(self._ordered, offsets) for offsets in (self._offsets, target))
         turning = (before > 0) & (after < np.minimum(before, CLEAR_POLARITY / 2))
@@ -150,7 +148,14 @@ class _AutoGlide(Glide):
         change = (target - self._offsets) * share
         if np.average(np.abs(interpolate(change, colours.T)), weights=colourfulness(colours)) > SETTLED:
             self._target = self._offsets + change
-            self._guide = self._guide + (guide - self._guide) * share
+            blend = self._guide.lattice.levels * (1 - share) + guide.lattice.levels * share
+            self._guide = replace(guide, lattice=Lattice.from_levels(blend))
+
+    def _fit(self, frame: CheckedImage, like: Memory | None) -> tuple[Memory, Array]:
+        """What to fit a later frame like, and this frame's offsets. Nothing counts as seen, so all adapts."""
+        fitted = auto.Analysis([frame]).fit(like, opposite=self._parameters["opposite"])
+        memory = replace(fitted.memory, seen=np.zeros_like(fitted.memory.seen))
+        return memory, auto.steered(fitted, self._parameters)
 
     def _remaining(self, colours: Array | None) -> Array:
         remaining = self._target - self._offsets

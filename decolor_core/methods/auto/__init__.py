@@ -5,31 +5,48 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..._shared.lazy import Array
+from ..._shared.lazy import np
 from ...controls.hues import SWATCHES
 from ...controls.pins import parse as parse_pins
 from ...declaration import Method, Parameter
+from ...graymap import GrayMap
 from ...intake import CheckedImage
-from ...maps.formulas import Formula, Luminance
-from ...maps.lattice import Lattice
-from .fitting import fit_offsets, palette_of
-from .hand import steered
+from ...maps.formulas import Luminance
+from ...maps.lattice import Lattice, node_colours, node_luminance
+from ...maps.memory import Memory
+from .controls import steered, unsteered
+from .fitting import Analysis, Fit
 
-__all__ = ["METHOD", "fit_offsets", "formula", "is_luminance", "palette_of", "steered"]
+__all__ = ["METHOD", "Analysis", "Fit", "gray_map", "is_luminance", "memory_of", "steered"]
 
 
 def is_luminance(settings: Mapping[str, Any]) -> bool:
     return not (settings["strength"] or parse_pins(settings["pins"]) or any(map(settings.get, SWATCHES)))
 
 
-def formula(offsets: Array, settings: Mapping[str, Any]) -> Formula:
-    return Lattice.from_levels(steered(offsets, **settings))
+def memory_of(like: GrayMap | None, settings: Mapping[str, Any]) -> Memory | None:
+    """What to keep of an earlier map. Nothing, if the settings ask for another arrangement than it has."""
+    if like is None:
+        return None
+    earlier = METHOD.resolve({}) | (like.parameters if like.method == METHOD.name else {})
+    if earlier["opposite"] != settings["opposite"]:
+        return None
+    if like._memory or not earlier["strength"]:
+        return like._memory
+    # Maps of other methods and of earlier releases do not say what they have seen, so all counts as seen.
+    offsets = 255 * like._formula.evaluate(*node_colours()) - node_luminance()
+    return Memory(Lattice.from_levels(unsteered(offsets, earlier)), np.ones(len(offsets), bool))
 
 
-def fit(pictures: Iterable[CheckedImage], **settings: Any) -> Formula:
+def gray_map(fitted: Fit, settings: Mapping[str, Any]) -> GrayMap:
+    return GrayMap(METHOD.name, settings, Lattice.from_levels(steered(fitted, settings)), fitted.memory)
+
+
+def fit(pictures: Iterable[CheckedImage], like: GrayMap | None, **settings: Any) -> GrayMap:
+    memory = memory_of(like, settings)
     if is_luminance(settings):
-        return Luminance()
-    return formula(fit_offsets(pictures, opposite=settings["opposite"], pins=settings["pins"]), settings)
+        return GrayMap(METHOD.name, settings, Luminance(), memory)
+    return gray_map(Analysis(pictures).fit(memory, opposite=settings["opposite"]), settings)
 
 
 METHOD = Method(
@@ -78,5 +95,6 @@ METHOD = Method(
         ),
     ),
     _fit=fit,
+    _takes_like=True,
     _is_fixed=is_luminance,
 )

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from ..._shared.lazy import Array, np
 from ...color import gray_to_lightness, luminance_gray
 from ...controls.pins import NEUTRAL, Colour
 from ...controls.pins import parse as parse_pins
 from ...intake import CheckedImage
-from ...maps.lattice import interpolate, node_luminance
-from ...sampling import Pool, Sample, pool
+from ...maps.lattice import Lattice, corners, interpolate, node_luminance
+from ...maps.memory import Memory
+from ...sampling import Pool, Sample
 from . import limits, solver
 from .basis import Basis
 from .loss import scene_wishes
@@ -26,10 +28,9 @@ STEPS = 7  # of the solver; more move the gray by under a level
 
 
 def fit_offsets(
-    pictures: Iterable[CheckedImage], *, opposite: bool, pins: str = "", guide: Array | None = None
+    pairs: Pairs, palette: Palette, *, opposite: bool, pins: str = "", guide: Array | None = None
 ) -> Array:
     """Offsets at strength 1, in levels at the nodes. An earlier result as `guide` keeps its polarity."""
-    pairs, palette = _gather(pictures)
     if not len(pairs.anywhere.values):
         return np.zeros_like(node_luminance())
     pinned = parse_pins(pins)
@@ -54,9 +55,27 @@ def fit_offsets(
     return limits.enforce(basis.offsets(heights[0]))
 
 
-def palette_of(pictures: Iterable[CheckedImage]) -> list[Colour]:
-    palette = find_palette(pool(map(draw_spots, pictures)))
-    return list(map(tuple, palette.colours.round().astype(int).tolist())) if palette.is_graphic else []
+class Fit(NamedTuple):
+    memory: Memory
+
+
+class Analysis:
+    def __init__(self, pictures: Iterable[CheckedImage]) -> None:
+        self._pairs, self._palette = _gather(pictures)
+        colours = self._palette.colours.round().astype(int).tolist()
+        self.colours: list[Colour] = list(map(tuple, colours)) if self._palette.is_graphic else []
+
+    def fit(self, like: Memory | None, *, opposite: bool) -> Fit:
+        guide = like.lattice.levels if like else None
+        offsets = fit_offsets(self._pairs, self._palette, opposite=opposite and not like, guide=guide)
+        seen = np.zeros(len(offsets), bool)
+        seen[corners(np.vstack([_colours_seen(self._pairs).values, self._palette.colours / 255]).T)[0]] = True
+        if like:
+            offsets, seen = (
+                limits.enforce(np.where(like.seen, like.lattice.levels, offsets)),
+                seen | like.seen,
+            )
+        return Fit(Memory(Lattice.from_levels(offsets), seen))
 
 
 def _gather(pictures: Iterable[CheckedImage]) -> tuple[Pairs, Palette]:

@@ -127,8 +127,8 @@ def test_pins_may_be_typed_loosely():
 
 def test_dialogs_can_check_pins_and_hues_without_numpy():
     code = (
-        "import sys; sys.modules['numpy'] = None; from decolor_core import pins, steering;"
-        "print(pins.parse('#f00=9'), steering.hue_shares((0, 0, 255)), steering.hue_shares((9, 9, 9)))"
+        "import sys; sys.modules['numpy'] = None; from decolor_core import host;"
+        "print(host.pins.parse('#f00=9'), host.hue_shares((0, 0, 255)), host.hue_shares((9, 9, 9)))"
     )
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert printed.strip() == "{(255, 0, 0): 9.0} {'blues': 1.0} {}"
@@ -137,11 +137,11 @@ def test_dialogs_can_check_pins_and_hues_without_numpy():
 def test_steering_gives_the_maps_of_fit_without_fitting_again(monkeypatch):
     choices = {}, {"strength": 0}, {"strength": 1.5}, {"reds": 12, "strength": 0}, {"pins": "#d62728=70"}
     expected = [fit(PHOTO, **parameters) for parameters in choices]
-    fits, fit_offsets = [], auto.fit_offsets
-    monkeypatch.setattr(auto, "fit_offsets", lambda *a, **k: fits.append(k["pins"]) or fit_offsets(*a, **k))
+    fits, fit_analysed = [], auto.Analysis.fit
+    monkeypatch.setattr(auto.Analysis, "fit", lambda *a, **k: fits.append(k) or fit_analysed(*a, **k))
     steering = Steering([PHOTO])
     assert [steering.gray_map(**parameters) for parameters in choices] == expected
-    assert fits == ["", "#d62728=70"]
+    assert len(fits) == 1
 
 
 def test_a_chart_has_a_palette_and_a_photograph_none():

@@ -13,6 +13,7 @@ from ...controls import pins
 from ...controls.hues import SWATCHES, hue_shares
 from ...maps.lattice import corners, node_colours, node_luminance
 from . import limits
+from .fitting import Fit
 
 HUE_REACH = 0.76  # of the way to black or white: a slider at its end still leaves texture
 PIN_RADIUS = 0.3  # how far round a pin other colours follow it, in the space of `_pin_features`
@@ -21,13 +22,19 @@ STRENGTH_ROUNDS = 2
 PIN_ROUNDS = 3  # of bending to the pins and restoring the limits
 
 
-def steered(offsets: Array, **settings: Any) -> Array:
+def steered(fitted: Fit, settings: Mapping[str, Any]) -> Array:
     """A fit's offsets under all of `auto`'s parameters."""
-    offsets = _at_strength(offsets, settings["strength"])
+    offsets = _at_strength(fitted.memory.lattice.levels, settings["strength"])
     if any(amounts := [settings[name] for name in SWATCHES]):
         offsets = limits.enforce(_lightened(offsets, product(_node_shares(), np.array(amounts))))
     wanted = pins.parse(settings["pins"])
     return _pinned(offsets, wanted) if wanted else offsets
+
+
+def unsteered(offsets: Array, settings: Mapping[str, Any]) -> Array:
+    """About the offsets that strength and the hue sliders turned into these."""
+    amounts = np.array([settings[name] for name in SWATCHES])
+    return limits.enforce(_lightened(offsets, -product(_node_shares(), amounts)) / settings["strength"])
 
 
 def _at_strength(offsets: Array, strength: float) -> Array:
