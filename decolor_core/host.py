@@ -11,6 +11,9 @@ from .controls import pins
 from .controls.hues import SWATCHES, hue_shares
 from .controls.pins import Colour
 from .convert import is_fixed
+from .documents.packed import PackedColour, is_gray, pack, unpack
+from .documents.page_map import PageMap, fixed_map
+from .documents.translucency import with_opaque_paints
 from .intake import CheckedImage, RangeWarning, is_pillow, take_in, take_in_encoded, to_linear, white_level
 from .maps.colour_table import ColourTable
 from .maps.icc import proof_profile
@@ -24,14 +27,19 @@ __all__ = [
     "Colour",
     "ColourTable",
     "Levels",
+    "PackedColour",
+    "PageMap",
     "Progress",
     "RangeWarning",
     "Series",
     "ShotTracker",
     "Steering",
+    "fixed_map",
     "hue_shares",
     "is_fixed",
+    "is_gray",
     "is_pillow",
+    "pack",
     "pins",
     "product",
     "proof_profile",
@@ -39,5 +47,7 @@ __all__ = [
     "take_in_encoded",
     "tiling",
     "to_linear",
+    "unpack",
     "white_level",
+    "with_opaque_paints",
 ]

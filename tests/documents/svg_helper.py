@@ -10,7 +10,7 @@ from PIL import Image
 from decolor_core import fit
 from decolor_files.documents.document import Limits
 from decolor_files.documents.opening import open_document
-from decolor_files.documents.tones import Recipe
+from decolor_files.documents.recipe import Recipe
 
 LUMA = Recipe(gray_map=fit(np.zeros((1, 1, 3), np.uint8), "luma"))
 ORANGE, ITS_GRAY = "#ff6600", "#888888"  # by luminance it would be #979797, and in a mask #7f7f7f

@@ -12,8 +12,8 @@ from pikepdf import Array, Dictionary, Name
 from PIL import Image, ImageColor
 
 from decolor_files.documents.document import Limits
-from decolor_files.documents.pdf.file import PdfDocument
-from decolor_files.documents.tones import Recipe
+from decolor_files.documents.pdf.document import PdfDocument
+from decolor_files.documents.recipe import Recipe
 
 from .needs import missing
 

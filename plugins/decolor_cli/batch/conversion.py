@@ -9,7 +9,7 @@ import numpy as np
 
 from decolor_core import GrayMap, decolorize, fit
 from decolor_core.host import Levels, Series, white_level
-from decolor_files.documents.tones import Recipe
+from decolor_files.documents.recipe import Recipe
 from decolor_files.formats import Format
 from decolor_files.picture import Admit, Picture, strips
 from decolor_files.problem import Problem

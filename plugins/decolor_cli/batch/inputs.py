@@ -8,7 +8,7 @@ from typing import Any
 
 from decolor_core.host import CheckedImage
 from decolor_files.documents import document, opening
-from decolor_files.documents.tones import FIT_SIDE
+from decolor_files.documents.recipe import FIT_SIDE
 from decolor_files.picture import Pixels
 from decolor_files.problem import Problem, about
 from decolor_files.raster import to_gray

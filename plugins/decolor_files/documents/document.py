@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from ..picture import Pixels
 from ..problem import Problem
-from .tones import FIT_SIDE, Recipe
+from .recipe import FIT_SIDE, Recipe
 
 Progress = Callable[[float], None]  # takes the fraction done, and may raise to cancel
 
@@ -19,21 +19,21 @@ class Limits:
     nesting: int = 100  # levels of objects within objects
     decoded: int = 1 << 28  # bytes of one compressed stream that is no picture
 
-    def admit_pages(self, pages: int) -> None:
+    def check_pages(self, pages: int) -> None:
         if pages > self.pages:
             raise Problem(f"{pages:,} pages exceed the limit of {self.pages:,}; --max-frames raises it")
 
-    def admit_pixels(self, pixels: int) -> None:
+    def check_pixels(self, pixels: int) -> None:
         if pixels > self.pixels:
             raise Problem(
                 f"a picture's {pixels:,} pixels exceed the limit of {self.pixels:,}; --max-pixels raises it"
             )
 
-    def admit_nesting(self, depth: int) -> None:
+    def check_nesting(self, depth: int) -> None:
         if depth > self.nesting:
             raise Problem(f"objects are nested deeper than the limit of {self.nesting:,} levels")
 
-    def admit_decoded(self, size: int) -> None:
+    def check_decoded(self, size: int) -> None:
         if size > self.decoded:
             raise Problem(f"compressed data unpacks to more than the limit of {self.decoded:,} bytes")
 

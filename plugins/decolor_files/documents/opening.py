@@ -54,11 +54,11 @@ def open_document(
     `saved_as` is the suffix of the output, which decides whether an SVG is compressed.
     """
     if kind == "pdf":
-        from .pdf.file import PdfDocument
+        from .pdf.document import PdfDocument
 
         return PdfDocument(source, limits, password)
 
-    from .svg.file import SvgDocument
+    from .svg.document import SvgDocument
 
     data = source if isinstance(source, bytes) else source.read_bytes()
     return SvgDocument(data, limits, {".svg": False, ".svgz": True}.get(saved_as.lower()))

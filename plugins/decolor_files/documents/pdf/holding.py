@@ -8,11 +8,11 @@ import numpy as np
 
 from decolor_core import METHODS
 from decolor_core.color import gray_to_lightness, lightness_to_gray, rgb_to_lab
-from decolor_core.host import pins
+from decolor_core.host import PackedColour, PageMap, is_gray, pack, pins, unpack
 
 from ...picture import Pixels
-from ..tones import Recipe, Tones
-from .parts import Colour, Damaged, Grays, Part, is_gray, pack, unpack
+from ..recipe import Recipe
+from .parts.part import DamagedPart, Part
 
 MOST_PINS = 16
 _DISTINCT = 20  # colours this far apart in CIELAB must not merge
@@ -25,7 +25,7 @@ _RARE = 1 / 1000
 _SWATCH = 40  # pixels
 
 
-def fit_around(held: Mapping[Colour, int], picture: Pixels, recipe: Recipe) -> Tones:
+def fit_around(held: Mapping[PackedColour, int], picture: Pixels, recipe: Recipe) -> PageMap:
     """A method that takes pins is told of the held levels, so that other colours keep clear of them."""
     ours = []
     if _takes_pins(recipe):
@@ -40,7 +40,9 @@ def fit_around(held: Mapping[Colour, int], picture: Pixels, recipe: Recipe) -> T
     return recipe.fit([picture])
 
 
-def made_legible(thin: set[Colour], page: Pixels, tones: Tones, recipe: Recipe) -> dict[Colour, int]:
+def made_legible(
+    thin: set[PackedColour], page: Pixels, tones: PageMap, recipe: Recipe
+) -> dict[PackedColour, int]:
     """New levels for text and lines that stand out from the paper in colour, but would not in gray.
 
     A fit may miss a few words beside a photograph. The user's pins and strength, and other methods, rule.
@@ -51,7 +53,7 @@ def made_legible(thin: set[Colour], page: Pixels, tones: Tones, recipe: Recipe) 
         return {}
     codes, counts = np.unique(pack(page[::8, ::8]), return_counts=True)
     paper = int(codes[counts.argmax()])
-    levels = Grays(tones).levels([paper, *colours])
+    levels = tones.levels([paper, *colours])
     ground = _lightness([levels[paper]])[0]
     legible = round(float(lightness_to_gray(ground + np.copysign(_LEGIBLE, 50 - ground))) * 255)
     is_vivid = np.linalg.norm(_lab(colours) - _lab([paper]), axis=1) >= _VIVID
@@ -64,26 +66,26 @@ def _takes_pins(recipe: Recipe) -> bool:
     return any(parameter.name == "pins" for parameter in METHODS[recipe.method].parameters)
 
 
-def merges(colour: Colour, level: int, others: Mapping[Colour, int], gap: float) -> bool:
+def merges(colour: PackedColour, level: int, others: Mapping[PackedColour, int], gap: float) -> bool:
     """Whether a distinct one of the `others` is within `gap` L* of `level`."""
     distinct = np.linalg.norm(_lab(others) - _lab([colour]), axis=1) >= _DISTINCT
     return bool((distinct & (np.abs(_lightness(others.values()) - _lightness([level])) < gap)).any())
 
 
-def spread(colours: list[Colour]) -> list[Colour]:
+def spread(colours: list[PackedColour]) -> list[PackedColour]:
     """A few that stand for all: the first, and then each time the farthest from those chosen."""
     lab, distance = _lab(colours), np.full(len(colours), np.inf)
-    chosen: list[Colour] = []
+    chosen: list[PackedColour] = []
     while len(chosen) < MOST_PINS and distance.max(initial=0) >= _NEAR:
         chosen.append(colours[index := int(distance.argmax())])
         distance = np.minimum(distance, np.linalg.norm(lab - lab[index], axis=1))
     return chosen
 
 
-def main_colours(part: Part) -> list[Colour]:
+def main_colours(part: Part) -> list[PackedColour]:
     """Those that stand for a logo, a colour bar or a gradient. A photograph has none."""
-    with suppress(Damaged):
-        if part.blended and len(sample := part.sample()):
+    with suppress(DamagedPart):
+        if part.is_continuous_tone and len(sample := part.sample()):
             colours, counts = np.unique(pack(sample), return_counts=True)
             if len(colours) <= max(256, _PHOTOGRAPH * len(sample)):
                 order = np.argsort(-counts, kind="stable")
@@ -92,14 +94,14 @@ def main_colours(part: Part) -> list[Colour]:
     return []
 
 
-def with_swatches(picture: Pixels, colours: list[Colour]) -> Pixels:
+def with_swatches(picture: Pixels, colours: list[PackedColour]) -> Pixels:
     if not colours:
         return picture
     across = unpack(colours)[np.arange(picture.shape[1]) * len(colours) // picture.shape[1]]
     return np.concatenate([picture, np.broadcast_to(across, (_SWATCH, *across.shape))])
 
 
-def _lab(colours: Collection[Colour]) -> Pixels:
+def _lab(colours: Collection[PackedColour]) -> Pixels:
     return rgb_to_lab(unpack(colours) / 255)
 
 

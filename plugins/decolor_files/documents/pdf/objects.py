@@ -47,7 +47,7 @@ class Digests:
             return value.unparse(resolved=True) if isinstance(value, Object) else repr(value).encode()
         if value.objgen in self._known:
             return self._known[value.objgen]
-        self._limits.admit_nesting(depth)
+        self._limits.check_nesting(depth)
         digest = hashlib.sha256(value.read_raw_bytes() if isinstance(value, Stream) else b"")
         items = enumerate(listed(value)) if isinstance(value, Array) else sorted(value.items())
         for key, item in items:

@@ -10,6 +10,8 @@ from urllib.parse import quote, unquote_to_bytes
 import numpy as np
 from PIL import Image
 
+from decolor_core.host import PageMap
+
 from ... import formats
 from ...picture import Pixels, to_depth
 from ...problem import Problem
@@ -17,15 +19,14 @@ from ...raster.reading import Loaded, read
 from ...raster.writing import Encoding, encode
 from ...source import Source
 from ..document import Limits
-from ..tones import Tones
-from .drawing import Drawing
-from .markup import Damaged
+from .parsing.cascade import Drawing
+from .parsing.markup import DamagedSvg
 
 _FILE_DEPTH = 10  # the levels of nesting that a file within a file counts for
 _DATA = re.compile(r"\s*data:([^,;]*)([^,]*),(.*)", re.IGNORECASE | re.DOTALL)
 
 
-class Unreadable(Exception):
+class UnreadableImage(Exception):
     """An embedded picture is damaged, or of an unknown kind. The rest of the file can still be converted."""
 
 
@@ -54,7 +55,7 @@ class Embedded(NamedTuple):
     def is_svg(self) -> bool:
         return self.data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"<", b"\x1f\x8b", b"\xff\xfe<"))
 
-    def holding(self, svg: bytes, was: str) -> str:
+    def with_svg(self, svg: bytes, was: str) -> str:
         """The address of another SVG, in whichever coding is shorter."""
         escaped = f"data:image/svg+xml,{quote(svg, safe='/:=,;')}"
         coded = Embedded("image/svg+xml", svg).address
@@ -63,21 +64,21 @@ class Embedded(NamedTuple):
     def drawing(self, outer: Drawing) -> Drawing:
         try:
             return Drawing(self.data, outer.limits, outer.depth + _FILE_DEPTH)
-        except Damaged as problem:
-            raise Unreadable(problem.cause) from problem
+        except DamagedSvg as problem:
+            raise UnreadableImage(problem.cause) from problem
 
     def load(self, limits: Limits) -> Loaded:
         counts = [0]
 
         def admit(pixels: int, frames: int) -> None:
             counts.append(pixels)
-            limits.admit_pixels(pixels)
+            limits.check_pixels(pixels)
 
         try:
             return read(Source(None, _piped=self.data), admit)
         except Problem as problem:
-            limits.admit_pixels(max(counts))
-            raise Unreadable(problem.cause) from problem
+            limits.check_pixels(max(counts))
+            raise UnreadableImage(problem.cause) from problem
 
     def to_render(self, limits: Limits) -> "Embedded":
         """The picture in sRGB, in a form that the renderer is sure to take for one."""
@@ -86,7 +87,7 @@ class Embedded(NamedTuple):
             return Embedded("image/jpeg", self.data)
         return Embedded("image/png", _png(loaded.picture.frames[0].pixels, compress_level=1))
 
-    def in_gray(self, tones: Tones, encoding: Encoding, limits: Limits, notes: list[str]) -> "Embedded":
+    def in_gray(self, page_map: PageMap, encoding: Encoding, limits: Limits, notes: list[str]) -> "Embedded":
         loaded = self.load(limits)
         frames, kind = loaded.picture.frames, loaded.format.output
         if not encoding.strip and all(
@@ -94,7 +95,7 @@ class Embedded(NamedTuple):
         ):
             return self
         for frame, depth in zip(frames, loaded.depths, strict=True):
-            gray = tones.of_picture(frame.pixels)
+            gray = page_map.of_picture(frame.pixels)
             frame.pixels = to_depth(np.dstack([gray, frame.pixels[..., -1]][: 1 + frame.has_alpha]), depth)
         data = encode(loaded.picture, kind, encoding)
         if kind is formats.PNG and len(data) > len(self.data) and len(frames) == 1 and depth == np.uint8:

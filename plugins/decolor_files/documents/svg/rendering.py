@@ -16,11 +16,11 @@ from PIL import Image, ImageFont
 
 from ...picture import Pixels
 from ...problem import Problem, cause_of
-from . import colours, css
-from .drawing import Drawing
-from .embedded import Embedded, Unreadable
-from .markup import SVG, Element, add_style, elements, name_of, own_text
-from .styles import PAINTS
+from .embedded import Embedded, UnreadableImage
+from .parsing import colours, css
+from .parsing.cascade import Drawing
+from .parsing.css import PAINTS
+from .parsing.markup import SVG, Element, add_style, elements, name_of, own_text
 
 _PLAIN = re.compile(r"#\w{3}|#\w{6}|none|url\(#[^)]*\)")
 _SAFE_FRAGMENT = re.compile(r"#[^/\\]*")
@@ -71,9 +71,9 @@ def _copy(drawing: Drawing) -> Element:
             copy.text = own_text(original).replace("!important", "")
         for key in copy.attrib:
             if key.endswith("href"):
-                copy.set(key, _inside_only(drawing, name_of(copy), copy.get(key)))
-        if original is drawing.root and (ground := _ground(drawing, original)):
-            add_style(copy, "background-color", ground)
+                copy.set(key, _self_contained(drawing, name_of(copy), copy.get(key)))
+        if original is drawing.root and (background := _background(drawing, original)):
+            add_style(copy, "background-color", background)
         if name_of(copy) == "foreignObject":
             _sketch_html(drawing, original, copy)
     return root
@@ -82,17 +82,17 @@ def _copy(drawing: Drawing) -> Element:
 @lru_cache(maxsize=4096)
 def _plain(value: str) -> str:
     """resvg knows only the colour notations of CSS 3."""
-    words = css.significant(css.Text(value).tokens)
+    words = css.significant(css.CssText(value).tokens)
     if words and css.url_of(words[0]) is None and (colour := colours.estimate(words[0])):
         return str(colour)
     return value or "inherit"
 
 
-def _inside_only(drawing: Drawing, name: str, address: str) -> str:
+def _self_contained(drawing: Drawing, name: str, address: str) -> str:
     if name not in ("image", "feImage"):
         return address if address.strip().startswith("#") else ""
     if embedded := Embedded.at(address):
-        with suppress(Unreadable):
+        with suppress(UnreadableImage):
             if not embedded.is_svg:
                 return embedded.to_render(drawing.limits).address
             inner = _copy(embedded.drawing(drawing))
@@ -101,15 +101,15 @@ def _inside_only(drawing: Drawing, name: str, address: str) -> str:
     return address if name == "feImage" and _SAFE_FRAGMENT.fullmatch(address) else ""
 
 
-def _ground(drawing: Drawing, element: Element) -> str | None:
+def _background(drawing: Drawing, element: Element) -> str | None:
     declared = drawing.declared(element)
     value = declared.get("background-color") or declared.get("background") or declared.get("bgcolor") or ""
-    found = map(colours.estimate, css.Text(drawing.resolve(element, value)).tokens)
+    found = map(colours.estimate, css.CssText(drawing.resolve(element, value)).tokens)
     return next((str(colour) for colour in found if colour), None)
 
 
 def _sketch_html(drawing: Drawing, original: Element, copy: Element) -> None:
-    """resvg has no HTML. Lines of its text on their grounds, one below another, show the fit its colours."""
+    """resvg has no HTML. Lines of its text on their backgrounds show the fit its colours."""
     copy[:] = []
     if name_of(original.getparent()) == "switch" and original.getnext() is not None:
         return  # the file brings its own stand-in
@@ -118,13 +118,13 @@ def _sketch_html(drawing: Drawing, original: Element, copy: Element) -> None:
         each
         for each in elements(original)
         if own_text(each).strip() and name_of(each) not in ("style", "script", "title")
-    ] or [each for each in elements(original) if _ground(drawing, each)]
+    ] or [each for each in elements(original) if _background(drawing, each)]
     for index, line in enumerate(lines):
         top, height = f"{100 * index / len(lines)}%", f"{100 / len(lines)}%"
         holders = [each for each in (line, *line.iterancestors()) if original in each.iterancestors()]
-        if ground := next(filter(None, (_ground(drawing, each) for each in holders)), None):
+        if background := next(filter(None, (_background(drawing, each) for each in holders)), None):
             etree.SubElement(copy, f"{{{SVG}}}rect", y=top, width="100%", height=height).set(
-                "style", f"fill:{ground};stroke:none"
+                "style", f"fill:{background};stroke:none"
             )
         ink = _plain(drawing.resolve(line, drawing.inherited(line, "color") or "black"))
         text = etree.SubElement(copy, f"{{{SVG}}}text", y=top, dy="1em")

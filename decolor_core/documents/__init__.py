@@ -1,0 +1,1 @@
+"""The grays of a vector document, whose colours are rewritten one by one and whose pages should agree."""

@@ -1,0 +1,62 @@
+"""An SVG file as a document of one page."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import BinaryIO
+
+import numpy as np
+
+from decolor_core.host import with_opaque_paints
+
+from ...picture import Pixels
+from ...raster.writing import Encoding
+from ..document import Document, Limits, Progress
+from ..recipe import FIT_SIDE, Recipe
+from .parsing.cascade import Drawing
+from .rendering import CannotRender, render
+from .rewriting.rewriter import Rewriter
+
+_NESTING = 250  # about what XML libraries allow; converters from PDF nest a group for every clip
+_FIT_SHARE = 0.5  # of the progress bar
+_MOST_SWATCHES, _SWATCH = 64, 14
+
+
+class SvgDocument(Document):
+    page_count = 1
+
+    def __init__(self, data: bytes, limits: Limits, compressed: bool | None = None) -> None:
+        self._drawing = Drawing(data, replace(limits, nesting=_NESTING))
+        if compressed is not None:
+            self._drawing.markup.compressed = compressed
+        self._notes: list[str] = []
+
+    def render(self, page: int, side: int = FIT_SIDE) -> Pixels:
+        return render(self._drawing, side)
+
+    def pages(self) -> Iterator[Pixels]:
+        paints = np.rint(np.reshape(self._drawing.paints, (-1, 3)) * 255).astype(np.uint8)
+        try:
+            page = self.render(0)
+        except CannotRender:  # a sheet of icons has no size, and shows nothing by itself
+            page = None
+        yield (
+            with_opaque_paints(page, paints)
+            if page is not None and np.ptp(page, axis=2).any()
+            else _swatches(paints)
+        )
+
+    def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
+        advance = progress or (lambda _: None)
+        encoding = Encoding(recipe.quality, strip=recipe.strip)
+        page_map = recipe.fixed_map() or recipe.fit(self.pages())
+        rewriter = Rewriter(self._drawing, page_map, encoding, self._notes)
+        out.write(rewriter.run(lambda done: advance(_FIT_SHARE + (1 - _FIT_SHARE) * done)))
+        return self._notes
+
+
+def _swatches(paints: Pixels) -> Pixels:
+    """Stripes on white, for a file that shows none of its colours."""
+    shown = paints[:_MOST_SWATCHES]
+    row = np.full((1, 2 * len(shown) + 1, 3), 255, np.uint8)
+    row[0, 1::2] = shown
+    return row.repeat(_SWATCH, axis=1).repeat(_SWATCH * 8, axis=0)

@@ -1,0 +1,1 @@
+"""Writing grays in place of the colours of an SVG."""
