@@ -15,10 +15,10 @@ class Pixels:
     """A rectangle of one layer.
 
     `channels` has one letter a channel. The samples are sRGB with straight alpha, unless `native` describes
-    another colour space for `engine.native`. `mask` is the selection, one byte a pixel: it weights the fit
+    another colour space for `engine.colour_spaces`. `mask` is the selection, one byte a pixel: it weights the fit
     and shows in the preview. With `blend` it also mixes the result with the original, where the editor does
     not do so itself; with `blend_light` too, in linear light. `linear` is for spaces that only the editor can
-    convert: the same pixels as float32 RGBA in linear sRGB, which `engine.native` then decodes in place of
+    convert: the same pixels as float32 RGBA in linear sRGB, which `engine.colour_spaces` then decodes in place of
     `data`. `straight_toe` says that below zero the sRGB curve goes on as a straight line, as in GIMP, where
     the core mirrors it.
     """

@@ -18,7 +18,9 @@ class Scene:
     lost_contrast: bool = False
     draft: bool = True  # lets a quick approximation stand in for slow work
     scale: float = 1.0  # of the screen
-    live: dict[str, Any] | None = None  # options of `engine.live`, to show its gray in place of the map's
+    live: dict[str, Any] | None = (
+        None  # options of `engine.live_curves`, to show its gray in place of the map's
+    )
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from decolor_bridge.progress import Progress
 from decolor_bridge.stored.presets import FILE_NAME, Presets
 from decolor_bridge.stored.settings import Settings
 from decolor_krita.conversion import checks
-from decolor_krita.conversion.run import Choice
+from decolor_krita.conversion.run import RunOptions
 from decolor_krita.dialog import DecolorDialog, messages
 from decolor_krita.document import history
 from decolor_krita.qt import QtCore, QtWidgets
@@ -86,4 +86,4 @@ def _fill(
     live: bool,
     progress: Progress,
 ) -> None:
-    offer.conversion.fill(engine, Choice(method, parameters, live, settings.like), progress)
+    offer.conversion.fill(engine, RunOptions(method, parameters, live, settings.like), progress)

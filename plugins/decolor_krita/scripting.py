@@ -7,7 +7,7 @@ from decolor_bridge import Engine
 from decolor_bridge.progress import Progress, portion
 from decolor_core import DEFAULT_METHOD
 from decolor_krita.conversion import checks
-from decolor_krita.conversion.run import Choice, Conversion
+from decolor_krita.conversion.run import Conversion, RunOptions
 from decolor_krita.conversion.target import Target, selection_of
 from decolor_krita.document import tree
 from decolor_krita.qt import QtCore
@@ -32,7 +32,7 @@ def convert_layer(
     parameter that cannot be used raises ValueError or TypeError. On any exception the document is unchanged.
     A warning says which keyframes of an animated layer were converted.
     """
-    return _convert(document, node, Choice(method, parameters), new_layer, progress)
+    return _convert(document, node, RunOptions(method, parameters), new_layer, progress)
 
 
 def convert_image(
@@ -43,10 +43,10 @@ def convert_image(
     Nothing else in the document changes. `progress` and the exceptions are those of `convert_layer`.
     """
     checks.check_document(document)
-    return _convert(document, document.rootNode(), Choice(method, parameters), True, progress)
+    return _convert(document, document.rootNode(), RunOptions(method, parameters), True, progress)
 
 
-def _convert(document: Any, node: Any, choice: Choice, new_layer: bool, progress: Progress | None) -> Any:
+def _convert(document: Any, node: Any, choice: RunOptions, new_layer: bool, progress: Progress | None) -> Any:
     if node is not None:
         _let_shapes_render(node)
     conversion = Conversion(document, [Target(document, node, selection_of(document))])

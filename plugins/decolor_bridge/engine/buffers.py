@@ -23,7 +23,7 @@ STRIP_BYTES = 4 << 20
 warnings.filterwarnings("ignore", category=RangeWarning)  # an editor's bright floats really are highlights
 
 
-class Picture:
+class DecodedPixels:
     """`colour` is (H, W, 3) sRGB and `alpha` (H, W) or None; where possible, views of the buffer."""
 
     def __init__(self, pixels: Pixels, progress: Progress) -> None:

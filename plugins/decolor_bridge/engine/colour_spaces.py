@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from decolor_core.color import LUMINANCE_WEIGHTS, linear_to_srgb, planes, srgb_to_linear, weigh
 
 Array = NDArray[Any]
-Space = dict[str, Any]
+NativeSpace = dict[str, Any]
 
 WHITE_16 = 65535
 CHUNK_PIXELS = 1 << 15  # float temporaries of this size stay in the cache
 
 
-def decode(raw: Array, space: Space) -> Array:
+def decode(raw: Array, space: NativeSpace) -> Array:
     """(h, W, 4) sRGB RGBA: uint16 if that holds every colour of the space, else float32."""
     order = (2, 1, 0) if space["reversed"] else (0, 1, 2)
     table = None
@@ -52,7 +52,7 @@ def decode(raw: Array, space: Space) -> Array:
     return floats.reshape(raw.shape)
 
 
-def encode(gray: Array, raw: Array, space: Space) -> Array:
+def encode(gray: Array, raw: Array, space: NativeSpace) -> Array:
     """`raw` with its colour replaced by the sRGB `gray`."""
     result = raw.copy()
     if raw.dtype.kind == "u":
@@ -67,7 +67,7 @@ def encode(gray: Array, raw: Array, space: Space) -> Array:
     return result
 
 
-def _samples(gray: Array, like: Array, space: Space) -> list[Array]:
+def _samples(gray: Array, like: Array, space: NativeSpace) -> list[Array]:
     """The stored values that show as `gray`: one array a channel, or one for all."""
     if "ramp" in space:
         return _follow_ramp(gray, like, space["ramp"])

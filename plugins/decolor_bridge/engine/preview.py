@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from decolor_bridge.engine.buffers import Array, Picture
+from decolor_bridge.engine.buffers import Array, DecodedPixels
 from decolor_bridge.scene import Scene
 from decolor_core.color import REC_709, linear_to_srgb, srgb_to_linear
 from decolor_core.host import white_level
@@ -23,7 +23,9 @@ class View:
     the gray of an averaged colour is not the average of the grays.
     """
 
-    def __init__(self, picture: Picture, area: tuple[int, int, int, int], size: tuple[int, int]) -> None:
+    def __init__(
+        self, picture: DecodedPixels, area: tuple[int, int, int, int], size: tuple[int, int]
+    ) -> None:
         left, top, width, height = area
         self.scale = size[0] / width
         self._oversampling = 2 if width > size[0] or height > size[1] else 1

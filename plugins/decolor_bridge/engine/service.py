@@ -7,8 +7,8 @@ from functools import lru_cache, partial
 from itertools import zip_longest
 from typing import Any
 
-from decolor_bridge.engine.buffers import Array, Picture
-from decolor_bridge.engine.maps import Choice, Maps
+from decolor_bridge.engine.buffers import Array, DecodedPixels
+from decolor_bridge.engine.maps import FitOptions, Maps
 from decolor_bridge.engine.preview import View
 from decolor_bridge.pixels import Buffer, Pixels
 from decolor_bridge.progress import Progress, portion
@@ -43,20 +43,20 @@ class Service:
         if operation == "colours":
             job.colours(Scene(**arguments["scene"]), deliver)
             return
-        choice = Choice(
+        options = FitOptions(
             arguments["method"], arguments["parameters"], arguments["like"], arguments.get("live")
         )
         if operation == "convert":
             fitted, progress = self._job(arguments["fit_on"], progress)
-            job.convert(choice, fitted.maps, deliver, progress)
+            job.convert(options, fitted.maps, deliver, progress)
         elif operation == "render":
-            job.render(choice, Scene(**arguments["scene"]), deliver, progress)
+            job.render(options, Scene(**arguments["scene"]), deliver, progress)
         elif operation == "map":
-            deliver({"map": job.maps.of(choice).to_json() if choice.is_global else ""}, b"")
+            deliver({"map": job.maps.of(options).to_json() if options.is_global else ""}, b"")
         elif operation == "palette":
-            deliver({"palette": job.maps.palette(choice)}, b"")
+            deliver({"palette": job.maps.palette(options)}, b"")
         else:
-            deliver(job.maps.of(choice).describe(), b"")
+            deliver(job.maps.of(options).describe(), b"")
 
     def close(self) -> None:
         self._loaded, self._jobs = {}, {}
@@ -66,33 +66,33 @@ class Service:
         if slot in self._jobs:
             return self._jobs[slot], progress
         share = 0.0 if self._loaded[slot].native is None else DECODING_SHARE
-        self._jobs[slot] = Job(Picture(self._loaded[slot], portion(progress, 0.0, share)))
+        self._jobs[slot] = Job(DecodedPixels(self._loaded[slot], portion(progress, 0.0, share)))
         return self._jobs[slot], portion(progress, share, 1.0)
 
 
 class Job:
     """One picture, and the latest results for it, which the preview and the conversion share."""
 
-    def __init__(self, picture: Picture) -> None:
+    def __init__(self, picture: DecodedPixels) -> None:
         self.maps = Maps(picture)
         self._picture = picture
         # Two of each: one for the preview and one for a thumbnail.
         self._view: Callable[..., View] = lru_cache(maxsize=2)(partial(View, picture))
         self._shown: dict[View, tuple[object, bool, Array]] = {}
-        self._whole: tuple[Choice, Array] | None = None
+        self._whole: tuple[FitOptions, Array] | None = None
 
-    def convert(self, choice: Choice, maps: Maps, deliver: Deliver, progress: Progress) -> None:
+    def convert(self, options: FitOptions, maps: Maps, deliver: Deliver, progress: Progress) -> None:
         picture, whole, share = self._picture, None, 0.0
-        if not choice.is_global:
+        if not options.is_global:
             share = LOCAL_SHARE
-            whole = self._run_local(choice, portion(progress, 0.0, share))
+            whole = self._run_local(options, portion(progress, 0.0, share))
         elif picture.colour.itemsize == 1:
             share = TABLE_SHARE  # only with all pixels in sight does the core go straight to its table
-            whole = maps.of(choice).apply(picture.colour, progress=portion(progress, 0.0, share))
+            whole = maps.of(options).apply(picture.colour, progress=portion(progress, 0.0, share))
         progress = portion(progress, share, 1.0)
 
         def encode(rows: slice) -> bytes:
-            gray = maps.of(choice).apply(picture.colour[rows]) if whole is None else whole[rows]
+            gray = maps.of(options).apply(picture.colour[rows]) if whole is None else whole[rows]
             return picture.encode(gray, rows)
 
         strips = list(picture.strips())
@@ -109,54 +109,54 @@ class Job:
         view = self._view(tuple(scene.area), tuple(scene.size))
         deliver({"width": scene.size[0], "height": scene.size[1]}, view.averaged.tobytes())
 
-    def render(self, choice: Choice, scene: Scene, deliver: Deliver, progress: Progress) -> None:
+    def render(self, options: FitOptions, scene: Scene, deliver: Deliver, progress: Progress) -> None:
         view = self._view(tuple(scene.area), tuple(scene.size))
-        choice = choice._replace(live=scene.live if choice.is_global else None)
-        key, exact = (choice, scene.lost_contrast), not scene.draft or self._is_quick(choice, view)
+        options = options._replace(live=scene.live if options.is_global else None)
+        key, exact = (options, scene.lost_contrast), not scene.draft or self._is_quick(options, view)
         shown = self._shown.pop(view, None)
         if shown is None or shown[0] != key or shown[1] < exact:  # else only the split has moved
-            gray = (self._sample if exact else self._draft)(choice, view, progress)
+            gray = (self._sample if exact else self._draft)(options, view, progress)
             shown = key, exact, view.show(gray, scene.lost_contrast)
         self._shown = dict([*self._shown.items(), (view, shown)][-2:])
         shape = {"width": scene.size[0], "height": scene.size[1], "exact": shown[1]}
         deliver(shape, view.compare(shown[2], scene).tobytes())
 
-    def _is_quick(self, choice: Choice, view: View) -> bool:
-        if choice.is_global:
+    def _is_quick(self, options: FitOptions, view: View) -> bool:
+        if options.is_global:
             return view.colour[..., 0].size <= QUICK_SAMPLES
         height, width = self._picture.shape
-        return (self._whole is not None and self._whole[0] == choice) or height * width <= QUICK_PIXELS
+        return (self._whole is not None and self._whole[0] == options) or height * width <= QUICK_PIXELS
 
-    def _sample(self, choice: Choice, view: View, progress: Progress) -> Array:
-        if choice.is_global:
-            return self.maps.of(choice).apply(view.colour)
-        return view.pick(self._run_local(choice, progress))
+    def _sample(self, options: FitOptions, view: View, progress: Progress) -> Array:
+        if options.is_global:
+            return self.maps.of(options).apply(view.colour)
+        return view.pick(self._run_local(options, progress))
 
-    def _draft(self, choice: Choice, view: View, progress: Progress) -> Array:
+    def _draft(self, options: FitOptions, view: View, progress: Progress) -> Array:
         """A gray at the size of the screen, from as many of the view's averaged colours as is quick."""
         height, width = view.miniature.shape[:2]
         step = math.ceil(
-            math.sqrt(height * width / (2 * QUICK_SAMPLES if choice.is_global else QUICK_PIXELS))
+            math.sqrt(height * width / (2 * QUICK_SAMPLES if options.is_global else QUICK_PIXELS))
         )
-        if choice.is_global:
-            gray = self.maps.of(choice).apply(view.averaged[::step, ::step])
+        if options.is_global:
+            gray = self.maps.of(options).apply(view.averaged[::step, ::step])
         else:
-            values = _at_scale(choice, view.scale / step)
-            gray = decolorize(view.miniature[::step, ::step], choice.method, progress=progress, **values)
+            values = _at_scale(options, view.scale / step)
+            gray = decolorize(view.miniature[::step, ::step], options.method, progress=progress, **values)
         return gray if step == 1 else gray.repeat(step, axis=0).repeat(step, axis=1)[:height, :width]
 
-    def _run_local(self, choice: Choice, progress: Progress) -> Array:
-        if self._whole is None or self._whole[0] != choice:
+    def _run_local(self, options: FitOptions, progress: Progress) -> Array:
+        if self._whole is None or self._whole[0] != options:
             self._whole = None  # free it before making the next
-            gray = decolorize(self._picture.weighted, choice.method, progress=progress, **choice.parameters)
-            self._whole = choice, gray
+            gray = decolorize(self._picture.weighted, options.method, progress=progress, **options.parameters)
+            self._whole = options, gray
         return self._whole[1]
 
 
-def _at_scale(choice: Choice, scale: float) -> dict[str, Any]:
+def _at_scale(options: FitOptions, scale: float) -> dict[str, Any]:
     """The parameters for a picture that is so many times as large."""
-    values = dict(choice.parameters)
-    for parameter in METHODS[choice.method].parameters:
+    values = dict(options.parameters)
+    for parameter in METHODS[options.method].parameters:
         if parameter.unit == "px" and parameter.limits:
             low, high = parameter.limits
             values[parameter.name] = parameter.type(min(max(values[parameter.name] * scale, low), high))

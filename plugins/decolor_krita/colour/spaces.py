@@ -18,13 +18,13 @@ RAMP_STEPS = 2048  # from black to white
 HDR_RANGE = 4  # encoded gray, where white is 1
 
 
-class Space(NamedTuple):
+class KritaSpace(NamedTuple):
     model: str
     depth: str
     profile: str
 
     @classmethod
-    def of(cls, holder: Any) -> "Space":
+    def of(cls, holder: Any) -> "KritaSpace":
         """The space of a node or a document."""
         return cls(holder.colorModel(), holder.colorDepth(), holder.colorProfile())
 
@@ -41,12 +41,17 @@ class Space(NamedTuple):
         return len(self.channels) * SAMPLE_BYTES[self.depth.lower()]
 
 
-LINEAR_SRGB = Space(*profiles.LINEAR_SRGB)
-LAB_16 = Space("LABA", "U16", "Lab identity built-in")
+LINEAR_SRGB = KritaSpace(*profiles.LINEAR_SRGB)
+LAB_16 = KritaSpace("LABA", "U16", "Lab identity built-in")
 
 
 def describe(
-    document: Any, data: Buffer, size: tuple[int, int], space: Space, mask: Buffer | None, progress: Progress
+    document: Any,
+    data: Buffer,
+    size: tuple[int, int],
+    space: KritaSpace,
+    mask: Buffer | None,
+    progress: Progress,
 ) -> Pixels:
     pixels = partial(Pixels, data, *size, space.channels, space.depth.lower(), mask, blend=True)
     profile = profiles.describe(space.profile) if space.model == "RGBA" else None
@@ -61,7 +66,7 @@ def describe(
 
 
 def convert(
-    scratch: Any, data: Buffer, source: Space, target: Space, progress: Progress | None = None
+    scratch: Any, data: Buffer, source: KritaSpace, target: KritaSpace, progress: Progress | None = None
 ) -> bytearray:
     """Krita's own conversion, done in a scratch copy of the document."""
     # Between float CMYK or Lab and float RGB, Krita's direct conversion is up to 80 levels off.
@@ -86,7 +91,7 @@ def convert(
     return result
 
 
-def _measure_ramp(scratch: Any, space: Space) -> dict[str, str]:
+def _measure_ramp(scratch: Any, space: KritaSpace) -> dict[str, str]:
     """Grays in the layer's space, and how each looks: a print profile shifts them by up to 15 levels."""
     steps = RAMP_STEPS * (HDR_RANGE if space.model == "RGBA" else 1)
     grays = array("f")

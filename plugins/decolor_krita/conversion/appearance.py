@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 from xml.etree import ElementTree
 
-from decolor_krita.colour.spaces import Space
+from decolor_krita.colour.spaces import KritaSpace
 from decolor_krita.document import tree
 from decolor_krita.document.scratch import scratch_copy
 from decolor_krita.qt import QtGui
@@ -55,7 +55,7 @@ def covers_its_twin(layer: Any) -> bool:
 
 def is_translucent(layer: Any) -> bool:
     """Whether any pixel of a paint layer is neither clear nor opaque."""
-    space, data = Space.of(layer), bytes(layer.pixelData(*layer.bounds().getRect()))
+    space, data = KritaSpace.of(layer), bytes(layer.pixelData(*layer.bounds().getRect()))
     opaque = OPAQUE[space.depth]
     return any(
         data[space.pixel_bytes - len(opaque) + index :: space.pixel_bytes].translate(None, bytes([0, byte]))
@@ -70,12 +70,12 @@ def area(document: Any, node: Any) -> Any:
     return node.bounds() | document.bounds() if spreads else node.bounds()
 
 
-def alone(document: Any, node: Any, part: tree.Area) -> tuple[Any, Space]:
+def alone(document: Any, node: Any, part: tree.Area) -> tuple[Any, KritaSpace]:
     """A layer with its masks and style, but before its opacity and blending mode."""
     # A style is drawn only onto the parent, and a hidden layer's projection is not kept up to date.
     if node.type() == "filterlayer" or (tree.is_shown(node) and not has_style(node)):
-        return node.projectionPixelData(*part), Space.of(node)
-    return _draw(document, [node], part, bare=True), Space.of(document)
+        return node.projectionPixelData(*part), KritaSpace.of(node)
+    return _draw(document, [node], part, bare=True), KritaSpace.of(document)
 
 
 def together(document: Any, nodes: Sequence[Any], part: tree.Area) -> Any:

@@ -14,7 +14,7 @@ from xml.sax.saxutils import quoteattr
 from krita import Krita
 
 from decolor_krita.colour import profiles
-from decolor_krita.colour.spaces import Space
+from decolor_krita.colour.spaces import KritaSpace
 
 NAME = "Live gray"
 # Saved documents hold these names, by which the filters are told from the user's own layers.
@@ -44,7 +44,7 @@ COMMON = 'x="0" y="0" opacity="255" visible="1" locked="0"'
 
 def problem(document: Any, selection: Any) -> str:
     """Why the document cannot have a live layer. The curves were measured in these spaces only."""
-    space = Space.of(document)
+    space = KritaSpace.of(document)
     if (
         space.model != "RGBA"
         or space.depth not in WHITES
@@ -66,7 +66,7 @@ def make_group(document: Any, curves: dict[str, Any]) -> Any:
     """A detached group."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "decolor-live.kra")
-        _write(path, Space.of(document), _filters(curves))
+        _write(path, KritaSpace.of(document), _filters(curves))
         krita = Krita.instance()
         was_batch = krita.batchmode()
         krita.setBatchmode(True)
@@ -79,7 +79,7 @@ def make_group(document: Any, curves: dict[str, Any]) -> Any:
         try:
             holder.setBatchmode(True)
             group = holder.topLevelNodes()[0].duplicate()
-            if Space.of(group) != Space.of(document) or not _works(holder, curves["checks"]):
+            if KritaSpace.of(group) != KritaSpace.of(document) or not _works(holder, curves["checks"]):
                 raise ValueError(UNLIKE)
             return group
         finally:
@@ -130,7 +130,7 @@ def _settings(values: dict[str, object]) -> str:
     return f'<params version="1">{lines}</params>'
 
 
-def _write(path: Path, space: Space, filters: list[tuple[str, str]]) -> None:
+def _write(path: Path, space: KritaSpace, filters: list[tuple[str, str]]) -> None:
     layers: list[str] = []
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("mimetype", "application/x-krita")

@@ -10,14 +10,14 @@ from decolor_bridge.progress import Progress, portion
 from decolor_bridge.stored.recipe import Recipe, Selection
 from decolor_core import METHODS
 from decolor_krita.colour import spaces
-from decolor_krita.colour.spaces import Space
+from decolor_krita.colour.spaces import KritaSpace
 from decolor_krita.conversion import appearance, checks, live
 from decolor_krita.conversion.draft import Draft
 from decolor_krita.conversion.target import Target, describe
 from decolor_krita.document import history, records, tree
 
 
-class Choice(NamedTuple):
+class RunOptions(NamedTuple):
     method: str
     parameters: dict[str, Any]
     live: bool = False
@@ -33,7 +33,7 @@ class Conversion:
     def __init__(self, document: Any, targets: Sequence[Target], together: Sequence[Any] = ()) -> None:
         self.targets = list(targets)
         self.pixels: Pixels | None = None
-        self.filled_with: Choice | None = None
+        self.filled_with: RunOptions | None = None
         self.gray_map = ""
         self._document = document
         self._together = list(together) or [target.node for target in targets]
@@ -53,7 +53,7 @@ class Conversion:
         self.pixels = self._read_together(parts[-1]) if is_shared else self._drafts[0].pixels
         return self.pixels
 
-    def fill(self, engine: Engine, choice: Choice, progress: Progress) -> None:
+    def fill(self, engine: Engine, choice: RunOptions, progress: Progress) -> None:
         """Any thread may call this. Repeating the last choice costs nothing."""
         assert self.pixels is not None
         if choice == self.filled_with:
@@ -111,9 +111,9 @@ class Conversion:
             return self._drafts[0].pixels  # they show no colour together
         area = shown.getRect()
         data = appearance.together(document, self._together, area)
-        return describe(document, data, area, Space.of(document), selection, progress)
+        return describe(document, data, area, KritaSpace.of(document), selection, progress)
 
-    def _recipe(self, target: Target, choice: Choice) -> Recipe:
+    def _recipe(self, target: Target, choice: RunOptions) -> Recipe:
         source, name = ("", "") if target.is_whole else (tree.identity(target.node), target.node.name())
         together = tuple(map(tree.identity, self._together)) if len(self._together) > 1 else ()
         selection = target.selection

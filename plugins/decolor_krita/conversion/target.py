@@ -6,7 +6,7 @@ from decolor_bridge import Pixels, wording
 from decolor_bridge.pixels import Buffer
 from decolor_bridge.progress import Progress
 from decolor_krita.colour import spaces
-from decolor_krita.colour.spaces import Space
+from decolor_krita.colour.spaces import KritaSpace
 from decolor_krita.conversion import appearance, checks
 from decolor_krita.conversion.checks import NothingToConvert
 from decolor_krita.conversion.draft import Draft
@@ -40,7 +40,7 @@ class Target:
         self._shows_own_pixels = node.type() == "paintlayer" and not (
             is_moved or appearance.adds_colour(node)
         )
-        self._space = Space.of(node if self._shows_own_pixels else document)
+        self._space = KritaSpace.of(node if self._shows_own_pixels else document)
         self._bounds = self._find_bounds()
         self.area = self._find_area()
 
@@ -115,7 +115,7 @@ class Target:
         brings_more = self._shows_own_pixels and (
             appearance.masks(node) or appearance.has_style(node) or node.animated()
         )
-        return not brings_more and Space.of(earlier) == self._space
+        return not brings_more and KritaSpace.of(earlier) == self._space
 
     def _copy(self) -> Any:
         """A detached layer that blends like this one, or like its earlier result."""
@@ -157,7 +157,7 @@ def canvas(document: Any, earlier: Any, area: tree.Area) -> Buffer:
 
 
 def describe(
-    document: Any, data: Buffer, area: tree.Area, space: Space, selection: Any, progress: Progress
+    document: Any, data: Buffer, area: tree.Area, space: KritaSpace, selection: Any, progress: Progress
 ) -> Pixels:
     mask = None if selection is None else bytes(selection.pixelData(*area))
     return spaces.describe(document, data, area[2:], space, mask, progress)

@@ -23,12 +23,12 @@ def test_only_the_latest_wish_is_drawn():
     held, release, drawn = threading.Event(), threading.Event(), []
 
     class SlowEngine(Engine):
-        def render(self, pixels, method, parameters, scene, progress):
+        def render(self, pixels, method, parameters, scene, *more):
             if scene.size == (400, 300):
                 drawn.append(parameters["enhancement"])
                 held.set()
                 release.wait(60)
-            return super().render(pixels, method, parameters, scene, progress)
+            return super().render(pixels, method, parameters, scene, *more)
 
     with SlowEngine() as engine, open_model(engine, method="grundland") as model:
         assert held.wait(60)
