@@ -193,9 +193,9 @@ def test_score():
     save("colour.png")
     save("gray.webp", gray / 255, lossless=True)
     wanted = asdict(score(colour, gray))
-    assert json.loads(decolor("score", "colour.png", "gray.webp", "--json").stdout) == pytest.approx(
-        wanted, abs=1e-3
-    )
+    printed = json.loads(decolor("score", "colour.png", "gray.webp", "--json").stdout)
+    assert list(printed) == [*wanted, "rescued", "harmed", "crushed", "series", "burnt"]
+    assert {name: printed[name] for name in wanted} == pytest.approx(wanted, abs=1e-3)
     save("gray.png", gray / 255)
     table = decolor("score", "colour.png", "gray.png").stdout.decode()
     for name, value in wanted.items():
@@ -204,6 +204,18 @@ def test_score():
     assert decolor("score", "colour.png", save("small.png", np.zeros((2, 3))), status=1).lines == [
         "error: small.png: 3 x 2 pixels, but colour.png has 64 x 48"
     ]
+
+
+@pytest.mark.parametrize(("green", "series"), [(0.3, 0), (0.6, 1)])
+def test_score_tells_whether_series_that_do_not_touch_merged(green, series):
+    colour, gray = np.insert(two_fills(), [30] * 20, 255, axis=1), np.full((40, 80), 0.3)
+    gray[:, 30:50], gray[:, 50:] = 1, green
+    files = save("colour.png", colour / 255), save("gray.png", gray)
+    printed = json.loads(decolor("score", *files, "--json").stdout)
+    assert (printed["series"], printed["rescued"]) == (series, None)
+    table = decolor("score", *files).stdout.decode()
+    assert re.search(rf"series +{series}\.000", table)
+    assert re.search(r"rescued +- +does not apply", table)
 
 
 def test_the_lost_contrast_picture_marks_the_vanished_edge():

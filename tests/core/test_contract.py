@@ -276,4 +276,11 @@ def test_public_names():
     assert set(decolor_core.__all__) == {
         *("DEFAULT_METHOD", "METHODS", "GrayMap", "Method", "Parameter", "decolorize", "fit", "fuse")
     }
-    assert set(metrics.__all__) == {"Scores", "lost_contrast", "mark_lost_contrast", "score"}
+    assert set(metrics.__all__) == {
+        "Scores",
+        "Separation",
+        "lost_contrast",
+        "mark_lost_contrast",
+        "score",
+        "score_separation",
+    }

@@ -1,12 +1,13 @@
 """`decolor score`."""
 
 import json
+import math
 from dataclasses import asdict, replace
 
 import click
 import numpy as np
 
-from decolor_core.metrics import Scores, mark_lost_contrast, score
+from decolor_core.metrics import mark_lost_contrast, score, score_separation
 from decolor_files import formats
 from decolor_files.picture import Pixels, strips, to_depth
 from decolor_files.problem import Problem, about
@@ -32,6 +33,11 @@ _ROWS = (
     ("mean", "Mean", "of the gray, from 0 to 255"),
     ("deviation", "Deviation", "of the gray, in levels"),
     ("entropy", "Entropy", "of the gray, in bits"),
+    ("rescued", "Hues apart", "1 is best; the share of borders between equally light colours that show"),
+    ("harmed", "Borders lost", "0 is best; the share of other colour borders that lost half their step"),
+    ("crushed", "Texture lost", "0 is best; the same, between neighbouring coloured pixels"),
+    ("series", "Series apart", "1 if all of a graphic's 3 to 10 flat colours can be told apart, else 0"),
+    ("burnt", "Highlights lost", "1 if over a tenth of the light colours turned white, else 0"),
 )
 _ROUNDING = 2  # pixels by which two renderers may differ on a page's size
 _COLOURFUL = 0.05  # a spread between channels that no lossy codec leaves in a gray picture
@@ -58,12 +64,14 @@ def run(
             raise Problem(f"{_size(gray)} pixels, but {colour_source} has {_size(colour)}")
         if any(np.ptp(to_depth(gray[rows], np.float32), axis=2).max() > _COLOURFUL for rows in strips(gray)):
             raise Problem("not a gray picture; name the colour one first and the gray one second")
-        scores = score(colour, gray)
+        scores = asdict(score(colour, gray)) | asdict(score_separation(colour, gray))
         if target:
             saver.save(target, encode_colour(mark_lost_contrast(colour, gray), kind))
     reporter.tell_notes()
     if as_json:
-        click.echo(json.dumps(asdict(scores), indent=2))
+        click.echo(
+            json.dumps({key: None if math.isnan(value) else value for key, value in scores.items()}, indent=2)
+        )
     else:
         _print_table(scores)
     if target:
@@ -91,7 +99,7 @@ def _size(pixels: Pixels) -> str:
     return f"{pixels.shape[1]} x {pixels.shape[0]}"
 
 
-def _print_table(scores: Scores) -> None:
+def _print_table(scores: dict[str, float]) -> None:
     from rich.table import Column, Table
 
     columns = Column("Measure", no_wrap=True), Column("Key", style="dim", no_wrap=True)
@@ -99,5 +107,8 @@ def _print_table(scores: Scores) -> None:
         *columns, Column("Score", justify="right", no_wrap=True), "Meaning", box=None, pad_edge=False
     )
     for key, label, meaning in _ROWS:
-        table.add_row(label, key, f"{getattr(scores, key):.3f}", meaning)
+        if math.isnan(scores[key]):
+            table.add_row(label, key, "-", "does not apply to this picture")
+        else:
+            table.add_row(label, key, f"{scores[key]:.3f}", meaning)
     table_console().print(table)

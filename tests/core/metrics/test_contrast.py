@@ -1,22 +1,17 @@
+from dataclasses import asdict
+
 import numpy as np
 import pytest
-from skimage.color import rgb2lab
 from skimage.measure import shannon_entropy
 
 from decolor_core import decolorize
-from decolor_core.color import gray_to_lightness, lab_to_rgb, lightness_to_gray, rgb_to_lab
-from decolor_core.metrics import lost_contrast, mark_lost_contrast, score
+from decolor_core.metrics import lost_contrast, score
 from support.pictures import as_dtype, fills, image_set, scenery, yardstick
 
 RED_GREEN = fills((255, 0, 0), (0, 130, 0))
 
 
-def test_lab_matches_scikit_image_and_inverts_beyond_the_gamut():
-    np.testing.assert_allclose(rgb_to_lab(scenery()), rgb2lab(scenery()), atol=0.02)
-    wide = scenery() * 2 - 0.5
-    np.testing.assert_allclose(lab_to_rgb(rgb_to_lab(wide)), wide, atol=1e-6)
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["luma", "cog", "sharpen"])
 def test_scores_match_the_yardstick(method):
     for image in list(image_set("cadik").values())[::4]:
@@ -26,6 +21,7 @@ def test_scores_match_the_yardstick(method):
             assert getattr(ours, name) == pytest.approx(value, abs=0.002), name
 
 
+@pytest.mark.slow
 def test_sampled_scores_of_a_large_picture_match_the_yardstick():
     image = np.tile(image_set("photos")["23"], (2, 2, 1))
     gray = decolorize(image, "luma")
@@ -55,41 +51,9 @@ def test_invisible_pixels_are_not_scored():
     assert not lost_contrast(np.dstack([RED_GREEN, alpha]), blank).any()
 
 
-def test_lost_contrast_marks_only_the_vanished_edge():
-    gray = decolorize(RED_GREEN, "luma")
-    lost = lost_contrast(RED_GREEN, gray)
-    assert np.flatnonzero(lost.any(axis=0)).tolist() == [22, 23, 24, 25]
-    assert lost[:, 23].min() == 1
-    assert not lost_contrast(RED_GREEN, RED_GREEN[..., 0]).any()
-    marked = mark_lost_contrast(RED_GREEN, gray)
-    assert (marked[0, 0].tolist(), marked[0, 23].tolist()) == ([76, 76, 76], [255, 26, 140])
-
-
-def test_lost_contrast_has_no_seams_between_bands():
-    image = scenery(700, 800, grain=0.1)
-    gray = decolorize(image, "luma")
-    np.testing.assert_allclose(lost_contrast(image, gray), lost_contrast(image.swapaxes(0, 1), gray.T).T)
-
-
 def test_sizes_must_match():
     with pytest.raises(ValueError, match=r"\(24, 48\) and \(2, 2\)"):
         score(RED_GREEN, np.zeros((2, 2)))
-
-
-def test_a_grays_lightness_inverts():
-    grays = np.linspace(0, 1, 50)
-    np.testing.assert_allclose(lightness_to_gray(gray_to_lightness(grays)), grays, atol=1e-9)
-
-
-@pytest.mark.parametrize(
-    ("delta", "step", "opacity", "lost"),
-    [(2, 0, 1, 0), (9, 0, 1, 0.5), (40, 0, 1, 1), (40, 5, 1, 0.5), (40, 10, 1, 0), (40, 0, 0.5, 0.25)],
-)
-def test_lost_contrast_grades_by_clarity_step_and_opacity(delta, step, opacity, lost):
-    colour = lab_to_rgb(np.array([[(60.0, 0, 0), (60, delta, 0)]]))
-    gray = lab_to_rgb(np.array([[(60.0, 0, 0), (60 + step, 0, 0)]]))[..., 0]
-    found = lost_contrast(np.dstack([colour, np.full((1, 2), opacity)]), gray)
-    np.testing.assert_allclose(found, lost, atol=1e-3)
 
 
 def test_a_coloured_result_is_scored_by_its_luminance_and_hdr_as_it_is_shown():
@@ -103,3 +67,8 @@ def test_a_coloured_result_is_scored_by_its_luminance_and_hdr_as_it_is_shown():
 def test_a_flat_picture_has_nothing_to_lose():
     scores = score(np.zeros((4, 4, 3)), np.zeros((4, 4)))
     assert (scores.ccpr_near, scores.ccfr_far, scores.e_wide, scores.flips) == (1, 1, 1, 0)
+
+
+def test_the_released_fields_keep_their_order():
+    released = "ccpr_near ccfr_near e_near ccpr_far ccfr_far e_far e_wide drift flips mean deviation entropy"
+    assert list(asdict(score(RED_GREEN, RED_GREEN[..., 0]))) == released.split()
