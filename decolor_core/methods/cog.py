@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import reduce
 
 from .. import sampling
 from .._shared.lazy import Array, np
@@ -20,6 +21,23 @@ SINGULAR = 1e-9  # relative size of a singular value that counts as zero
 K_BR = 0.2717 * (6.469 + 6.362 * 20**0.4495) / (6.469 + 20**0.4495)
 Q_CONSTANT = -0.01585
 Q_HARMONICS = ((-0.03017, 0.14592), (-0.04556, 0.05084), (-0.02667, -0.01900), (-0.00295, -0.00764))
+
+# A kernel is rows of whole weights that sum to zero. Each of its places in the picture is one row of D.
+Kernel = tuple[tuple[int, ...], ...]
+# Left and upper neighbours would only repeat these pairs with both signs turned.
+NEIGHBOURS: tuple[Kernel, ...] = ((-1, 1),), ((-1,), (1,))
+# The paper names its secondary features, but defines none. Each is read here as the usual 3×3 operator.
+SECONDARY: dict[str, tuple[Kernel, ...]] = {
+    # Each pixel of a window less the window's mean. The squares of these nine sum to its variance.
+    "variance": tuple(
+        tuple(tuple(9 * (3 * row + column == pixel) - 1 for column in range(3)) for row in range(3))
+        for pixel in range(9)
+    ),
+    # The step between the means of neighbouring windows.
+    "mean": (((-1, 0, 0, 1),) * 3, ((-1,) * 3, (0,) * 3, (0,) * 3, (1,) * 3)),
+    "edges": (((-1, 0, 1), (-2, 0, 2), (-1, 0, 1)), ((-1, -2, -1), (0, 0, 0), (1, 2, 1))),  # Sobel's
+    "laplacian": (((0, -1, 0), (-1, 4, -1), (0, -1, 0)),),
+}
 
 
 def thumbnail(picture: CheckedImage) -> tuple[Array, Array]:
@@ -52,22 +70,49 @@ def apparent_lightness(linear: Array, lightness: Array) -> Array:
     return lightness * (1 + (-0.1340 * q + 0.0872 * K_BR) * 13 * np.sqrt(u * u + v * v))
 
 
-def normal_equations(rgb: Array, opacity: Array, features: str) -> Array:
-    """Steps 1 to 5 at one resolution: DᵀD, with Dᵀd as a fourth column. D itself is never stacked."""
+def responses(planes: Array, opacity: Array, kernel: Kernel) -> tuple[Array, Array]:
+    """The planes filtered wherever the kernel fits, and each response's weight."""
+    height, width = (
+        max(side - taps + 1, 0) for side, taps in zip(opacity.shape, np.shape(kernel), strict=True)
+    )
+    taps = [
+        (kernel[y][x], np.s_[..., y : y + height, x : x + width]) for y, x in np.argwhere(kernel).tolist()
+    ]
+    # Summing differences from one tap makes a flat area exactly zero, whatever the rounding.
+    first = planes[taps[0][1]]
+    filtered = reduce(np.add, (weight * (planes[window] - first) for weight, window in taps[1:]))
+    # A pair counts by the product of its opacities, and a larger kernel by the like power of its own.
+    return filtered, reduce(np.multiply, (opacity[window] for _, window in taps)) ** (2 / len(taps))
+
+
+def kernel_sums(planes: Array, opacity: Array, kernels: Iterable[Kernel]) -> Array:
+    """DᵀD, with Dᵀd as a fourth column, from planes of RGB, F, Lab and L_VAC. D itself is never stacked."""
+    sums = np.zeros((3, 4))
+    for kernel in kernels:
+        filtered, weights = responses(planes, opacity, kernel)
+        d_rgb, d_feature, (dl, da, db, d_apparent) = np.split(filtered, [3, 6])
+        distance = np.sqrt(np.square(d_feature).sum(axis=0))  # eq. 5
+        order = np.where(d_apparent != 0, d_apparent, np.where(dl != 0, dl, da * da * da + db * db * db))
+        rows = np.concatenate([d_rgb, [np.sign(order) * distance]], dtype=float)  # eq. 6, 7, 9
+        sums += np.einsum("ihw,jhw->ij", rows[:3] * weights, rows)
+    return sums
+
+
+def normal_equations(rgb: Array, opacity: Array, features: str, secondary: str = "none") -> Array:
+    """Steps 1 to 5 at one resolution, as `kernel_sums` gives them."""
     linear = srgb_to_linear(rgb)
     lab = np.stack(linear_to_lab(*linear))  # step 1
     modulus = amplitude(lab, opacity) if features == "am-fm" else 100  # step 2
-    feature = np.stack([lab[0] / 100, lab[1] / modulus, lab[2] / modulus])  # eq. 3, 4
-    apparent = apparent_lightness(linear, lab[0])
+    feature = [lab[0] / 100, lab[1] / modulus, lab[2] / modulus]  # eq. 3, 4
+    planes = np.stack([*rgb, *feature, *lab, apparent_lightness(linear, lab[0])])
 
-    sums = np.zeros((3, 4))
-    # Left and upper neighbours would only repeat these pairs with both signs turned.
-    for m, n in ((np.s_[..., 1:], np.s_[..., :-1]), (np.s_[..., 1:, :], np.s_[..., :-1, :])):
-        distance = np.sqrt(np.square(feature[m] - feature[n]).sum(axis=0))  # eq. 5
-        d_apparent, (dl, da, db) = apparent[m] - apparent[n], lab[m] - lab[n]
-        order = np.where(d_apparent != 0, d_apparent, np.where(dl != 0, dl, da * da * da + db * db * db))
-        rows = np.concatenate([rgb[m] - rgb[n], [np.sign(order) * distance]], dtype=float)  # eq. 6, 7, 9
-        sums += np.einsum("ihw,jhw->ij", rows[:3] * (opacity[m] * opacity[n]), rows)
+    sums = kernel_sums(planes, opacity, NEIGHBOURS)
+    energy = np.trace(sums)
+    for name, kernels in SECONDARY.items():
+        if secondary in (name, "all"):
+            # Each feature weighs as much as the neighbours do, so the scale of its kernels does not matter.
+            added = kernel_sums(planes, opacity, kernels)
+            sums += added * (energy / max(np.trace(added), 1e-30))
     return sums
 
 
@@ -96,14 +141,14 @@ def within_range(weights: Array, sample: sampling.Sample) -> Array:
     return REC_601 + min(share, 1) * (weights - REC_601)
 
 
-def fit(pictures: Iterable[CheckedImage], *, features: str, levels: int) -> Formula:
+def fit(pictures: Iterable[CheckedImage], *, features: str, levels: int, secondary: str) -> Formula:
     sums = []
 
     def observe(picture: CheckedImage) -> sampling.Sample:
         rgb, opacity = thumbnail(picture)
         for _ in range(levels):
             if opacity.any():
-                sums.append(normal_equations(rgb, opacity, features))
+                sums.append(normal_equations(rgb, opacity, features, secondary))
                 rgb, opacity = halved(rgb, opacity)
         return sampling.pixels(picture, 4096)
 
@@ -137,6 +182,21 @@ METHOD = Method(
             limits=(1, 8),
             slider=(1, 8),
             help="How many resolutions, each half the last, have a say. More favours broad edges.",
+        ),
+        Parameter(
+            name="secondary",
+            label="Also match",
+            type=str,
+            default="none",
+            choices=(
+                ("none", "Nothing else"),
+                ("variance", "Local variance"),
+                ("mean", "Local mean"),
+                ("edges", "Edges (Sobel)"),
+                ("laplacian", "Laplacian"),
+                ("all", "All four"),
+            ),
+            help="The paper's secondary features, matched beside the differences of neighbouring pixels.",
         ),
     ),
     _fit=fit,

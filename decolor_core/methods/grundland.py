@@ -1,4 +1,7 @@
-"""Grundland and Dodgson's Decolorize: luminance plus the chromatic axis along which it loses most."""
+"""Grundland and Dodgson's Decolorize: luminance plus the chromatic axis along which it loses most.
+
+The paper assumes linear values. These are sRGB-encoded, because the authors' published results are.
+"""
 
 from __future__ import annotations
 
@@ -95,7 +98,8 @@ METHOD = Method(
     label="Decolorize (Grundland)",
     summary="Adds the one colour contrast that plain gray loses most.",
     citation="M. Grundland and N. A. Dodgson, The decolorize algorithm for contrast enhancing, color to "
-    "grayscale conversion, University of Cambridge Computer Laboratory, Technical Report 649, 2005",
+    "grayscale conversion, University of Cambridge Computer Laboratory, Technical Report 649, 2005; "
+    "also Pattern Recognition 40(11), 2007",
     parameters=(
         Parameter(
             name="enhancement",

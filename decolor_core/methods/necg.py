@@ -14,7 +14,7 @@ from ..maps.formulas import Formula, Luminance, Mix, triple, unless_blank
 
 CITATION = (
     "W. H. Lim and N. A. Mat Isa, Color to Grayscale Conversion Based On Neighborhood Pixels Effect Approach "
-    "for Digital Image"
+    "for Digital Image, International Conference on Electrical and Electronics Engineering, 2011"
 )
 CONSTANT = 1e-6  # a channel that spans less is not stretched
 

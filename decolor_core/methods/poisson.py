@@ -62,7 +62,8 @@ METHOD = Method(
     name="poisson",
     label="Gradient (Poisson)",
     summary="Rebuilds the picture from colour edges; may smear flat areas.",
-    citation=f"Socolinsky and Wolff's method, as given in {CITATION}",
+    citation="D. A. Socolinsky and L. B. Wolff, Multispectral image visualization through first order "
+    f"fusion, IEEE Transactions on Image Processing 11(8), 2002; as given in {CITATION}",
     parameters=(SATURATION, FLOOR),
     _convert=convert,
 )

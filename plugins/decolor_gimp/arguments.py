@@ -14,7 +14,7 @@ WHOLE_IMAGE = "whole-image"
 RELEASED_ORDER = (
     *("enhancement", "scale", "noise", "seed", "features", "levels", "saturation", "iterations", "amount"),
     *("radius", "standard", "preset", "red", "green", "blue", "normalize", "strength", "opposite"),
-    *(WHOLE_IMAGE, "reds", "yellows", "greens", "cyans", "blues", "magentas", "pins"),
+    *(WHOLE_IMAGE, "reds", "yellows", "greens", "cyans", "blues", "magentas", "pins", "floor"),
 )
 
 

@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 from scipy.fft import fft2, fftfreq, ifft2
+from scipy.ndimage import laplace, sobel, uniform_filter
 from scipy.optimize import minimize
 from skimage.color import rgb2lab, rgb2xyz
 
 from decolor_core import decolorize
 from decolor_core.color import srgb_to_linear
 from decolor_core.methods import cog
-from support.pictures import image_set, scenery, yardstick
+from decolor_core.metrics import score
+from support.pictures import image_set, scenery
 
 
 def nayatani(rgb):
@@ -74,20 +76,77 @@ def test_helmholtz_kohlrausch_lightness_of_red_and_blue():
 
 # Table 1 of the paper, in the order of our files: its rows 11 and 12 change places.
 PAPER = [51, 97, 84, 64, 76, 48, 87, 54, 64, 63, 78, 65, 54, 65, 70, 71, 62, 65, 65, 77, 93, 65, 68, 71]
+# Where an edge's sign by eq. 6 contradicts the others', the least that we reach. See docs/methods.md.
+SHORT = {7: 53, 11: 26}
 
 
-def test_keeps_the_benchmarks_edges_as_the_papers_table_does():
-    images = [image_set("cadik")[str(number)] for number in range(1, 25)]
-    ours = [100 * yardstick().score(image, decolorize(image, "cog"))["ccpr_near"] for image in images]
-    assert np.mean(ours) == pytest.approx(np.mean(PAPER), abs=1)
-    assert (np.flatnonzero(np.subtract(PAPER, ours) > 10) + 1).tolist() == [7, 11]  # see docs/methods.md
+def edges_kept(number, **parameters):
+    image = image_set("cadik")[str(number)]
+    return 100 * score(image, decolorize(image, **parameters)).ccpr_near
 
 
-@pytest.mark.parametrize(("name", "weights", "expected"), [("7", (-1, 0, 2), 0.78), ("11", (-1, 1, 1), 0.84)])
-def test_where_it_falls_short_a_mix_that_ignores_the_papers_signs_does_not(name, weights, expected):
-    image = image_set("cadik")[name]
-    gray = decolorize(image, "mixer", **dict(zip(("red", "green", "blue"), weights, strict=True)))
-    assert yardstick().score(image, gray)["ccpr_near"] == pytest.approx(expected, abs=0.005)
+@pytest.mark.slow
+def test_keeps_the_benchmarks_edges_at_least_as_the_papers_table_does():
+    ours = {number: edges_kept(number, method="cog") for number in range(1, 25)}
+    assert np.mean(list(ours.values())) >= np.mean(PAPER) - 1
+    least = {number: paper - 10 for number, paper in enumerate(PAPER, 1)} | SHORT
+    assert {number: kept for number, kept in ours.items() if kept < least[number]} == {}
+
+
+@pytest.mark.parametrize(("number", "weights", "least"), [(7, (-1, 0, 2), 77.5), (11, (-1, 1, 1), 83.5)])
+def test_where_it_falls_short_a_mix_that_ignores_the_papers_signs_does_not(number, weights, least):
+    assert (
+        edges_kept(number, method="mixer", **dict(zip(("red", "green", "blue"), weights, strict=True)))
+        >= least
+    )
+
+
+def test_the_local_mean_keeps_more_edges_of_picture_11():
+    assert edges_kept(11, method="cog", secondary="mean") >= 34
+
+
+def local_mean(plane):
+    return uniform_filter(plane, 3)[1:-1, 1:-1]
+
+
+OPERATORS = {
+    "neighbours": lambda plane: [np.diff(plane, axis=axis) for axis in (0, 1)],
+    "variance": lambda plane: [
+        plane[y:, x:][: plane.shape[0] - 2, : plane.shape[1] - 2] - local_mean(plane)
+        for y, x in np.ndindex(3, 3)
+    ],
+    "mean": lambda plane: [np.diff(local_mean(plane), axis=axis) for axis in (0, 1)],
+    "edges": lambda plane: [sobel(plane, axis)[1:-1, 1:-1] for axis in (0, 1)],
+    "laplacian": lambda plane: [laplace(plane)[1:-1, 1:-1]],
+}
+
+
+@pytest.mark.parametrize("secondary", ["variance", "mean", "edges", "laplacian", "all"])
+def test_secondary_features_add_rows_of_scipys_filters(secondary, monkeypatch):
+    image = scenery(19, 23, grain=0.05)
+    planes = np.dstack([image, rgb2lab(image) / 100, np.apply_along_axis(nayatani, 2, image)])
+    blocks = []
+    for name in OPERATORS if secondary == "all" else ("neighbours", secondary):
+        filtered = [np.concatenate(OPERATORS[name](plane), axis=None) for plane in np.moveaxis(planes, 2, 0)]
+        distance = np.sign(filtered[6]) * np.linalg.norm(filtered[3:6], axis=0)
+        blocks.append(np.column_stack([*filtered[:3], distance]) / np.linalg.norm(filtered[:3]))
+    red, green, blue, distance = np.vstack(blocks).T
+    alpha = np.linalg.lstsq(np.column_stack([red - blue, green - blue]), distance - blue, rcond=None)[0]
+    monkeypatch.setattr(cog, "MOST_CLIPPED", 1)
+    gray = decolorize(image, "cog", features="lab", secondary=secondary)
+    np.testing.assert_allclose(gray, np.clip(image @ [*alpha, 1 - alpha.sum()], 0, 1), atol=5e-4)
+    assert np.abs(gray - decolorize(image, "cog", features="lab")).max() > 2e-3
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 9), (2, 2), (3, 2)])
+def test_a_picture_too_small_for_the_secondary_features_goes_without(shape):
+    image = scenery(*shape, grain=0.1)
+    np.testing.assert_array_equal(decolorize(image, "cog", secondary="all"), decolorize(image, "cog"))
+
+
+def test_secondary_features_find_nothing_in_one_colour():
+    image = np.full((9, 9, 3), (0.7, 0.1, 0.3))
+    np.testing.assert_allclose(decolorize(image, "cog", secondary="all"), decolorize(image, "luma"))
 
 
 def test_a_mix_that_burns_out_retreats_until_a_fifth_of_the_colour_does():

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from decolor_core import decolorize, fit
+from decolor_core.color import linear_to_srgb, srgb_to_linear
 from decolor_core.intake import take_in
 from decolor_core.methods.grundland import gaussian_pairs
 from support.needs import shared
@@ -64,14 +65,18 @@ def test_scale_follows_the_picture_by_default():
     np.testing.assert_array_equal(decolorize(image, "grundland"), decolorize(image, "grundland", scale=10))
 
 
-def test_matches_the_published_results():
-    differences = [
-        np.abs(decolorize(image_set("cadik")[path.stem], "grundland") - read(path, "L").astype(float)).mean()
-        for path in shared("data/cadik-grundland").glob("*.png")
-    ]
-    assert len(differences) == 23
-    assert np.median(differences) <= 3
-    assert max(differences) <= 6
+@pytest.mark.slow
+def test_matches_the_published_results_on_encoded_values_and_not_on_linear_ones():
+    encoded, linear = [], []
+    for path in shared("data/cadik-grundland").glob("*.png"):
+        image, published = image_set("cadik")[path.stem], read(path, "L").astype(float)
+        encoded.append(np.abs(decolorize(image, "grundland") - published).mean())
+        gray = linear_to_srgb(decolorize(srgb_to_linear(image / np.float32(255)), "grundland"))
+        linear.append(np.abs(255 * gray - published).mean())
+    assert len(encoded) == 23
+    assert np.median(encoded) <= 3
+    assert max(encoded) <= 6
+    assert np.less(encoded, linear).all()
 
 
 def from_ypq(y, hue, saturation):

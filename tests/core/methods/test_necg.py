@@ -1,7 +1,9 @@
 import numpy as np
+import pytest
+from skimage.measure import shannon_entropy
 
 from decolor_core import decolorize, fit
-from support.pictures import as_dtype, scenery
+from support.pictures import as_dtype, image_set, scenery
 
 DIM = scenery() * (0.6, 0.3, 0.2) + 0.05
 
@@ -53,3 +55,33 @@ def test_a_black_picture_gets_equal_weights():
 
 def test_one_sixteen_bit_level_is_stretched_too():
     assert decolorize(np.array([[0, 1]], np.uint16), "snecg").tolist() == [[0, 65535]]
+
+
+def measures(gains):
+    """The paper's mean, deviation and entropy of each photograph, under Averaging, NTSC, NECG and SNECG."""
+    images = [np.rint(image * gains).astype(np.uint8) for image in image_set("skimage").values()]
+    grays = [
+        [decolorize(image, method) for image in images] for method in ("average", "luma", "necg", "snecg")
+    ]
+    return np.array([[(gray.mean(), gray.std(), shannon_entropy(gray)) for gray in row] for row in grays])
+
+
+@pytest.mark.parametrize("gains", [(1, 0.25, 0.25), (0.25, 1, 0.25)])
+def test_table_1_both_beat_the_fixed_weights_on_every_picture_of_one_colour(gains):
+    average, ntsc, necg, snecg = measures(np.array(gains))
+    assert (necg > np.maximum(average, ntsc)).all()
+    assert (snecg >= necg).all()
+
+
+def test_table_1_on_dim_pictures_snecg_gains_on_all_three_measures_but_necg_only_in_brightness():
+    average, ntsc, necg, snecg = measures(0.25)
+    assert (snecg > np.max([average, ntsc, necg], axis=0)).all()
+    gain = necg.mean(axis=0) / np.maximum(average.mean(axis=0), ntsc.mean(axis=0))
+    assert gain[0] > 1.02
+    np.testing.assert_allclose(gain[1:], 1, atol=0.01)
+
+
+def test_table_2_on_ordinary_pictures_snecg_leads_slightly_in_contrast_and_entropy():
+    *others, snecg = measures(1).mean(axis=1)[:, 1:]
+    assert (snecg > others).all()
+    np.testing.assert_allclose(others / snecg, 1, atol=0.05)

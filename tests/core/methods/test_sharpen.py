@@ -4,7 +4,7 @@ from scipy.linalg import eigh
 from scipy.ndimage import gaussian_filter
 
 from decolor_core import decolorize
-from support.pictures import fills, scenery
+from support.pictures import fills, image_set, scenery
 
 
 def literal(image, amount, radius):
@@ -55,3 +55,26 @@ def test_a_colours_say_in_the_axis_is_its_opacity():
     red, blue = (200, 40, 40), (40, 90, 200)
     faint = decolorize(fills((*red, 255), (*blue, 85)), "sharpen", amount=0)
     np.testing.assert_array_equal(faint, decolorize(fills(red, red, red, blue), "sharpen", amount=0)[:, 48:])
+
+
+def unsharp_mask(gray, amount):
+    return np.clip(gray + amount * (gray - gaussian_filter(gray, 1, radius=7)), 0, 1)
+
+
+def mean_gradient(gray):
+    return np.hypot(np.diff(gray, axis=0)[:, 1:], np.diff(gray, axis=1)[1:]).mean()
+
+
+@pytest.mark.parametrize("name", ["astronaut", "chelsea", "coffee", "ihc", "motorcycle_left", "rocket"])
+def test_it_is_sharper_than_an_unsharp_mask_only_by_adding_three_masks(name):
+    image = image_set("skimage")[name] / 255
+    axis, sharpness = decolorize(image, "sharpen", amount=0), mean_gradient(decolorize(image, "sharpen"))
+    assert sharpness > 1.1 * mean_gradient(unsharp_mask(axis, 1 / 6))
+    assert sharpness == pytest.approx(mean_gradient(unsharp_mask(axis, 3 / 6)), rel=0.01)
+
+
+def test_it_shows_an_edge_that_the_axis_loses_and_an_unsharp_mask_cannot():
+    image = fills(*[(200, 20, 20)] * 8, (163, 133, 143)) / 255
+    axis = decolorize(image, "sharpen", amount=0)
+    assert np.ptp(unsharp_mask(axis, 3 / 6)) < 0.03
+    assert np.ptp(decolorize(image, "sharpen")) > 0.08

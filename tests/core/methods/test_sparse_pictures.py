@@ -9,11 +9,11 @@ from decolor_core.methods import cog, sharpen
 from support.pictures import fills, scenery
 
 
-@pytest.mark.parametrize("levels", [1, 2])
-def test_cog_fits_two_copies_with_a_gap_between_them_as_it_fits_one(levels):
+@pytest.mark.parametrize("parameters", [{}, {"levels": 2}, {"secondary": "all"}])
+def test_cog_fits_two_copies_with_a_gap_between_them_as_it_fits_one(parameters):
     part = np.dstack([scenery(16, 20), np.ones((16, 20))])
     one, two = (
-        fit(image, "cog", features="lab", levels=levels).apply(part)
+        fit(image, "cog", features="lab", **parameters).apply(part)
         for image in (part, np.hstack([part, np.zeros((16, 4, 4)), part]))
     )
     np.testing.assert_allclose(two, one, atol=1e-5)
