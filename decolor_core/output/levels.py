@@ -14,8 +14,8 @@ from ..controls.pins import Colour
 from ..intake import CheckedImage
 
 _APART_IN_COLOUR, _APART_IN_GRAY = 12.0, 2.0  # ΔE and L*: two such colours are series to keep apart
-_MERGING = 1000.0  # the cost of merging two series; moving one from black to white costs 1
-_TOUCHING = 100.0  # how many times more, if all of the picture's borders lie between the two
+_MERGE_COST = 1000.0  # the cost of merging two series; moving one from black to white costs 1
+_BORDER_WEIGHT = 100.0  # how many times more, if all of the picture's borders lie between the two
 _SCAN_LINES = 128
 _SAME_COLOUR = 12  # levels
 
@@ -32,7 +32,9 @@ class Series:
         for one, other in itertools.combinations(range(len(palette)), 2):
             if math.dist(lab[one], lab[other]) >= _APART_IN_COLOUR:
                 pair, share = (palette[one], palette[other]), borders[one, other] / (borders.total() or 1)
-                self.costs[pair] = self.costs.get(pair, 0) + _MERGING * (1 + _TOUCHING * math.sqrt(share))
+                self.costs[pair] = self.costs.get(pair, 0) + _MERGE_COST * (
+                    1 + _BORDER_WEIGHT * math.sqrt(share)
+                )
 
 
 def _borders(image: CheckedImage, palette: list[Colour]) -> Counter[tuple[int, int]]:

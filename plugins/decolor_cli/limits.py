@@ -17,7 +17,7 @@ _ASSUMED_MEMORY = 8 << 30
 
 
 @dataclass(frozen=True)
-class Limits:
+class InputLimits:
     pixels: int = MAX_PIXELS
     frames: int = MAX_FRAMES
 
@@ -31,7 +31,7 @@ class Limits:
 class MemoryGate:
     """Lets files be worked on together while they fit in half the memory. A larger one runs alone."""
 
-    def __init__(self, limits: Limits, room: int | None = None) -> None:
+    def __init__(self, limits: InputLimits, room: int | None = None) -> None:
         self._limits = limits
         self._room = room or _memory() // 2 // _BYTES_A_PIXEL
         self._held = 0

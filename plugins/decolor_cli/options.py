@@ -22,7 +22,7 @@ _MULTIPLES = {"k": 10**3, "m": 10**6, "g": 10**9}
 
 
 @dataclass(frozen=True)
-class Choice:
+class MethodChoice:
     """A method, and those of its parameters that the user set."""
 
     method: Method
@@ -120,7 +120,7 @@ def given_parameters(flags: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def choose(name: str | None, flags: dict[str, Any], needs_map: str = "") -> Choice:
+def choose(name: str | None, flags: dict[str, Any], needs_map: str = "") -> MethodChoice:
     """`needs_map` names what only a global method can serve."""
     method, given = METHODS[name or DEFAULT_METHOD], given_parameters(flags)
     if needs_map and not method.is_global:
@@ -140,13 +140,13 @@ def choose(name: str | None, flags: dict[str, Any], needs_map: str = "") -> Choi
     return checked(method, given)
 
 
-def choose_all(flags: dict[str, Any]) -> Iterator[Choice]:
+def choose_all(flags: dict[str, Any]) -> Iterator[MethodChoice]:
     given = given_parameters(flags)
     for method in METHODS.values():
         yield checked(method, {p.name: given[p.name] for p in method.parameters if p.name in given})
 
 
-def checked(method: Method, given: dict[str, Any]) -> Choice:
+def checked(method: Method, given: dict[str, Any]) -> MethodChoice:
     declared = {parameter.name: parameter for parameter in method.parameters}
     for name, value in given.items():
         try:
@@ -161,7 +161,7 @@ def checked(method: Method, given: dict[str, Any]) -> Choice:
             raise click.UsageError(
                 f"{flag(declared[name])} has no effect unless {flag(declared[need[0]])} is {show(need[1])}."
             )
-    return Choice(method, given)
+    return MethodChoice(method, given)
 
 
 def global_methods() -> list[Method]:

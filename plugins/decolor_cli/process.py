@@ -38,7 +38,7 @@ def run(command: click.Command) -> None:
 
 
 def hand_over(script: Path, arguments: tuple[str, ...]) -> int:
-    """Run a Python program in this one's stead: the streams, signals and status are its own."""
+    """Run a Python program as if it were this one: it gets the streams and signals, and sets the status."""
     import subprocess
 
     with subprocess.Popen([sys.executable, "-I", script, *arguments], stderr=sys.stderr) as child:
@@ -51,11 +51,11 @@ def hand_over(script: Path, arguments: tuple[str, ...]) -> int:
 def _prepare_process() -> None:
     import logging
 
-    # Decoders chatter about oddities that they cope with. Real damage raises, and losses become notes.
+    # Decoders log oddities that they cope with. Real damage raises, and losses become notes.
     logging.getLogger().addHandler(logging.NullHandler())
     if not sys.warnoptions:
         warnings.simplefilter("ignore")
-    warnings.simplefilter("ignore", RangeWarning)  # reading settles the range; what is left is real HDR
+    warnings.simplefilter("ignore", RangeWarning)  # reading normalizes the range, so the rest is real HDR
     if os.name == "posix" and sys.stderr is not None:
         _mute_c_libraries()
     for stream in (sys.stdout, sys.stderr):

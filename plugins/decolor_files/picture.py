@@ -15,7 +15,7 @@ Pixels = NDArray[Any]
 Chromaticities = tuple[float, ...]  # x and y of white, red, green and blue
 
 Admit = Callable[[int, int], None]
-"""Readers call it once with the header's pixel and frame counts, before they decode anything."""
+"""Called with the header's pixel and frame counts before decoding. It raises if they are too many."""
 
 STRIP_PIXELS = 1 << 16
 SRGB: Chromaticities = (0.3127, 0.3290, 0.64, 0.33, 0.30, 0.60, 0.15, 0.06)
@@ -41,7 +41,7 @@ class Frame:
     bits: int = 16  # of samples held as uint16, how many the file had
     no_data: float | None = None  # the value that marks a hole, beside NaN
     holes: bool = False  # the alpha is not the file's: it marks the holes
-    decode: Callable[[Pixels], Pixels] | None = None  # from `space` to sRGB, while that is still to do
+    decode: Callable[[Pixels], Pixels] | None = None  # from `space` to sRGB; None once it is applied
 
     @property
     def colours(self) -> int:

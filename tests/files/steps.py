@@ -9,7 +9,7 @@ from decolor_files import formats
 from decolor_files.picture import to_depth
 from decolor_files.problem import Problem
 from decolor_files.raster.reading import read
-from decolor_files.raster.to_gray import turn_gray
+from decolor_files.raster.to_gray import convert_frames
 from decolor_files.raster.writing import Encoding, encode
 from decolor_files.source import Source
 
@@ -36,7 +36,7 @@ def refusal(file):
 def convert(file, target, method="luminance", **encoding):
     """Returns the notes."""
     loaded = load(file, defer_colour=True)
-    turn_gray(loaded, method, {}, lambda fraction: None)
+    convert_frames(loaded, method, {}, lambda fraction: None)
     Path(target).write_bytes(encode(loaded.picture, formats.by_suffix(Path(target)), Encoding(**encoding)))
     return loaded.picture.notes
 

@@ -1,4 +1,4 @@
-"""Handing a replaced file's owner, permissions and extended attributes on to the new one."""
+"""Copying a replaced file's owner, permissions and extended attributes to the new one."""
 
 import ctypes
 import os
@@ -8,12 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 
 _ACCESS_LIST = "system.posix_acl_access"
-_OF_THE_CONTENT = {"security.ima", "security.evm", "security.capability"}  # signatures, and rights to run
+_TIED_TO_CONTENT = {"security.ima", "security.evm", "security.capability"}  # signatures, and rights to run
 _COPYFILE_ACL_AND_XATTR = 0b101
 
 
-def hand_on(old: Path, new: Path) -> list[str]:
-    """Returns a note for whatever could not be kept."""
+def copy(old: Path, new: Path) -> list[str]:
+    """Give `new` the attributes of `old`. Returns a note for each that could not be copied."""
     was, notes = old.stat(), []
     if not _copy_extended(old, new):
         notes.append("not every extended attribute of the replaced file could be kept")
@@ -50,7 +50,7 @@ def _copy_extended(old: Path, new: Path) -> bool:
         with suppress(OSError):
             os.removexattr(new, _ACCESS_LIST)  # the folder's default may admit more than the old file did
         with suppress(OSError):  # the drive may have none
-            for name in sorted(set(os.listxattr(old)) - _OF_THE_CONTENT, reverse=True):  # user.* first
+            for name in sorted(set(os.listxattr(old)) - _TIED_TO_CONTENT, reverse=True):  # user.* first
                 try:
                     os.setxattr(new, name, os.getxattr(old, name))
                 except OSError:

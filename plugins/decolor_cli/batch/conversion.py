@@ -15,10 +15,10 @@ from decolor_files.picture import Admit, Picture, strips
 from decolor_files.problem import Problem
 from decolor_files.raster.quantization import add_series, quantize
 from decolor_files.raster.reading import Loaded, read
-from decolor_files.raster.to_gray import to_fit, turn_gray
+from decolor_files.raster.to_gray import convert_frames, fit_input
 from decolor_files.raster.writing import Encoding, encode
 
-from ..options import Choice
+from ..options import MethodChoice
 from .inputs import Reader
 from .plan import Job
 from .saving import Saver
@@ -30,7 +30,7 @@ _LOSSY_TINT = 2 / 255  # what WebP's rounding leaves in a gray
 
 @dataclass(frozen=True)
 class Conversion:
-    choice: Choice
+    choice: MethodChoice
     gray_map: GrayMap | None  # overrules the choice
     shared: bool
     levels: Levels | None
@@ -57,7 +57,7 @@ class Conversion:
         loaded = read(job.source, admit, white_level=self.reader.white_level, defer_colour=True)
         if self.skip_gray and self._is_done(loaded.picture):
             return None
-        levels = self._turn_gray(loaded, lambda fraction: progress(0.2 + 0.6 * fraction))
+        levels = self._to_gray(loaded, lambda fraction: progress(0.2 + 0.6 * fraction))
         if levels:
             quantize(loaded.picture, levels, job.kind, self.encoding)
         data = encode(loaded.picture, job.kind, self.encoding)
@@ -82,19 +82,19 @@ class Conversion:
                 reading.close()  # Windows cannot replace an open file
         return notes
 
-    def _turn_gray(self, loaded: Loaded, progress: Progress) -> Levels | None:
+    def _to_gray(self, loaded: Loaded, progress: Progress) -> Levels | None:
         """Returns the levels, placed for this picture's series unless the batch shares them."""
         method, given, gray_map = self.choice.method, self.choice.given, self.gray_map
         if self.levels is None or self.shared:
-            turn_gray(loaded, gray_map or method.name, given, progress)
+            convert_frames(loaded, gray_map or method.name, given, progress)
             return self.levels
         series = Series()
         if method.is_global:
-            images = [to_fit(frame) for frame in loaded.picture.frames]
+            images = [fit_input(frame) for frame in loaded.picture.frames]
             gray_map = gray_map or fit(images, method.name, **given)
             add_series(series, images)
             del images
-        turn_gray(loaded, gray_map or method.name, given, progress)
+        convert_frames(loaded, gray_map or method.name, given, progress)
         if not method.is_global:
             add_series(series, [frame.pixels for frame in loaded.picture.frames])
         return self.levels.keeping(series, gray_map.apply if gray_map else None)

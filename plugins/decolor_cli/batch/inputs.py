@@ -15,7 +15,7 @@ from decolor_files.raster import to_gray
 from decolor_files.raster.reading import read
 from decolor_files.source import Source
 
-from ..limits import Limits
+from ..limits import InputLimits
 from ..terminal import Reporter, count
 from . import sources
 
@@ -45,13 +45,15 @@ def document_kind(source: Source) -> str | None:
 
 @dataclass(frozen=True)
 class Reader:
-    limits: Limits
+    limits: InputLimits
     password: str | None = None
     white_level: float | None = None
 
     @classmethod
     def from_flags(cls, flags: dict[str, Any]) -> "Reader":
-        return cls(Limits(flags["max_pixels"], flags["max_frames"]), flags["password"], flags["white_level"])
+        return cls(
+            InputLimits(flags["max_pixels"], flags["max_frames"]), flags["password"], flags["white_level"]
+        )
 
     def open(self, source: Source, kind: str, saved_as: str = "") -> "closing[document.Document]":
         limits = document.Limits(pages=self.limits.frames, pixels=self.limits.pixels)
@@ -62,8 +64,8 @@ class Reader:
                 content = stream.read()
         return closing(opening.open_document(kind, content, limits, self.password, saved_as))
 
-    def to_fit(self, source: Source) -> Iterator[Pixels | CheckedImage]:
-        """Every frame or page, each let go before the next."""
+    def fit_inputs(self, source: Source) -> Iterator[Pixels | CheckedImage]:
+        """Every frame or page as `fit` takes it. Each is released before the next is made."""
         with about(source):
             if kind := document_kind(source):
                 with self.open(source, kind) as opened:
@@ -71,7 +73,7 @@ class Reader:
                 return
             loaded = read(source, self.limits.admit, white_level=self.white_level, defer_colour=True)
             while loaded.picture.frames:
-                yield to_gray.to_fit(loaded.picture.frames.pop(0))
+                yield to_gray.fit_input(loaded.picture.frames.pop(0))
 
     def page(self, source: Source, number: int | None, reporter: Reporter, side: int = FIT_SIDE) -> Pixels:
         """One frame or page, counted from 1. `side` is the size at which a document is rendered."""

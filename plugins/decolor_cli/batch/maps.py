@@ -12,7 +12,7 @@ from decolor_files.problem import Problem, about
 from decolor_files.raster.quantization import add_series
 from decolor_files.source import Source
 
-from ..options import Choice
+from ..options import MethodChoice
 from ..terminal import Reporter, count
 from . import sources
 from .inputs import Reader, find
@@ -25,7 +25,7 @@ _LARGEST_MAP = 1 << 28
 def run(
     inputs: tuple[str, ...],
     output: str,
-    choice: Choice,
+    choice: MethodChoice,
     size: int,
     recursive: bool,
     force: bool,
@@ -50,7 +50,11 @@ def run(
 
 
 def fit_files(
-    files: list[Source], choice: Choice, reader: Reader, reporter: Reporter, series: Series | None = None
+    files: list[Source],
+    choice: MethodChoice,
+    reader: Reader,
+    reporter: Reporter,
+    series: Series | None = None,
 ) -> tuple[GrayMap | None, list[Source]]:
     """One map for all that can be read, and which those are. One file is in memory at a time."""
     fitted: list[Source] = []
@@ -60,7 +64,7 @@ def fit_files(
         for index, source in enumerate(files):
             show(index)
             try:
-                for image in reader.to_fit(source):
+                for image in reader.fit_inputs(source):
                     if series:
                         add_series(series, [image])
                     yield image

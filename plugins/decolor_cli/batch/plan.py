@@ -16,7 +16,7 @@ from ..terminal import Reporter
 from . import inputs, sources
 from .sources import STANDARD
 
-MARK = "-gray"
+NAME_ENDING = "-gray"
 
 Kind = Format | str  # a picture's format, or the kind of a document
 
@@ -77,7 +77,7 @@ class Planner:
         unsuited = {
             each.path: None
             for each in found
-            if self.refusal and each.found and each.path and _family(each.path)
+            if self.refusal and each.found and each.path and _document_kind_by_name(each.path)
         }
         if len(unsuited) == len(found):
             unsuited = {}
@@ -97,13 +97,15 @@ class Planner:
         kind = self._kind(source)
         if isinstance(kind, Format):
             return format_for(target, self.wanted) or kind
-        if target and target.suffix and _family(target) != kind:
+        if target and target.suffix and _document_kind_by_name(target) != kind:
             raise Problem(f"the input stays {kind.upper()}, so this name must end in .{kind}", target)
         return kind
 
     def _plan_by_name(self, result: Plan, found: list[Source], folder: Path | None) -> None:
         named = [(source, source.path) for source in found if source.path]
-        stems = {(sources.identity(path.parent / _stem(path)), _family(path)) for _, path in named}
+        stems = {
+            (sources.identity(path.parent / _stem(path)), _document_kind_by_name(path)) for _, path in named
+        }
         places = []
         for source, path in named:
             place = folder / source.subfolder if folder else path.parent
@@ -111,7 +113,7 @@ class Planner:
             if beside and _is_earlier_output(path, stems):
                 result.earlier_outputs += 1
             else:
-                places.append((source, path, place, MARK if beside else ""))
+                places.append((source, path, place, NAME_ENDING if beside else ""))
         taken = {sources.fingerprint(path) for _, path, _, _ in places}
         claimed: dict[str, Source] = {}
         for source, path, place, mark in places:
@@ -147,7 +149,7 @@ def _output_folder(output: str | None, several: bool, wanted: Format | None) -> 
     if sources.is_folder(path):
         return path
     if not output.endswith(("/", os.sep)):
-        if several and _is_known(path):
+        if several and _has_known_suffix(path):
             raise click.UsageError(
                 f"A batch needs a folder for -o, not the file {output}; --format sets the format."
             )
@@ -160,28 +162,29 @@ def _output_folder(output: str | None, several: bool, wanted: Format | None) -> 
 
 def _is_earlier_output(path: Path, stems: set[tuple[str, str | None]]) -> bool:
     """Whether this is photo-gray.png, and photo.jpg is in the same batch."""
-    original = path.stem.removesuffix(MARK)
+    original = path.stem.removesuffix(NAME_ENDING)
     return (
-        original not in ("", path.stem) and (sources.identity(path.parent / original), _family(path)) in stems
+        original not in ("", path.stem)
+        and (sources.identity(path.parent / original), _document_kind_by_name(path)) in stems
     )
 
 
-def _family(path: Path) -> str | None:
+def _document_kind_by_name(path: Path) -> str | None:
     """The kind of document that the name tells of."""
     return SUFFIXES.get(path.suffix.lower())
 
 
 def _suffix(path: Path, kind: Kind) -> str:
     if isinstance(kind, str):
-        return path.suffix if _family(path) == kind else "." + kind
+        return path.suffix if _document_kind_by_name(path) == kind else "." + kind
     fits = formats.by_suffix(path) == kind and path.suffix.lower() not in (".ppm", ".pbm")
     return path.suffix if fits else kind.suffixes[0]
 
 
 def _stem(path: Path) -> str:
     # An unknown ending may be all that tells scan.001 from scan.002.
-    return path.stem if _is_known(path) else path.name
+    return path.stem if _has_known_suffix(path) else path.name
 
 
-def _is_known(path: Path) -> bool:
-    return bool(formats.by_suffix(path) or _family(path))
+def _has_known_suffix(path: Path) -> bool:
+    return bool(formats.by_suffix(path) or _document_kind_by_name(path))

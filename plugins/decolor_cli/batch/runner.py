@@ -35,7 +35,7 @@ class Batch:
         self._skipped = len(plan.jobs) - len(jobs)
         is_one_document = len(plan.jobs) == 1 and isinstance(plan.jobs[0].kind, str)
         if jobs and self._conversion.shared and not is_one_document:
-            readable = self._share_a_map(plan.jobs)  # the skipped too, or a resumed batch would not match
+            readable = self._share_a_map(plan.jobs)  # skipped files too, so a resumed batch fits alike
             jobs = [job for job in jobs if id(job.source) in readable]
         try:
             self._convert_all(jobs, workers or cores())
@@ -44,7 +44,7 @@ class Batch:
         self._sum_up(plan)
 
     def _share_a_map(self, jobs: list[Job]) -> set[int]:
-        """Returns the ids of the sources that could be read."""
+        """Fit the map of --shared. Returns the ids of the sources that could be read."""
         conversion, series = self._conversion, Series()
         gray_map, fitted = maps.fit_files(
             [job.source for job in jobs],
@@ -96,7 +96,9 @@ class Batch:
         try:
             notes = future.result()
         except Problem as problem:
-            problem.__traceback__ = problem.__cause__ = problem.__context__ = None  # they hold pixels
+            problem.__traceback__ = problem.__cause__ = problem.__context__ = (
+                None  # their frames keep pixels alive
+            )
             self._reporter.fail(problem)
             return
         self._reporter.collect(job.source, notes or ())

@@ -58,7 +58,7 @@ class Saver:
         try:
             if target is None or _is_stream(target):
                 yield (buffer := BytesIO())
-                _pour(target, buffer.getbuffer())
+                _write_stream(target, buffer.getbuffer())
             else:
                 with self._drafting(target, original, notes) as stream:
                     yield stream
@@ -69,8 +69,8 @@ class Saver:
 
     @contextmanager
     def _drafting(self, name: Path, original: Path | None, notes: list[str]) -> Iterator[BinaryIO]:
-        target = Path(os.path.realpath(name))  # through a link, not over it
-        with suppress(FileExistsError):  # a file in the way is named better by the next step
+        target = Path(os.path.realpath(name))  # a symbolic link is followed, not replaced
+        with suppress(FileExistsError):  # if a file has a folder's name, `open` gives the clearer error
             target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".decolor-{os.urandom(6).hex()}.part")
         times = original.stat() if original and self._keep_times else None
@@ -88,7 +88,7 @@ class Saver:
             if times:
                 os.utime(draft, ns=(times.st_atime_ns, times.st_mtime_ns))
             if self._force and target.exists():
-                notes += attributes.hand_on(target, draft)
+                notes += attributes.copy(target, draft)
             with self._lock, about(name, "cannot write"):
                 self._publish(draft, target)
                 self._written.add(file_id(target))
@@ -106,14 +106,14 @@ class Saver:
             attributes.replace(target, draft)
 
     def _check_replacing(self, target: Path) -> None:
-        # Only the drive knows whether A.png and a.png are one name.
+        # Compare inodes, since a file system that ignores case takes A.png and a.png for one file.
         if (known := file_id(target)) and known in self._written:
             raise Problem("another input of this batch was just written to this file")
         if not self._force:
             raise Problem("already exists; --force replaces it")
 
 
-def _pour(target: Path | None, data: memoryview) -> None:
+def _write_stream(target: Path | None, data: memoryview) -> None:
     if target:
         target.write_bytes(data)
         return

@@ -19,7 +19,7 @@ def source_named(word: str) -> Source:
 
 
 def as_path(word: str) -> Path:
-    """Windows shells leave `~` to the program."""
+    """The path, with `~` expanded, which Windows shells do not do."""
     return Path.home() / word[2:] if word[:2] in ("~/", "~" + os.sep) else Path(word)
 
 
@@ -123,12 +123,12 @@ class _Search:
 
 
 def identity(path: Path) -> str:
-    """The same for every spelling of one folder entry. A link is an entry of its own."""
+    """A key that is equal for all paths to one folder entry. A symbolic link differs from its target."""
     return os.path.normcase(Path(os.path.realpath(path.parent)) / path.name)
 
 
 def file_id(path: Path) -> tuple[int, int] | None:
-    """The same under every name of one file. None if there is no file, or the drive cannot tell."""
+    """The device and inode, or None if the file is missing or its file system has no inodes."""
     with suppress(OSError):
         if (status := path.stat()).st_ino:
             return status.st_dev, status.st_ino
@@ -140,5 +140,5 @@ def same_file(one: Path, other: Path | None) -> bool:
 
 
 def fingerprint(path: Path) -> object:
-    """Tells files apart, whether or not they exist yet."""
+    """A key that is equal for all paths to one file, whether or not it exists yet."""
     return file_id(path) or os.path.normcase(os.path.realpath(path))

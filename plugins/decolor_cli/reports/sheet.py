@@ -24,7 +24,7 @@ from ..batch.plan import format_for
 from ..batch.saving import Saver
 from ..batch.sources import STANDARD
 from ..limits import cores
-from ..options import Choice, as_typed
+from ..options import MethodChoice, as_typed
 from ..terminal import Reporter
 
 _LARGEST_WHOLE, _REDUCED_PIXELS = 2_100_000, 1_000_000
@@ -48,7 +48,7 @@ class Panel(NamedTuple):
 def run(
     word: str,
     output: str | None,
-    choices: list[Choice],
+    choices: list[MethodChoice],
     page: int | None,
     force: bool,
     reader: Reader,
@@ -101,7 +101,7 @@ def _working_copy(pixels: Pixels) -> Pixels:
     return with_channels(np.asarray(image_of(to_depth(pixels, np.uint8)).reduce(factor)))
 
 
-def _panel(colour: Pixels, choice: Choice) -> Panel:
+def _panel(colour: Pixels, choice: MethodChoice) -> Panel:
     method = choice.method
     gray = decolorize(colour, method.name, **choice.given)
     if colour.shape[2] in (2, 4):

@@ -19,7 +19,7 @@ def needs_range(samples: Pixels) -> bool:
     return samples.dtype.kind in "if" or samples.dtype.itemsize > 2
 
 
-def settle(picture: Picture, white: float | None) -> None:
+def normalize(picture: Picture, white: float | None) -> None:
     """Make holes transparent, and bring such frames to a type of the core's. All pages share one white."""
     frames = [frame for frame in picture.frames if needs_range(frame.pixels)]
     if not frames:

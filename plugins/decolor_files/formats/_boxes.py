@@ -1,4 +1,4 @@
-"""The parts of the container of AVIF, HEIC, JPEG XL and JPEG 2000 that their libraries keep to themselves."""
+"""The parts of the container of AVIF, HEIC, JPEG XL and JPEG 2000 that their libraries do not expose."""
 
 import struct
 from collections.abc import Iterator
@@ -38,14 +38,14 @@ def find(data: bytes, *path: bytes) -> bytes:
 
 
 def properties(data: bytes) -> tuple[list[Box], list[Box]]:
-    """Those of the primary picture, and those of every picture: a grid's tiles hold its depth."""
+    """The properties of the primary picture, and of all: in a grid, only the tiles state the depth."""
     meta = find(data, b"meta")
     every = list(boxes(find(meta, b"iprp", b"ipco")))
     return [every[index] for index in _links(meta).get(_primary(meta), [])], every
 
 
 def colour_and_alpha(data: bytes) -> list[bytes]:
-    """Each as a file of its own, since libavif joins them only at one depth."""
+    """Colour and alpha as two AVIF files, since libavif joins them only if their depths are equal."""
     meta, every = find(data, b"meta"), properties(data)[1]
     alphas = [item for item, places in _links(meta).items() if any(is_alpha(every[at]) for at in places)]
     return [with_sound_properties(data, alone=item) for item in [_primary(meta), *alphas[:1]]]

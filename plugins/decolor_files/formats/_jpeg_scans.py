@@ -22,15 +22,15 @@ _FRAME_HEADERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _PROGRESSIVE, _LOSSLESS, _ARITHMETIC = 2, 3, 8  # in the low bits of those markers
 _MARKER = re.compile(rb"\xff[^\0\x01\xd0-\xd8\xff]")  # not stuffing, fill, or one that has no length
 _RESTART = re.compile(rb"\xff\xff{0,8}([\xd0-\xd7])")  # with any fill before it
-# Unlike the zeros that libjpeg makes up, from its first bit on, and more than one group of blocks can use.
+# Filler differs from libjpeg's zero padding in its first bit, and is longer than any one MCU can consume.
 _NOISE = bytes(range(215, 0, -13)) * 120
 _FILLER = _NOISE + b"".join(bytes([0xFF, 0xD0 + number]) + _NOISE for number in range(8))
 _MISSING = "part of the picture's data is missing"
 
 
 @dataclass
-class Survey:
-    """What the markers say."""
+class Markers:
+    """What a JPEG's markers say about its coding and layout."""
 
     process: int = 0  # the frame header's marker
     components: bytes = b""  # for each, its number, sampling factors and table
@@ -48,9 +48,9 @@ class Survey:
         return self.process % 4 == _LOSSLESS
 
 
-def survey(data: bytes) -> Survey:
-    """Refuses the kinds that libjpeg's bindings get wrong."""
-    found = Survey()
+def read_markers(data: bytes) -> Markers:
+    """Walk the file's segments, and refuse the kinds of JPEG that imagecodecs decodes wrongly."""
+    found = Markers()
     for marker, body, end, following in _segments(data):
         if marker == _END:
             found.end = end
@@ -77,7 +77,7 @@ def survey(data: bytes) -> Survey:
     return found
 
 
-def decode(data: bytes, found: Survey) -> Pixels:
+def decode(data: bytes, found: Markers) -> Pixels:
     """Gray, RGB or CMYK, straight into one array."""
     if not _has_every_scan(found) or not _restarts_in_order(data, found):
         raise ValueError(_MISSING)
@@ -102,7 +102,7 @@ def decode(data: bytes, found: Survey) -> Pixels:
     return pixels
 
 
-def _decode(data: bytes, found: Survey) -> Pixels:
+def _decode(data: bytes, found: Markers) -> Pixels:
     model = {1: "gray", 3: "rgb", 4: "cmyk"}[len(found.components) // 3]
     return with_channels(imagecodecs.jpeg8_decode(data, outcolorspace=None if found.lossless else model))
 
@@ -120,7 +120,7 @@ def _segments(data: bytes) -> Iterator[tuple[int, bytes, int, int]]:
         yield marker, data[at + 2 : end], end, following
 
 
-def _has_every_scan(found: Survey) -> bool:
+def _has_every_scan(found: Markers) -> bool:
     """Whether each component has been sent to its last bit: in a progressive file, at every frequency."""
     sent: dict[int, set[int]] = {number: set() for number in found.components[::3]}
     for header, _, _ in found.scans:
@@ -130,8 +130,8 @@ def _has_every_scan(found: Survey) -> bool:
     return bool(sent) and all(len(frequencies) == 64 for frequencies in sent.values())
 
 
-def _restarts_in_order(data: bytes, found: Survey) -> bool:
-    """After a gap, libjpeg finds its place again by these, and so ends well."""
+def _restarts_in_order(data: bytes, found: Markers) -> bool:
+    """A skipped restart number is the only sign of a gap, since libjpeg resynchronises without an error."""
     for _, start, stop in found.scans if found.has_restarts else ():
         numbers = np.frombuffer(b"".join(_RESTART.findall(data, start, stop)), np.uint8)
         if ((numbers - np.arange(len(numbers))) % 8).any():
@@ -139,7 +139,7 @@ def _restarts_in_order(data: bytes, found: Survey) -> bool:
     return True
 
 
-def _has_blank(pixels: Pixels, found: Survey) -> bool:
+def _has_blank(pixels: Pixels, found: Markers) -> bool:
     """Blank blocks are middle gray. They run to the end of the picture, or to the next restart mark."""
     height, width = (side // 8 * 8 if found.has_restarts else 0 for side in pixels.shape[:2])
     blank = np.ones((height // 8, width // 8, pixels.shape[2]), bool)

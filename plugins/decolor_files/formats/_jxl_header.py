@@ -1,4 +1,4 @@
-"""The start of a JPEG XL codestream (ISO/IEC 18181-1), which imagecodecs keeps to itself."""
+"""The start of a JPEG XL codestream (ISO/IEC 18181-1), which imagecodecs does not expose."""
 
 from dataclasses import dataclass
 

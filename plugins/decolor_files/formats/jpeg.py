@@ -28,7 +28,7 @@ _EXTRAS = re.compile(rb"""(?:MotionPhoto|MicroVideo)(?:=["']|>)1|HasExtendedXMP"
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
     data = stream.read()
-    found = _jpeg_scans.survey(data)
+    found = _jpeg_scans.read_markers(data)
     image = cast(JpegImageFile, open_image(stream, "JPEG"))
     admit(image.width * image.height, 1)
     picture, info = Picture([], lossy=not found.lossless), image.info
@@ -48,7 +48,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         comment=b"\n".join(segments("COM")),
         photoshop=parse_photoshop(b"".join(segments("APP13", _PHOTOSHOP))),
     )
-    # A phone's further pictures are no pages: they serve the first, colour one.
+    # The further pictures of a multi-picture file belong to the colour one, so they do not become pages.
     if segments("APP2", b"MPF\0") or _EXTRAS.search(tags.xmp):
         picture.notes.append("only the main picture was kept, not its previews, depth map, gain map or video")
     elif rest := data[found.end or len(data) :].strip(_PADDING):

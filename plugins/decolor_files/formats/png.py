@@ -14,7 +14,7 @@ import numpy as np
 
 from decolor_core.host import white_level
 
-from ..colour import spaces as colour
+from ..colour import spaces
 from ..metadata.resolution import Resolution
 from ..metadata.tags import Metadata, exif_bytes, parse_exif
 from ..picture import (
@@ -226,10 +226,10 @@ def _over(top: Pixels, below: Pixels) -> Pixels:
 def _space(header: dict[bytes, bytes], notes: list[str]) -> Space | None:
     """The colour chunks, in the standard's order of precedence."""
     if len(cicp := header.get(b"cICP", b"")) == 4:
-        return colour.from_cicp(cicp[0], cicp[1], notes)
+        return spaces.from_cicp(cicp[0], cicp[1], notes)
     if b"iCCP" in header:
         packed = header[b"iCCP"].partition(b"\0")[2][1:]
-        return colour.from_profile(_inflate(packed) or packed)  # if damaged, it is reported as unusable
+        return spaces.from_profile(_inflate(packed) or packed)  # if damaged, it is reported as unusable
     if b"sRGB" in header:
         return None
     stored = int.from_bytes(header.get(b"gAMA", b""), "big")

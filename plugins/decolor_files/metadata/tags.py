@@ -89,7 +89,7 @@ def stated_orientation(metadata: Metadata) -> int:
 
 
 def upright(pixels: NDArray[Any], orientation: int | None) -> NDArray[Any]:
-    """A view."""
+    """A view of the pixels, turned and mirrored as the EXIF `orientation` says."""
     if orientation in SIDEWAYS:
         pixels = pixels.swapaxes(0, 1)
     if orientation in (2, 3, 6, 7):

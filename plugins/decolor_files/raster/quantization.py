@@ -10,7 +10,7 @@ from decolor_core.host import CheckedImage, Levels, Series, Steering, take_in, w
 
 from ..formats import Format
 from ..picture import Picture, Pixels, to_depth
-from .writing import Encoding, fit_alpha
+from .writing import Encoding, adapt_alpha
 
 _MOST_FRAMES = 8
 _LOSSY, _LOSSY_ON_REQUEST = ("JPEG", "AVIF", "HEIC"), ("WebP", "JPEG XL", "JPEG 2000")
@@ -24,7 +24,7 @@ def add_series(series: Series, images: Sequence[Pixels | CheckedImage]) -> None:
 def quantize(picture: Picture, levels: Levels, kind: Format, encoding: Encoding) -> None:
     """Put a gray picture on the levels, ready to be encoded as `kind`."""
     for frame in picture.frames:
-        fit_alpha(frame, kind, encoding.background, picture.notes)  # later, it would blend new grays
+        adapt_alpha(frame, kind, encoding.background, picture.notes)  # later, it would blend new grays
         pixels = frame.pixels
         if frame.has_alpha and pixels[..., 1].min() == white_level(pixels.dtype):
             pixels = pixels[..., :1]

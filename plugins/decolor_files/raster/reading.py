@@ -6,10 +6,9 @@ from importlib import import_module
 
 import numpy as np
 
-from ..colour import icc, ranges
-from ..colour import spaces as colour
+from ..colour import icc, ranges, spaces
 from ..formats import Format
-from ..metadata import tags as metadata
+from ..metadata import tags
 from ..picture import Admit, Frame, Picture
 from ..problem import Problem, about, cause_of
 from ..source import Source
@@ -25,7 +24,11 @@ class Loaded:
 def read(
     source: Source, admit: Admit, white_level: float | None = None, defer_colour: bool = False
 ) -> Loaded:
-    """`white_level` is for float and 32-bit samples. `defer_colour` leaves `finish` to `to_gray`."""
+    """Decode a picture file.
+
+    `white_level` is the value of white in float and 32-bit samples. With `defer_colour` the pixels stay as
+    stored, and each frame says how to turn and decode them: `to_gray` then needs no sRGB copy.
+    """
     with about(source):
         kind = source.format()
         with source.open() as stream:
@@ -38,34 +41,34 @@ def read(
             picture.origin = kind.name, stream.seek(0, os.SEEK_END)
         if not picture.frames or any(frame.pixels.size == 0 for frame in picture.frames):
             raise Problem(f"this {kind.name} file holds no pixels")
-        ranges.settle(picture, white_level)
+        ranges.normalize(picture, white_level)
         depths = [frame.pixels.dtype for frame in picture.frames]
         for frame in picture.frames:
             _interpret(frame, picture.notes)
         for frame in picture.frames:  # only now, since the frames of an animation share their EXIF
-            metadata.drop_stale(frame.metadata, *metadata.upright(frame.pixels, frame.orientation).shape[:2])
+            tags.drop_stale(frame.metadata, *tags.upright(frame.pixels, frame.orientation).shape[:2])
             if not defer_colour:
-                finish(frame)
+                make_upright_srgb(frame)
         return Loaded(picture, kind, depths)
 
 
-def finish(frame: Frame) -> None:
+def make_upright_srgb(frame: Frame) -> None:
     """Make the pixels upright sRGB."""
-    frame.pixels = np.ascontiguousarray(metadata.upright(colour.decoded(frame), frame.orientation))
+    frame.pixels = np.ascontiguousarray(tags.upright(spaces.decoded(frame), frame.orientation))
     frame.space = frame.decode = frame.orientation = None
 
 
 def _interpret(frame: Frame, notes: list[str]) -> None:
-    """Find out what `finish` has to do, and make the metadata that of its result."""
-    frame.metadata = tags = replace(frame.metadata)
-    if tags.exif:
-        tags.resolution = tags.resolution or tags.exif.resolution()
-        if frame.space is None and metadata.says_adobe_rgb(tags.exif):
-            frame.space = colour.ADOBE_RGB
+    """Set the frame's decoder and orientation, and make its metadata describe the upright sRGB picture."""
+    frame.metadata = metadata = replace(frame.metadata)
+    if metadata.exif:
+        metadata.resolution = metadata.resolution or metadata.exif.resolution()
+        if frame.space is None and tags.says_adobe_rgb(metadata.exif):
+            frame.space = spaces.ADOBE_RGB
     if frame.space:
-        frame.decode = colour.decoder(frame.space, frame.colours, frame.pixels.dtype, notes)
+        frame.decode = spaces.decoder(frame.space, frame.colours, frame.pixels.dtype, notes)
         if frame.space.profile:
-            tags.profile = icc.gray_profile()
-    frame.orientation = frame.orientation or metadata.stated_orientation(tags)
-    if tags.resolution and frame.orientation in metadata.SIDEWAYS:
-        tags.resolution = tags.resolution._replace(x=tags.resolution.y, y=tags.resolution.x)
+            metadata.profile = icc.gray_profile()
+    frame.orientation = frame.orientation or tags.stated_orientation(metadata)
+    if metadata.resolution and frame.orientation in tags.SIDEWAYS:
+        metadata.resolution = metadata.resolution._replace(x=metadata.resolution.y, y=metadata.resolution.x)

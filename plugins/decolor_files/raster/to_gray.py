@@ -12,39 +12,39 @@ import numpy as np
 from decolor_core import METHODS, GrayMap, decolorize, fit
 from decolor_core.host import CheckedImage, ColourTable, take_in_encoded, tiling
 
-from ..colour import spaces as colour
+from ..colour import spaces
 from ..metadata.tags import upright
 from ..picture import STRIP_PIXELS, Frame, Pixels, strips, to_depth
-from .reading import Loaded, finish
+from .reading import Loaded, make_upright_srgb
 
 Progress = Callable[[float], object]
 
 _TABLE_PAYS_FROM = 1 << 18  # pixels
 
 
-def turn_gray(
-    loaded: Loaded, recipe: GrayMap | str, parameters: Mapping[str, Any], progress: Progress
+def convert_frames(
+    loaded: Loaded, method: GrayMap | str, parameters: Mapping[str, Any], progress: Progress
 ) -> None:
     """Replace each frame by its upright gray, with its alpha and at the depth that it had in the file."""
     frames = loaded.picture.frames
-    if isinstance(recipe, str):
-        if METHODS[recipe].is_global:
-            recipe = fit(map(to_fit, frames), recipe, progress=lambda _: progress(0), **parameters)
+    if isinstance(method, str):
+        if METHODS[method].is_global:
+            method = fit(map(fit_input, frames), method, progress=lambda _: progress(0), **parameters)
         elif loaded.picture.animated and len(frames) > 1:
-            loaded.picture.notes.append(f"{recipe} converts each frame by itself, which may flicker")
+            loaded.picture.notes.append(f"{method} converts each frame by itself, which may flicker")
     for index, (frame, depth) in enumerate(zip(frames, loaded.depths, strict=True)):
         advance = tiling.portion(progress, index / len(frames), (index + 1) / len(frames))
-        if isinstance(recipe, GrayMap):
-            gray = _apply(recipe, frame, advance)
+        if isinstance(method, GrayMap):
+            gray = _apply(method, frame, advance)
         else:
-            finish(frame)
-            gray = decolorize(frame.pixels, recipe, progress=advance, **parameters)
+            make_upright_srgb(frame)
+            gray = decolorize(frame.pixels, method, progress=advance, **parameters)
         channels = np.dstack([gray, frame.pixels[..., -1]]) if frame.has_alpha else gray[..., None]
         frame.pixels, frame.space, frame.decode = to_depth(channels, depth), None, None
-        finish(frame)
+        make_upright_srgb(frame)
 
 
-def to_fit(frame: Frame) -> Pixels | CheckedImage:
+def fit_input(frame: Frame) -> Pixels | CheckedImage:
     """What `fit` takes, for a frame that may have been read with `defer_colour`."""
     pixels = upright(frame.pixels, frame.orientation)
     if frame.decode is None:
@@ -58,7 +58,7 @@ def _apply(gray_map: GrayMap, frame: Frame, progress: Progress) -> Pixels:
     if decode is None:
         return gray_map.apply(frame.pixels, progress=progress)
 
-    gray, size = np.empty(pixels.shape[:2], pixels.dtype), colour.strip_pixels(frame)
+    gray, size = np.empty(pixels.shape[:2], pixels.dtype), spaces.strip_pixels(frame)
 
     def gray_of(stored: Pixels) -> Pixels:
         return to_depth(gray_map.apply(decode(stored)), gray.dtype)
@@ -67,7 +67,8 @@ def _apply(gray_map: GrayMap, frame: Frame, progress: Progress) -> Pixels:
         gray[rows] = gray_of(pixels[rows])
 
     is_8_bit_rgb = pixels.dtype == np.uint8 and frame.colours == 3
-    if is_8_bit_rgb and gray.size >= _TABLE_PAYS_FROM and size == STRIP_PIXELS:  # short calls are cheap
+    # The table decodes in many small calls, which Little CMS is too slow for.
+    if is_8_bit_rgb and gray.size >= _TABLE_PAYS_FROM and size == STRIP_PIXELS:
         ColourTable.on_demand(gray_of, np.uint8).look_up(pixels, gray.__setitem__, progress)
     else:
         tiling.run(convert, list(strips(pixels, size)), progress)

@@ -23,7 +23,7 @@ _METADATA_NAMES = {
     "png_chunks": "PNG text",
 }
 _DEPTH_NAMES = {"uint8": "8-bit", "uint16": "16-bit", "float32": "32-bit float", "float64": "64-bit float"}
-_QUALITY_UNTOLD = (WEBP, AVIF, HEIC, JXL, JP2)
+_QUALITY_NOT_STORED = (WEBP, AVIF, HEIC, JXL, JP2)
 _RETRIES, _LOWEST_QUALITY = 2, 40
 _QUALITY_A_DOUBLING = 20  # of the file's size, roughly
 _HEADER_BYTES = 256  # that may differ between writers, and are worth no loss
@@ -45,20 +45,20 @@ class Encoding:
 
 def encode(picture: Picture, kind: Format, encoding: Encoding) -> bytes:
     """Changes `picture` to what the format holds, and adds to its notes."""
-    _fit_frames(picture, kind)
+    _adapt_frames(picture, kind)
     for frame in picture.frames:
         if max(frame.pixels.shape[:2]) > kind.max_side:
             raise Problem(f"{kind.name} holds at most {kind.max_side:,} pixels a side; use TIFF")
         _restore_holes(frame, kind)
-        fit_alpha(frame, kind, encoding.background, picture.notes)
-        _fit_depth(frame, kind, picture.notes)
-        _fit_metadata(frame, kind, encoding.strip, picture.notes)
+        adapt_alpha(frame, kind, encoding.background, picture.notes)
+        _adapt_depth(frame, kind, picture.notes)
+        _adapt_metadata(frame, kind, encoding.strip, picture.notes)
     module = import_module(f"decolor_files.formats.{kind.module}")
     if (
         encoding.quality is None
         and picture.lossy
         and picture.origin[0] == kind.name
-        and kind in _QUALITY_UNTOLD
+        and kind in _QUALITY_NOT_STORED
     ):
         return _within_input_size(picture, module)
     return module.write(picture, encoding.quality)
@@ -88,7 +88,7 @@ def flatten(pixels: Pixels, background: float = 1.0) -> Pixels:
     return result
 
 
-def _fit_frames(picture: Picture, kind: Format) -> None:
+def _adapt_frames(picture: Picture, kind: Format) -> None:
     if len(picture.frames) == 1:
         picture.animated = False
     elif picture.animated and kind.frames == "pages":
@@ -105,7 +105,7 @@ def _restore_holes(frame: Frame, kind: Format) -> None:
         frame.pixels = np.where(frame.pixels[..., 1:] > 0, frame.pixels[..., :1], np.nan)
 
 
-def fit_alpha(frame: Frame, kind: Format, background: float, notes: list[str]) -> None:
+def adapt_alpha(frame: Frame, kind: Format, background: float, notes: list[str]) -> None:
     if not frame.has_alpha or kind.alpha == "full":
         return
     alpha, opaque = frame.pixels[..., -1:], white_level(frame.pixels.dtype)
@@ -119,7 +119,7 @@ def fit_alpha(frame: Frame, kind: Format, background: float, notes: list[str]) -
         notes.append(f"{kind.name} cannot hold transparency: flattened on {paper}")
 
 
-def _fit_depth(frame: Frame, kind: Format, notes: list[str]) -> None:
+def _adapt_depth(frame: Frame, kind: Format, notes: list[str]) -> None:
     depth, deepest = frame.pixels.dtype, np.dtype(kind.depths[-1])
     if depth.name in kind.depths:
         return
@@ -129,7 +129,7 @@ def _fit_depth(frame: Frame, kind: Format, notes: list[str]) -> None:
     frame.pixels = to_depth(frame.pixels, deepest)
 
 
-def _fit_metadata(frame: Frame, kind: Format, strip: bool, notes: list[str]) -> None:
+def _adapt_metadata(frame: Frame, kind: Format, strip: bool, notes: list[str]) -> None:
     tags = Metadata(frame.metadata.resolution) if strip else frame.metadata
     lost = [
         name for field, name in _METADATA_NAMES.items() if getattr(tags, field) and field not in kind.holds

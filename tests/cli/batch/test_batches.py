@@ -12,7 +12,7 @@ import pytest
 
 from cli.helper import COMMAND, ENVIRONMENT, TIMEOUT, as_bytes, decolor, files, load, save, scene
 from cli.systems import on_linux, on_posix
-from decolor_cli.limits import Limits, MemoryGate
+from decolor_cli.limits import InputLimits, MemoryGate
 from decolor_core import decolorize, fit
 
 
@@ -217,7 +217,7 @@ def test_the_number_of_jobs_does_not_change_the_bytes():
 
 
 def test_files_share_memory_only_while_they_fit():
-    gate, admitted = MemoryGate(Limits(), room=100), threading.Event()
+    gate, admitted = MemoryGate(InputLimits(), room=100), threading.Event()
 
     def large():
         with gate.turn() as admit:

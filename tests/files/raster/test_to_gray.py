@@ -11,7 +11,7 @@ from PIL import Image
 from cli.helper import as_bytes, as_words, profile, save, scene
 from decolor_core import METHODS, decolorize
 from decolor_files.picture import to_depth
-from decolor_files.raster.to_gray import turn_gray
+from decolor_files.raster.to_gray import convert_frames
 from files.steps import grainy, load
 
 
@@ -24,7 +24,7 @@ def wide_gamut(name, values, orientation=6):
 def assert_same_gray(path, method):
     whole, loaded = load(path), load(path, defer_colour=True)
     colour = whole.picture.frames[0].pixels
-    turn_gray(loaded, method, {}, lambda fraction: None)
+    convert_frames(loaded, method, {}, lambda fraction: None)
     gray = loaded.picture.frames[0].pixels
     wanted = to_depth(np.dstack([decolorize(colour, method), colour[..., 3:]]), whole.depths[0])
     assert (gray.shape, gray.dtype) == (wanted.shape, wanted.dtype)
@@ -55,7 +55,7 @@ def test_no_copy_of_a_turned_wide_gamut_photograph_is_made():
     def peak(side):
         path = wide_gamut("a.jpg", np.tile(scene(250, 250), (side // 250, side // 250, 1)))
         tracemalloc.start()
-        turn_gray(load(path, defer_colour=True), "luminance", {}, lambda fraction: None)
+        convert_frames(load(path, defer_colour=True), "luminance", {}, lambda fraction: None)
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most
