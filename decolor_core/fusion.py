@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -14,6 +15,8 @@ from .methods import METHODS, poisson, retinex
 
 _INTEGRATORS: dict[str, Callable[..., None]] = {"poisson": poisson.integrate, "retinex": retinex.integrate}
 BALANCED = 0.2  # channels whose steps sum to under this share of their sizes give no order
+FIRST_AXIS_RATIO = 2  # a picture is seldom this much shorter than both its width and its number of channels
+LEAST_SIDE = 16  # and with fewer channels than this, it is a thin strip of an ordinary picture
 
 
 def fuse(
@@ -21,9 +24,35 @@ def fuse(
 ) -> Array:
     """Fuse the channels of an `(H, W, N)` array into an `(H, W)` gray that keeps the edges of each.
 
-    The channels are measurements in any one unit: none is alpha, and no value is white. The result has their
-    dtype and stays within their range. `method` is "poisson" or "retinex", with its `parameters`.
+    Parameters
+    ----------
+    image : array_like of shape (H, W, N)
+        Measurements in any one unit: no channel is alpha, and no value is white. Integers of up to 32 bits,
+        or floats.
+    method : {"poisson", "retinex"}
+        How the gradient field is integrated.
+    progress : callable, optional
+        Called with the fraction done. To cancel, raise an exception from it.
+    **parameters
+        Those of `method`.
 
+    Returns
+    -------
+    ndarray of shape (H, W)
+        The gray, with the dtype of `image` and within its range.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the array, the method or a parameter is not one of these.
+
+    Warns
+    -----
+    UserWarning
+        If the first axis is by far the shortest, as in the `(N, H, W)` arrays of rasterio and PyTorch.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> bands = np.full((1, 2, 6), 1000, np.uint16)
     >>> bands[0, 0, 1] = bands[0, 1, 4] = 3000  # the same mean and maximum
@@ -45,6 +74,12 @@ def _checked(image: Any) -> Array:
         raise TypeError(f"image dtype must be an integer of up to 32 bits or a float; got {array.dtype}")
     if array.ndim != 3 or not array.size:
         raise ValueError(f"image shape must be (H, W, N), channels last and not empty; got {array.shape}")
+    if min(array.shape[1:]) >= max(FIRST_AXIS_RATIO * array.shape[0], LEAST_SIDE):
+        warnings.warn(
+            f"image shape {array.shape} looks like channels first, but fuse takes (H, W, N); "
+            "if it is, pass numpy.moveaxis(image, 0, -1)",
+            stacklevel=3,
+        )
     if is_masked(image):  # masked samples stand in as their channel's mean
         means = image.mean(axis=(0, 1), dtype=float).filled(0).astype(array.dtype)
         return np.where(np.ma.getmaskarray(image), means, array)

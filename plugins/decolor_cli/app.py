@@ -5,10 +5,12 @@ import click
 from decolor_core import __version__
 
 from .commands import compare, convert, fit, install_plugins, methods, score
+from .options import debug_option
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__, message="decolor %(version)s")
+@debug_option
 def decolor() -> None:
     """Convert colour to gray, and keep the differences that desaturation erases.
 
@@ -20,9 +22,6 @@ def decolor() -> None:
     """
 
 
-decolor.add_command(convert.convert)
-decolor.add_command(compare.compare)
-decolor.add_command(score.score)
-decolor.add_command(fit.fit)
-decolor.add_command(methods.methods)
+for _command in (convert.convert, compare.compare, score.score, fit.fit, methods.methods):
+    decolor.add_command(debug_option(_command))  # so that --debug may also follow the subcommand
 decolor.add_command(install_plugins.install_plugins)

@@ -8,14 +8,17 @@ from typing import Any, TypeVar
 
 import click
 
-from decolor_core import DEFAULT_METHOD, METHODS, Method, Parameter
+from decolor_core import DEFAULT_METHOD, METHODS, Method, Parameter, __version__
 
 from .limits import MAX_FRAMES, MAX_PIXELS
+from .terminal import Reporter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PATH = click.Path(readable=False)  # for completion only: a bad file must not stop the batch
 
+_LIBRARIES = ("numpy", "pillow", "imagecodecs", "tifffile", "pikepdf", "pypdfium2", "lxml", "click")
+_STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 _PREFIX = "parameter_"
 _METAVARS = {float: "NUMBER", int: "INTEGER", str: "TEXT"}
 _MULTIPLES = {"k": 10**3, "m": 10**6, "g": 10**9}
@@ -61,6 +64,13 @@ class MethodCommand(click.Command):
             ]
             with formatter.section(title):
                 formatter.write_dl([record for record in records if record])
+
+
+class OutputPath(click.Path):
+    """Takes /dev/stdout for `-`. By its name, a file that the shell has opened would be replaced."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return "-" if value in _STANDARD_OUTPUT else value
 
 
 class Amount(click.ParamType):  # type: ignore[type-arg, unused-ignore]
@@ -168,8 +178,27 @@ def global_methods() -> list[Method]:
     return [method for method in METHODS.values() if method.is_global]
 
 
+def _start_debugging(ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
+    if wanted and not Reporter.debug:
+        import platform
+        from importlib import metadata
+
+        Reporter.debug = True
+        installed = {str(each.name).lower(): each.version for each in metadata.distributions()}
+        libraries = ", ".join(f"{name} {installed.get(name, 'missing')}" for name in _LIBRARIES)
+        Reporter().say(f"decolor {__version__}, Python {platform.python_version()}, {platform.platform()}")
+        Reporter().say(libraries)
+
+
 recursive_option = click.option("-r", "--recursive", is_flag=True, help="Look in subfolders too.")
 force_option = click.option("-f", "--force", is_flag=True, help="Replace existing files.")
+debug_option = click.option(
+    "--debug",
+    is_flag=True,
+    expose_value=False,
+    callback=_start_debugging,
+    help="Print versions, and a traceback with each error.",
+)
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Report only errors and losses.")
 page_option = click.option(
     "--page", type=click.IntRange(1), metavar="NUMBER", help="The page or frame to use. [default 1]"

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from decolor_core.host import RangeWarning
-from decolor_files.problem import Problem, cause_of
+from decolor_files.problem import InternalError, Problem, cause_of
 
 from .terminal import Reporter
 
@@ -27,13 +27,18 @@ def run(command: click.Command) -> None:
         Reporter().fail(problem)
         status = 1
     except OSError as error:  # such as a full disk behind standard output
-        Reporter().fail(Problem(cause_of(error), error.filename or "standard output"))
+        failure = Problem(cause_of(error), error.filename or "standard output")
+        failure.__cause__ = error
+        Reporter().fail(failure)
         sys.stdout = None  # or Python would try to flush it again
         status = 1
     except (click.Abort, KeyboardInterrupt):
         Reporter().say("Stopped. Finished files are whole, and no other was written.")
         _die_of_interrupt()
         status = 130
+    except Exception as error:
+        Reporter().fail(InternalError(error))
+        status = 1
     sys.exit(status)
 
 

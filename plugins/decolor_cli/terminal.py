@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from decolor_files.problem import Problem
+from decolor_files.problem import InternalError, Problem
+from decolor_files.source import Source
 
 if TYPE_CHECKING:
     from rich.console import Console
 
+_NAMED_IN_A_NOTE = 10
 _DIRECTION_MARKS = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
@@ -39,6 +41,10 @@ def table_console() -> Console:
 
 
 class Reporter:
+    """Prints progress, notes and errors, and counts the failures that set the exit status."""
+
+    debug = False  # set by --debug, for the whole process
+
     def __init__(self, quiet: bool = False) -> None:
         self._quiet = quiet
         self._notes: dict[str, list[str]] = {}
@@ -50,11 +56,24 @@ class Reporter:
             self._line(text)
 
     def fail(self, problem: Problem) -> None:
-        self.failures += 1
-        self._line(problem, "error: ", "red")
+        if self.debug:
+            self._trace(problem)
+        is_optional = isinstance(problem.subject, Source) and problem.subject.optional
+        if is_optional and not isinstance(problem, InternalError):
+            self.note(f"passed over {problem}")
+        else:
+            self.failures += 1
+            self._line(problem, "error: ", "red")
 
     def note(self, text: str) -> None:
         self._line(text, "note: ", "yellow")
+
+    def pass_over(self, files: Iterable[object], reason: str) -> None:
+        """Name the files of a batch that were not converted, though nothing went wrong."""
+        if names := sorted(set(map(str, files))):
+            rest = len(names) - _NAMED_IN_A_NOTE
+            listed = ", ".join(names[:_NAMED_IN_A_NOTE]) + f" and {count(rest, 'other')}" * (rest > 0)
+            self.note(f"passed over {listed}: {reason}")
 
     def collect(self, subject: object, notes: Iterable[str]) -> None:
         for note in dict.fromkeys(notes):
@@ -87,6 +106,12 @@ class Reporter:
                 yield lambda done: bar.update(task, completed=done)
         finally:
             self._console = None
+
+    def _trace(self, problem: Problem) -> None:
+        import traceback
+
+        for line in "".join(traceback.format_exception(problem)).splitlines():
+            self._line(line)
 
     def _line(self, text: object, label: str = "", colour: str = "") -> None:
         with suppress(BrokenPipeError):  # a batch goes on when nobody reads its messages

@@ -10,27 +10,17 @@ from . import formats
 from .problem import Problem
 
 # Many of these are TIFF by content, but what a TIFF reader finds in them is a preview.
-CAMERA_RAW = {".3fr", ".arw", ".cr2", ".dcr", ".dng", ".erf", ".iiq", ".nef", ".nrw", ".pef", ".sr2", ".srw"}
+CAMERA_RAW = {
+    *(".3fr", ".ari", ".arq", ".arw", ".bay", ".cap", ".cr2", ".cr3", ".crw", ".dcr", ".dcs", ".dng", ".drf"),
+    *(".eip", ".erf", ".fff", ".gpr", ".iiq", ".k25", ".kdc", ".mdc", ".mef", ".mos", ".mrw", ".nef", ".nrw"),
+    *(".orf", ".ori", ".pef", ".ptx", ".raf", ".raw", ".rw2", ".rwl", ".sr2", ".srf", ".srw", ".x3f"),
+}
+# Formats that are read but not written. Their signatures are so weak that other files match them.
 PICTURES_BY_NAME_ONLY = {
-    *(
-        ".blp",
-        ".cur",
-        ".dcx",
-        ".dds",
-        ".fit",
-        ".fits",
-        ".flc",
-        ".fli",
-        ".icns",
-        ".ico",
-        ".msp",
-        ".pcd",
-        ".pcx",
-    ),
-    *(".psd", ".ras", ".rgb", ".rgba", ".sgi", ".xbm", ".xpm"),
+    *(".blp", ".cur", ".dcx", ".dds", ".fit", ".fits", ".flc", ".fli", ".icns", ".ico", ".msp", ".pcd"),
+    *(".pcx", ".psd", ".ras", ".rgb", ".rgba", ".sgi", ".xbm", ".xpm"),
 }
 UNREADABLE = CAMERA_RAW | {
-    *(".cr3", ".crw", ".mef", ".mrw", ".orf", ".raf", ".raw", ".rw2", ".rwl", ".srf", ".x3f"),  # more raw
     *(".afphoto", ".clip", ".kra", ".ora", ".pdn", ".procreate", ".psb", ".xcf"),  # editors' own
     *(".ai", ".cdr", ".djvu", ".emf", ".eps", ".pct", ".pict", ".ps", ".wmf"),  # drawings and documents
     *(".bpg", ".cin", ".czi", ".dcm", ".dpx", ".exr", ".ff", ".flif", ".hdp", ".hdr", ".iff", ".jb2", ".jls"),
@@ -43,6 +33,7 @@ class Source:
     path: Path | None  # None is standard input
     subfolder: Path = Path()  # below the folder that the user named
     found: bool = False  # in a folder or by a wildcard, and not named by the user
+    optional: bool = False  # a document found among pictures: if it cannot be read, the batch does not fail
     _piped: bytes | None = None
 
     def __str__(self) -> str:

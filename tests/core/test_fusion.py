@@ -116,3 +116,10 @@ def test_progress_ends_at_one(method):
 def test_bad_input_is_named(image, arguments, error, message):
     with pytest.raises(error, match=message):
         fuse(image, **arguments)
+
+
+def test_channels_first_gets_a_warning():
+    with pytest.warns(UserWarning, match="looks like channels first") as caught:
+        fuse(np.moveaxis(BANDS, -1, 0))
+    assert caught[0].filename == __file__
+    fuse(BANDS[:2])  # a thin strip gets none

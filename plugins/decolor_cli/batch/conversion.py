@@ -11,21 +11,22 @@ from decolor_core import GrayMap, decolorize, fit
 from decolor_core.host import Levels, Series, white_level
 from decolor_files.documents.recipe import Recipe
 from decolor_files.formats import Format
-from decolor_files.picture import Admit, Picture, strips
+from decolor_files.picture import Admit, Picture
 from decolor_files.problem import Problem
+from decolor_files.raster import inspection
 from decolor_files.raster.quantization import add_series, quantize
 from decolor_files.raster.reading import Loaded, read
 from decolor_files.raster.to_gray import convert_frames, fit_input
 from decolor_files.raster.writing import Encoding, encode
+from decolor_files.source import Source
 
 from ..options import MethodChoice
+from . import replacing
 from .inputs import Reader
 from .plan import Job
 from .saving import Saver
 
 Progress = Callable[[float], None]
-
-_LOSSY_TINT = 2 / 255  # what WebP's rounding leaves in a gray
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Conversion:
     encoding: Encoding
     reader: Reader
     saver: Saver
-    skip_gray: bool = False
+    force: bool = False  # replace an original even if more than colour is lost
 
     def refusal(self, wanted: Format | None) -> str:
         """Why these flags cannot convert a PDF or SVG, if they cannot."""
@@ -50,18 +51,24 @@ class Conversion:
         return ""
 
     def run(self, job: Job, admit: Admit, progress: Progress) -> list[str] | None:
-        """Returns the notes, or None for a picture that was left as it is."""
-        self.saver.check(job.target)
+        """Returns the notes, or None for an original that has no colour and was left as it is."""
+        if not (original := job.original):  # for an original, a loss is the more important thing to say
+            self.saver.check(job.target)
         if isinstance(job.kind, str):
             return self._document(job, job.kind, progress)
         loaded = read(job.source, admit, white_level=self.reader.white_level, defer_colour=True)
-        if self.skip_gray and self._is_done(loaded.picture):
+        if original and job.kind is loaded.format and self._changes_nothing(loaded.picture):
+            self.saver.check(job.target)
             return None
+        if protected := None if self.force else original:
+            replacing.check_original(protected)
         levels = self._to_gray(loaded, lambda fraction: progress(0.2 + 0.6 * fraction))
         if levels:
             quantize(loaded.picture, levels, job.kind, self.encoding)
         data = encode(loaded.picture, job.kind, self.encoding)
         progress(0.95)
+        if protected:
+            replacing.check_losses(protected, loaded.picture.notes)
         loaded.picture.notes += self.saver.save(job.target, data, job.source.path)
         return loaded.picture.notes
 
@@ -71,7 +78,12 @@ class Conversion:
             method, given, self.gray_map, self.shared, strip=encoding.strip, quality=encoding.quality
         )
 
-    def _document(self, job: Job, kind: str, progress: Progress) -> list[str]:
+    def _document(self, job: Job, kind: str, progress: Progress) -> list[str] | None:
+        if job.original and not self.encoding.strip and self._is_colourless(job.source):
+            self.saver.check(job.target)
+            return None
+        if protected := None if self.force else job.original:
+            replacing.check_original(protected)
         notes: list[str] = []
         with ExitStack() as reading:
             opened = reading.enter_context(
@@ -80,6 +92,8 @@ class Conversion:
             with self.saver.writing(job.target, job.source.path, notes) as out:
                 notes += opened.convert(self._recipe(), out, progress)
                 reading.close()  # Windows cannot replace an open file
+                if protected:
+                    replacing.check_losses(protected, notes)
         return notes
 
     def _to_gray(self, loaded: Loaded, progress: Progress) -> Levels | None:
@@ -99,16 +113,19 @@ class Conversion:
             add_series(series, [frame.pixels for frame in loaded.picture.frames])
         return self.levels.keeping(series, gray_map.apply if gray_map else None)
 
-    def _is_done(self, picture: Picture) -> bool:
-        """Whether the picture is gray already, and has no more levels than were asked for."""
-        for pixels in (frame.pixels for frame in picture.frames):
-            spreads = (np.ptp(pixels[rows, :, :3], axis=2).max() for rows in strips(pixels))
-            leeway = picture.lossy * _LOSSY_TINT * white_level(pixels.dtype)
-            if pixels.shape[2] > 2 and any(spread > leeway for spread in spreads):
-                return False
-            if self.levels and not picture.lossy and len(np.unique(pixels[..., 0])) > self.levels.count:
-                return False
-        return True
+    def _is_colourless(self, document: Source) -> bool:
+        try:
+            return not self.reader.has_colour(document)
+        except Problem:
+            return False  # converting it will say what is wrong
+
+    def _changes_nothing(self, picture: Picture) -> bool:
+        """Whether the picture is gray already, and no flag asks for more than that."""
+        return not (
+            inspection.has_colour(picture)
+            or (self.encoding.strip and inspection.has_metadata(picture))
+            or (self.levels and not picture.lossy and inspection.count_grays(picture) > self.levels.count)
+        )
 
 
 def background_gray(colour: str) -> float:

@@ -9,9 +9,9 @@ from typing import Any
 from decolor_core.host import CheckedImage
 from decolor_files.documents import document, opening
 from decolor_files.documents.recipe import FIT_SIDE
-from decolor_files.picture import Pixels
+from decolor_files.picture import Frame, Picture, Pixels
 from decolor_files.problem import Problem, about
-from decolor_files.raster import to_gray
+from decolor_files.raster import inspection, to_gray
 from decolor_files.raster.reading import read
 from decolor_files.source import Source
 
@@ -19,23 +19,15 @@ from ..limits import InputLimits
 from ..terminal import Reporter, count
 from . import sources
 
-_NAMED_IN_A_NOTE = 10
-
 
 def find(
-    words: tuple[str, ...], recursive: bool, reporter: Reporter, skip: Path | None = None
+    words: tuple[str, ...], search: sources.Search, reporter: Reporter
 ) -> tuple[list[Source], list[Problem]]:
-    unreadable: list[Path] = []
-    found = sources.find(words, recursive, skip, unreadable=unreadable, also=set(opening.SUFFIXES))
-    pass_over(unreadable, "Decolor cannot read this kind of picture", reporter)
-    return found
-
-
-def pass_over(files: list[Path], reason: str, reporter: Reporter) -> None:
-    if files := list(dict.fromkeys(files)):
-        rest = len(files) - _NAMED_IN_A_NOTE
-        names = ", ".join(map(str, files[:_NAMED_IN_A_NOTE])) + f" and {count(rest, 'other')}" * (rest > 0)
-        reporter.note(f"passed over {names}: {reason}")
+    """The inputs, and the words that gave none. Files that are passed over get a note."""
+    found = search.find(words)
+    for reason, files in search.passed_over.items():
+        reporter.pass_over(files, reason)
+    return found, search.problems
 
 
 def document_kind(source: Source) -> str | None:
@@ -45,6 +37,8 @@ def document_kind(source: Source) -> str | None:
 
 @dataclass(frozen=True)
 class Reader:
+    """Reads inputs under the limits and the flags that all commands share."""
+
     limits: InputLimits
     password: str | None = None
     white_level: float | None = None
@@ -74,6 +68,17 @@ class Reader:
             loaded = read(source, self.limits.admit, white_level=self.white_level, defer_colour=True)
             while loaded.picture.frames:
                 yield to_gray.fit_input(loaded.picture.frames.pop(0))
+
+    def has_colour(self, source: Source, pages: int | None = None) -> bool:
+        """Whether a picture, or any of a document's first `pages`, shows colour."""
+        with about(source):
+            if kind := document_kind(source):
+                with self.open(source, kind) as opened:
+                    shown = map(opened.render, range(opened.page_count)[:pages])
+                    return any(inspection.has_colour(Picture([Frame(page)])) for page in shown)
+            if inspection.is_stored_as_gray(source):
+                return False
+            return inspection.has_colour(read(source, self.limits.admit, defer_colour=True).picture)
 
     def page(self, source: Source, number: int | None, reporter: Reporter, side: int = FIT_SIDE) -> Pixels:
         """One frame or page, counted from 1. `side` is the size at which a document is rendered."""

@@ -37,7 +37,7 @@ def run(
     if suffix not in (".json", ".cube"):
         raise click.UsageError(f"-o must end in .json or .cube; got {output!r}.")
     saver.check(target, binary=False)
-    found, problems = find(inputs, recursive, reporter)
+    found, problems = find(inputs, sources.Search(recursive), reporter)
     for problem in problems:
         reporter.fail(problem)
     gray_map, fitted = fit_files(found, choice, reader, reporter)
@@ -58,7 +58,7 @@ def fit_files(
 ) -> tuple[GrayMap | None, list[Source]]:
     """One map for all that can be read, and which those are. One file is in memory at a time."""
     fitted: list[Source] = []
-    failures = reporter.failures
+    failed: list[Source] = []
 
     def images() -> Iterator[Pixels | CheckedImage]:
         for index, source in enumerate(files):
@@ -71,6 +71,7 @@ def fit_files(
                     del image
             except Problem as problem:
                 reporter.fail(problem)
+                failed.append(source)
             else:
                 fitted.append(source)
 
@@ -78,7 +79,7 @@ def fit_files(
         try:
             gray_map = fit(images(), choice.method.name, **choice.given)
         except ValueError:
-            if reporter.failures - failures < len(files):
+            if len(failed) < len(files):
                 raise
     return (gray_map, fitted) if fitted else (None, [])  # every file has had its own line
 

@@ -17,6 +17,7 @@ from . import inputs, sources
 from .sources import STANDARD
 
 NAME_ENDING = "-gray"
+_PAGES_TO_LOOK_AT = 4  # to tell a document in colour from an earlier output
 
 Kind = Format | str  # a picture's format, or the kind of a document
 
@@ -26,6 +27,13 @@ class Job:
     source: Source
     target: Path | None  # None is standard output
     kind: Kind
+
+    @property
+    def original(self) -> Path | None:
+        """The input's path, if the output would replace it."""
+        path = self.source.path
+        is_file = path is not None and os.path.isfile(path)  # noqa: PTH113 - Path.is_file may raise
+        return path if path and is_file and sources.same_file(path, self.target) else None
 
 
 @dataclass
@@ -40,6 +48,7 @@ class Planner:
     wanted: Format | None
     recursive: bool
     refusal: str  # why documents cannot be converted, if they cannot
+    reader: inputs.Reader
     reporter: Reporter
 
     def plan(self, words: tuple[str, ...], output: str | None) -> Plan:
@@ -48,7 +57,7 @@ class Planner:
             raise click.UsageError("`-` stands for one picture, so it cannot be part of a batch.")
         output = STANDARD if output is None and words == (STANDARD,) else output
         folder = _output_folder(output, several, self.wanted)
-        found, result = self._find(words, folder)
+        found, result = self._find(words, sources.Search(self.recursive, skip=folder))
         if output is not None and folder is None:
             target = None if output == STANDARD else sources.as_path(output)
             result.jobs.append(Job(found[0], target, self._kind_for(found[0], target)))
@@ -59,7 +68,7 @@ class Planner:
         return result
 
     def in_place(self, words: tuple[str, ...]) -> Plan:
-        found, result = self._find(words, None)
+        found, result = self._find(words, sources.Search(self.recursive, by_content=False))
         files = {os.path.realpath(each.path): each for each in found if each.path}  # a link is its file
         for source in files.values():
             try:
@@ -71,9 +80,9 @@ class Planner:
                 result.problems.append(problem)
         return result
 
-    def _find(self, words: tuple[str, ...], skip: Path | None) -> tuple[list[Source], Plan]:
+    def _find(self, words: tuple[str, ...], search: sources.Search) -> tuple[list[Source], Plan]:
         """Documents that a folder happens to hold do not fail a batch whose flags are for pictures."""
-        found, problems = inputs.find(words, self.recursive, self.reporter, skip)
+        found, problems = inputs.find(words, search, self.reporter)
         unsuited = {
             each.path: None
             for each in found
@@ -81,7 +90,7 @@ class Planner:
         }
         if len(unsuited) == len(found):
             unsuited = {}
-        inputs.pass_over(list(unsuited), self.refusal, self.reporter)
+        self.reporter.pass_over(unsuited, self.refusal)
         return [each for each in found if each.path not in unsuited], Plan(problems=problems)
 
     def _kind(self, source: Source) -> Kind:
@@ -110,7 +119,7 @@ class Planner:
         for source, path in named:
             place = folder / source.subfolder if folder else path.parent
             beside = sources.same_file(place, path.parent)
-            if beside and _is_earlier_output(path, stems):
+            if beside and _is_named_as_output(path, stems) and not self._has_colour(source):
                 result.earlier_outputs += 1
             else:
                 places.append((source, path, place, NAME_ENDING if beside else ""))
@@ -129,6 +138,13 @@ class Planner:
                     result.jobs.append(Job(source, target, kind))
             except Problem as problem:
                 result.problems.append(problem)
+
+    def _has_colour(self, source: Source) -> bool:
+        """Tells shirt-gray.png, a picture of a gray shirt, from an earlier output."""
+        try:
+            return self.reader.has_colour(source, _PAGES_TO_LOOK_AT)
+        except Problem:
+            return False
 
 
 def format_for(target: Path | None, wanted: Format | None = None) -> Format | None:
@@ -160,7 +176,7 @@ def _output_folder(output: str | None, several: bool, wanted: Format | None) -> 
     return path
 
 
-def _is_earlier_output(path: Path, stems: set[tuple[str, str | None]]) -> bool:
+def _is_named_as_output(path: Path, stems: set[tuple[str, str | None]]) -> bool:
     """Whether this is photo-gray.png, and photo.jpg is in the same batch."""
     original = path.stem.removesuffix(NAME_ENDING)
     return (

@@ -8,6 +8,7 @@ from queue import Empty, SimpleQueue
 
 from decolor_core.host import Series
 from decolor_files.problem import Cancelled, Problem, about
+from decolor_files.source import Source
 
 from ..limits import MemoryGate, cores
 from ..terminal import Reporter, count
@@ -19,6 +20,8 @@ _REFRESH_SECONDS = 0.1
 
 
 class Batch:
+    """Runs the jobs of a plan on several threads, and reports on them."""
+
     def __init__(self, conversion: Conversion, reporter: Reporter) -> None:
         self._conversion = conversion
         self._reporter = reporter
@@ -26,12 +29,13 @@ class Batch:
         self._stopping = threading.Event()
         self._underway: dict[int, float] = {}
         self._converted = self._skipped = 0
+        self._colourless: list[Source] = []
 
     def run(self, plan: Plan, skip_existing: bool, workers: int | None) -> None:
         reporter = self._reporter
         for problem in plan.problems:
             reporter.fail(problem)
-        jobs = [job for job in plan.jobs if not (skip_existing and job.target and os.path.isfile(job.target))]  # noqa: PTH113
+        jobs = [job for job in plan.jobs if not (skip_existing and _output_exists(job))]
         self._skipped = len(plan.jobs) - len(jobs)
         is_one_document = len(plan.jobs) == 1 and isinstance(plan.jobs[0].kind, str)
         if jobs and self._conversion.shared and not is_one_document:
@@ -41,6 +45,10 @@ class Batch:
             self._convert_all(jobs, workers or cores())
         finally:
             reporter.tell_notes()
+        if skip_existing:
+            self._skipped += len(self._colourless)
+        else:
+            reporter.pass_over(self._colourless, "no colour to convert")
         self._sum_up(plan)
 
     def _share_a_map(self, jobs: list[Job]) -> set[int]:
@@ -96,14 +104,15 @@ class Batch:
         try:
             notes = future.result()
         except Problem as problem:
-            problem.__traceback__ = problem.__cause__ = problem.__context__ = (
-                None  # their frames keep pixels alive
-            )
             self._reporter.fail(problem)
+            # The frames of a traceback keep their pixels alive.
+            problem.__traceback__ = problem.__cause__ = problem.__context__ = None
             return
-        self._reporter.collect(job.source, notes or ())
-        self._skipped += notes is None
-        self._converted += notes is not None
+        if notes is None:
+            self._colourless.append(job.source)
+        else:
+            self._reporter.collect(job.source, notes)
+            self._converted += 1
 
     def _convert(self, job: Job) -> list[str] | None:
         def advance(fraction: float) -> None:
@@ -116,3 +125,8 @@ class Batch:
                 return self._conversion.run(job, admit, advance)
         finally:
             self._underway.pop(id(job), None)
+
+
+def _output_exists(job: Job) -> bool:
+    # Path.is_file raises for a name that is too long.
+    return bool(job.target and os.path.isfile(job.target) and not job.original)  # noqa: PTH113

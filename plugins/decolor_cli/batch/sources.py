@@ -2,16 +2,29 @@
 
 import glob
 import os
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from decolor_files import formats
+from decolor_files.documents.opening import SUFFIXES
 from decolor_files.problem import Problem, cause_of
 from decolor_files.source import CAMERA_RAW, PICTURES_BY_NAME_ONLY, UNREADABLE, Source
 
 STANDARD = "-"
+
+_BACKUP_ENDINGS = ("~", "_original", ".bak", ".backup", ".bk", ".old", ".orig", ".original", ".tmp")
+_VIDEOS = {
+    *(".3gp", ".avi", ".flv", ".m2ts", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".mts", ".ogv"),
+    *(".webm", ".wmv"),
+}
+_COMIC_ARCHIVES = {".cb7", ".cbr", ".cbt", ".cbz"}
+_REASONS = {
+    **dict.fromkeys(UNREADABLE | PICTURES_BY_NAME_ONLY, "Decolor cannot read this kind of picture"),
+    **dict.fromkeys(_VIDEOS, "for a video, save a .cube LUT with `decolor fit`"),
+    **dict.fromkeys(_COMIC_ARCHIVES, "unpack a comic archive first"),
+}
 
 
 def source_named(word: str) -> Source:
@@ -35,58 +48,57 @@ def is_folder(path: Path) -> bool:
     return os.path.isdir(path)  # noqa: PTH112 - Path.is_dir raises for a name that is too long
 
 
-def find(
-    words: Iterable[str],
-    recursive: bool,
-    skip: Path | None = None,
-    unreadable: list[Path] | None = None,
-    also: Collection[str] = (),
-) -> tuple[list[Source], list[Problem]]:
-    """Every input once, in order, and the words that gave none.
-
-    `skip` is a folder not to descend into, and `also` the suffixes to take beside pictures.
-    `unreadable` receives the pictures that were passed over because their format is not read.
-    """
-    sources: dict[str, Source] = {}
-    search = _Search(recursive, skip, also, [] if unreadable is None else unreadable)
-    for word in words:
-        before = len(search.problems)
-        if is_pattern(word):
-            found, complaint = list(search.matches(word)), "no picture matches"
-        elif word != STANDARD and is_folder(folder := as_path(word)):
-            found = list(search.walk(folder, folder))
-            complaint = "no pictures in this folder" + (
-                "" if recursive else "; --recursive looks in subfolders"
-            )
-        else:
-            found = [source_named(word)]
-        if not found and len(search.problems) == before:
-            search.problems.append(Problem(complaint, word))
-        for source in found:
-            sources.setdefault(
-                identity(source.path) if source.path else STANDARD, source
-            ).found &= source.found
-    return list(sources.values()), search.problems
+def is_backup(path: Path) -> bool:
+    return path.name.lower().endswith(_BACKUP_ENDINGS)
 
 
 @dataclass
-class _Search:
-    recursive: bool
-    skip: Path | None
-    also: Collection[str]
-    unreadable: list[Path]
-    problems: list[Problem] = field(default_factory=list)
+class Search:
+    """Finds the pictures and documents that the words of a command line mean."""
 
-    def matches(self, word: str) -> Iterator[Source]:
+    recursive: bool
+    skip: Path | None = None  # a folder not to descend into
+    by_content: bool = True  # whether to take a picture whose name is not a picture's
+    problems: list[Problem] = field(default_factory=list)  # the words that gave nothing
+    passed_over: dict[str, list[Path]] = field(default_factory=dict)  # by reason
+
+    def find(self, words: Iterable[str]) -> list[Source]:
+        """Every input once, in order."""
+        sources: dict[str, Source] = {}
+        for word in words:
+            for source in self._expand(word):
+                key = identity(source.path) if source.path else STANDARD
+                sources.setdefault(key, source).found &= source.found
+        documents = [each for each in sources.values() if each.path and each.path.suffix.lower() in SUFFIXES]
+        for document in documents:
+            document.optional = document.found and len(documents) < len(sources)
+        return list(sources.values())
+
+    def _expand(self, word: str) -> list[Source]:
+        before = len(self.problems)
+        if is_pattern(word):
+            found, complaint = list(self._matches(word)), "no picture matches"
+        elif word != STANDARD and is_folder(folder := as_path(word)):
+            found = list(self._walk(folder, folder))
+            complaint = "no pictures in this folder" + "; --recursive looks in subfolders" * (
+                not self.recursive
+            )
+        else:
+            return [source_named(word)]
+        if not found and len(self.problems) == before:
+            self.problems.append(Problem(complaint, word))
+        return found
+
+    def _matches(self, word: str) -> Iterator[Source]:
         # Brackets are common in names, and no Windows shell takes them for a pattern.
         pattern = str(as_path(word)).replace("[", "[[]")
         for path in map(Path, sorted(glob.glob(pattern, recursive=True))):  # noqa: PTH207
             if self.recursive and is_folder(path):
-                yield from self.walk(path, path.parent)
+                yield from self._walk(path, path.parent)
             elif self._takes(path):
                 yield Source(path, found=True)
 
-    def walk(self, folder: Path, root: Path) -> Iterator[Source]:
+    def _walk(self, folder: Path, root: Path) -> Iterator[Source]:
         try:
             entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
         except OSError as error:
@@ -101,25 +113,33 @@ class _Search:
                 and not path.is_symlink()
                 and not same_file(path, self.skip)
             ):
-                yield from self.walk(path, root)
+                yield from self._walk(path, root)
 
     def _takes(self, path: Path) -> bool:
-        """By name, so that a damaged picture is reported and not passed over, or else by content."""
+        """Whether a found file is an input. If not, and the user might expect it to be, notes why."""
         suffix = path.suffix.lower()
         if is_folder(path):
             return False
-        named = suffix in self.also or formats.by_suffix(path) is not None
+        reason = _REASONS.get(suffix)
         with suppress(OSError, Problem):
-            if named:
+            if suffix in SUFFIXES or formats.by_suffix(path):  # by name, so that damage is reported
                 return not path.is_fifo()
-            if suffix in PICTURES_BY_NAME_ONLY:  # too many other files pass the tests of these formats
-                named = path.is_file() and bool(Source(path).format())
-            elif suffix not in CAMERA_RAW and path.is_file():
-                with path.open("rb") as stream:
-                    named = bool(formats.by_content(stream.read(formats.SIGNATURE_BYTES)))
-        if not named and suffix in UNREADABLE | PICTURES_BY_NAME_ONLY and path not in self.unreadable:
-            self.unreadable.append(path)
-        return named
+            if suffix in PICTURES_BY_NAME_ONLY and path.is_file() and Source(path).format():
+                return True
+            if suffix not in CAMERA_RAW and _holds_a_picture(path):
+                if self.by_content and not is_backup(path):
+                    return True
+                reason = "named as a backup" if is_backup(path) else "not named as a picture"
+        if reason:
+            self.passed_over.setdefault(reason, []).append(path)
+        return False
+
+
+def _holds_a_picture(path: Path) -> bool:
+    if not path.is_file():  # opening a named pipe would block
+        return False
+    with path.open("rb") as stream:
+        return bool(formats.by_content(stream.read(formats.SIGNATURE_BYTES)))
 
 
 def identity(path: Path) -> str:

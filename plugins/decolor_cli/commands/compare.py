@@ -11,7 +11,12 @@ from ..terminal import Reporter
 
 @click.command(cls=MethodCommand, short_help="Show every method on one labelled sheet, with scores.")
 @click.argument("picture", metavar="INPUT", type=PATH)
-@click.option("-o", "--output", type=PATH, help="The sheet. [default: NAME-compare.png beside the input]")
+@click.option(
+    "-o",
+    "--output",
+    type=options.OutputPath(),
+    help="The sheet. [default: NAME-compare.png beside the input]",
+)
 @options.page_option
 @options.force_option
 @options.quiet_option

@@ -16,8 +16,12 @@ _FORMAT_NAMES = {**formats.BY_NAME, "jpg": formats.JPEG, "tif": formats.TIFF, "p
 
 @click.command(cls=MethodCommand, short_help="Convert pictures, PDF and SVG files, or folders, to gray.")
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=PATH)
-@click.option("-o", "--output", type=PATH, help="A file, a folder, or - for standard output.")
-@click.option("--in-place", is_flag=True, help="Replace each input by its gray. The colour is gone for good.")
+@click.option("-o", "--output", type=options.OutputPath(), help="A file, a folder, or - for standard output.")
+@click.option(
+    "--in-place",
+    is_flag=True,
+    help="Replace each input by its gray, for good. A file that would lose more than colour takes --force.",
+)
 @options.method_option(METHODS.values())
 @click.option(
     "--shared", is_flag=True, help="Fit one map for the batch: a colour gets one gray in every file."
@@ -89,7 +93,7 @@ def convert(
         )
     if in_place and (output is not None or format_name or "-" in inputs):
         raise click.UsageError("--in-place keeps names and formats, so it takes no -o, --format or `-`.")
-    if skip_existing and force:
+    if skip_existing and force and not in_place:
         raise click.UsageError("--skip-existing keeps the files that --force replaces; choose one.")
     if dither and not grays:
         raise click.UsageError("--dither needs the number of levels, as in --grays 16.")
@@ -114,9 +118,9 @@ def convert(
         levels=Levels(grays, dither) if grays else None,
         reader=Reader.from_flags(flags),
         saver=Saver(force or in_place, keep_times),
-        skip_gray=skip_existing and in_place,
+        force=force,
     )
-    planner = Planner(wanted, recursive, conversion.refusal(wanted), reporter)
+    planner = Planner(wanted, recursive, conversion.refusal(wanted), conversion.reader, reporter)
     plan = planner.in_place(inputs) if in_place else planner.plan(inputs, output)
-    Batch(conversion, reporter).run(plan, skip_existing and not in_place, jobs)
+    Batch(conversion, reporter).run(plan, skip_existing, jobs)
     return 1 if reporter.failures else 0

@@ -15,7 +15,13 @@ from ..terminal import Reporter
     short_help="Save a gray map, for `convert --map` or as a .cube LUT.",
 )
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=PATH)
-@click.option("-o", "--output", type=PATH, required=True, help="MAP.json, LUT.cube, or - to print the JSON.")
+@click.option(
+    "-o",
+    "--output",
+    type=options.OutputPath(),
+    required=True,
+    help="MAP.json, LUT.cube, or - to print the JSON.",
+)
 @options.method_option(options.global_methods())
 @click.option(
     "--size",

@@ -9,6 +9,7 @@ from decolor_core.color import desaturate_into_gamut, linear_to_srgb, planes, sr
 from decolor_core.host import white_level
 
 from ..picture import SRGB, STRIP_PIXELS, Chromaticities, Frame, Pixels, Space, strips, to_depth
+from ..problem import Remark
 from . import icc
 
 Curve = Callable[[Pixels], Pixels]
@@ -74,7 +75,7 @@ def decoder(space: Space, channels: int, dtype: np.dtype[np.generic], notes: lis
         try:
             return _profile_decoder(icc.Profile(space.profile, channels), channels, dtype)
         except icc.UnusableProfile:
-            notes.append("the colour profile is damaged or does not fit the pixels, and was ignored")
+            notes.append(Remark("the colour profile is damaged or does not fit the pixels, and was ignored"))
     if space.model == "cmyk":
         return _cmyk_without_profile
     gamma = space.gamma

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ._stream import ENDS_EARLY
 
 EXTRAS_LOST = "only the main picture was kept, not its depth map or gain map"
+VIDEO_LOST = "only the still picture was kept, not the video stored with it"
 
 _ALPHA = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", b"urn:mpeg:hevc:2015:auxid:1")
 _TURNS = (b"clap", b"irot", b"imir")
@@ -108,9 +109,31 @@ def _links(meta: bytes) -> dict[int, list[int]]:
 
 def has_gain_map(data: bytes) -> bool:
     """A gain map (ISO 21496-1) is joined to its picture by an item of type `tmap`."""
-    items = find(data, b"meta", b"iinf")
-    entries = boxes(items[6 if items[:1] == b"\0" else 8 :])
-    return any(body[8 if body[:1] == b"\2" else 10 :].startswith(b"tmap") for _, body in entries)
+    return b"tmap" in _item_types(data).values()
+
+
+def has_video(data: bytes, played: bool = False) -> bool:
+    """A motion photo's video, or a track, unless the reader has `played` that as an animation."""
+    return any(name == b"mpvd" or (name == b"moov" and not played) for name, _ in boxes(data))
+
+
+def count_pictures(data: bytes) -> int:
+    """The still pictures of an AVIF, less those that serve another as its tile, thumbnail or alpha."""
+    references, parts = find(data, b"meta", b"iref"), set()
+    size = 4 if any(references[:1]) else 2
+    for name, body in boxes(references[4:]):
+        serving = [body[:size]] if name in (b"thmb", b"auxl") else []
+        tiles = [body[at : at + size] for at in range(size + 2, len(body), size)] if name == b"dimg" else []
+        parts |= {int.from_bytes(item, "big") for item in serving + tiles}
+    return sum(kind in (b"av01", b"grid") and item not in parts for item, kind in _item_types(data).items())
+
+
+def _item_types(data: bytes) -> dict[int, bytes]:
+    items, types = find(data, b"meta", b"iinf"), {}
+    for _, body in boxes(items[6 if items[:1] == b"\0" else 8 :]):
+        end = 6 if body[:1] == b"\2" else 8  # of the item's number
+        types[int.from_bytes(body[4:end], "big")] = body[end + 2 : end + 6]
+    return types
 
 
 def plays(data: bytes) -> int:

@@ -14,8 +14,9 @@ from PIL import Image
 from ..colour.spaces import from_profile
 from ..metadata.tags import Metadata
 from ..picture import Admit, Frame, Picture, Pixels
+from ..problem import Remark
 from ._pillow import open_image, save
-from ._stream import ENDS_EARLY, take
+from ._stream import ENDS_EARLY, appended, take
 
 _EXTENSION, _IMAGE, _END = b"!", b",", b";"
 _CONTROL, _COMMENT, _APPLICATION = b"\xf9", b"\xfe", b"\xff"
@@ -41,7 +42,8 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         raise ValueError(ENDS_EARLY)
     picture = Picture(list(_play(blocks, height, width)), animated=True, plays=1)
     if blocks[-1].kind != _END:
-        picture.notes.append("the GIF has no end mark, so later frames may be missing")
+        picture.notes.append(Remark("the GIF has no end mark, so later frames may be missing"))
+    picture.notes += appended(stream.read())
     extras = {
         block.parts[0]: b"".join(block.parts[1:])
         for block in blocks
@@ -175,7 +177,7 @@ def _with_clear_index(pixels: Pixels, notes: list[str]) -> tuple[Pixels, int]:
     counts = np.bincount(gray[visible], minlength=256)
     clear = 255 - int(counts[::-1].argmin())  # light, for programs that ignore transparency
     if counts[clear]:
-        notes.append("GIF holds 255 grays beside transparency: the rarest gray moved by one level")
+        notes.append(Remark("GIF holds 255 grays beside transparency: the rarest gray moved by one level"))
         gray[gray == clear] = clear - 1 if clear else 1
     gray[~visible] = clear
     return gray, clear

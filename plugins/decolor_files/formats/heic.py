@@ -28,7 +28,9 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     admit(sum(image.size[0] * image.size[1] for image in images), len(images))
     picture = Picture([], lossy=True)
     stream.seek(0)
-    has_gain_map = _boxes.has_gain_map(stream.read())
+    data = stream.read()
+    has_gain_map = _boxes.has_gain_map(data)
+    picture.notes += [_boxes.VIDEO_LOST] * _boxes.has_video(data)
     for image in images:
         info, pixels = image.info, with_channels(np.array(image))
         if pixels.dtype != np.uint8:

@@ -12,7 +12,7 @@ from ..metadata.tags import Metadata, parse_exif
 from ..picture import Admit, Frame, Picture, Pixels, Space, to_depth, with_channels
 from . import _boxes
 from ._pillow import open_image, pixels_of
-from ._stream import NO_END_MARK
+from ._stream import NO_END_MARK, foreign
 
 DEFAULT_QUALITY = 85
 
@@ -22,6 +22,7 @@ _XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _EXIF = b"JpgTiffExif->JP2"
 _RESOLUTION = struct.Struct(">4H2b")  # down and across, in pixels a metre: fractions, then powers of ten
 _SRGB, _GRAY, _CMYK = (struct.pack(">B2xI", 1, code) for code in (16, 17, 12))
+_KNOWN = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jpch", b"jplh", b"jp2c", b"free")
 _REVERSIBLE = b"\1"
 
 
@@ -48,6 +49,11 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         bits = 8 * pixels.itemsize if b"pclr" in header else bits
         pixels = to_depth(pixels, np.uint8 if bits <= 8 else np.uint16, 2**bits - 1)
     extras = {body[:16]: body[16:] for name, body in top if name == b"uuid"}
+    picture.notes += foreign(
+        name for name, body in top if name not in _KNOWN and body[:16] not in (_XMP, _EXIF)
+    )
+    if sum(name == b"jp2c" for name, _ in top) > 1:
+        picture.notes.append("only the first picture of the file was read")
     tags = Metadata(_resolution(header), parse_exif(extras.get(_EXIF), picture.notes), extras.get(_XMP, b""))
     is_cmyk = colour[3:7] == _CMYK[3:] or profile[16:20] == b"CMYK"
     space = Space("cmyk", profile) if is_cmyk and pixels.shape[2] >= 4 else from_profile(profile)

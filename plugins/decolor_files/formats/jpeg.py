@@ -12,9 +12,10 @@ from ..metadata.exif import JPEG_PREFIX
 from ..metadata.resolution import Resolution
 from ..metadata.tags import Metadata, exif_bytes, parse_exif, parse_photoshop
 from ..picture import Admit, Frame, JpegCoding, Picture, Space
+from ..problem import Remark
 from . import _jpeg_scans
 from ._pillow import image_of, open_image, save
-from ._stream import NO_END_MARK
+from ._stream import NO_END_MARK, appended, foreign
 
 DEFAULT_QUALITY = 95
 
@@ -22,7 +23,9 @@ _XMP = b"http://ns.adobe.com/xap/1.0/\0"
 _PHOTOSHOP = b"Photoshop 3.0\0"
 _SEGMENT_BYTES = 65533
 _APP0, _APP1, _APP13, _COMMENT = 0xE0, 0xE1, 0xED, 0xFE
-_PADDING = b"\0\xff\r\n "
+_KNOWN_SEGMENTS = (b"JF", JPEG_PREFIX, b"http://ns.adobe.com/", b"ICC_PROFILE", b"MPF", b"FPXR", b"Photoshop")
+_FOREIGN_BYTES = 4096  # cameras and editors leave less than this of their settings
+_MP_ENTRIES = 0xB002
 _EXTRAS = re.compile(rb"""(?:MotionPhoto|MicroVideo)(?:=["']|>)1|HasExtendedXMP""")
 
 
@@ -48,12 +51,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         comment=b"\n".join(segments("COM")),
         photoshop=parse_photoshop(b"".join(segments("APP13", _PHOTOSHOP))),
     )
-    # The further pictures of a multi-picture file belong to the colour one, so they do not become pages.
-    if segments("APP2", b"MPF\0") or _EXTRAS.search(tags.xmp):
-        picture.notes.append("only the main picture was kept, not its previews, depth map, gain map or video")
-    elif rest := data[found.end or len(data) :].strip(_PADDING):
-        appended = "video" if b"ftyp" in rest else "data"
-        picture.notes.append(f"only the picture was kept, not the {appended} appended to it")
+    picture.notes += _extras(image, tags.xmp, data[found.end or len(data) :])
     if found.end is None:
         picture.notes.append(NO_END_MARK)
     pixels, profile = _jpeg_scans.decode(data, found), info.get("icc_profile") or b""
@@ -85,6 +83,26 @@ def write(picture: Picture, quality: int | None) -> bytes:
         head += [_segment(marker, prefix + data[at : at + room]) for at in range(0, len(data), room)]
     after_jfif = 4 + int.from_bytes(coded[4:6], "big")
     return b"".join([*head, coded[after_jfif:]])
+
+
+def _extras(image: JpegImageFile, xmp: bytes, rest: bytes) -> list[str]:
+    """Notes on what the file holds beside its main picture. `rest` is what follows that picture."""
+    unknown = [
+        (name, data) for name, data in image.applist if name != "COM" and not data.startswith(_KNOWN_SEGMENTS)
+    ]
+    is_large = sum(len(data) for _, data in unknown) > _FOREIGN_BYTES  # such as a thermal camera's readings
+    notes = foreign(name.encode() for name, _ in unknown if is_large)
+    if "mp" not in image.info and not _EXTRAS.search(xmp):
+        return notes + appended(rest)
+    note = "only the main picture was kept, not its previews, depth map, gain map or video"
+    return [*notes, Remark(note) if _are_previews(image, rest) and not _EXTRAS.search(xmp) else note]
+
+
+def _are_previews(image: JpegImageFile, rest: bytes) -> bool:
+    """Whether all that follows the main picture is smaller copies of it, as most cameras write."""
+    others = getattr(image, "mpinfo", {}).get(_MP_ENTRIES, [])[1:]  # Pillow gives none for a gain map
+    spare = len(rest) - rest.count(0) - sum(entry["Size"] for entry in others)
+    return spare <= 0 and all(entry["Attribute"]["MPType"].startswith("Large Thumbnail") for entry in others)
 
 
 def _segment(marker: int, data: bytes) -> bytes:

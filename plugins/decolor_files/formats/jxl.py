@@ -18,11 +18,13 @@ from ..picture import Admit, Frame, Picture, Pixels, Space, to_depth, unpremulti
 from ..problem import Problem
 from . import _boxes, jpeg
 from ._jxl_header import ALPHA, BLACK, LINEAR, SRGB_CURVE, Header, parse, with_field
+from ._stream import foreign
 
 DEFAULT_QUALITY = 90
 
 _BARE = b"\xff\x0a"
 _CONTAINER = _boxes.box(b"JXL ", b"\r\n\x87\n") + _boxes.box(b"ftyp", b"jxl \0\0\0\0jxl ")
+_KNOWN = {b"JXL ", b"ftyp", b"jxll", b"jxli", b"jbrd", b"Exif", b"xml ", b"free"}
 _EFFORT = 5
 _LARGEST_METADATA = 1 << 24
 _FRAME_MILLISECONDS = 100
@@ -45,6 +47,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         picture.notes.append("the timing of a JPEG XL animation is not read: each frame lasts 0.1 s")
     if header.extra_channels not in ((), (ALPHA,)):
         picture.notes.append("channels beyond colour and alpha were left out")
+    picture.notes += foreign(boxes.keys() - _KNOWN)
     exif = boxes.get(b"Exif", b"")
     exif = exif[4 + int.from_bytes(exif[:4], "big") :]
     tags = Metadata(exif=parse_exif(exif, picture.notes), xmp=boxes.get(b"xml ", b""))

@@ -30,7 +30,7 @@ from ..picture import (
 )
 from ..problem import Problem
 from . import PNG
-from ._stream import ENDS_EARLY, NO_END_MARK, WRONG_CHECKSUM, remaining, take
+from ._stream import ENDS_EARLY, NO_END_MARK, WRONG_CHECKSUM, appended, foreign, remaining, take
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _FRAME_CONTROL = struct.Struct(">IIIIIHHBB")
@@ -39,6 +39,10 @@ _XMP = b"XML:com.adobe.xmp"
 _EFFORT = 4  # on photographs, three times as fast as the usual 6, for files up to 5% larger
 _SAMPLES = {0: 1, 2: 3, 3: 1, 4: 2, 6: 4}  # by colour type
 _ADAM7 = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2))
+_KNOWN = {  # chunks that are read, or that only describe the colour pixels
+    *(b"IHDR", b"PLTE", b"IDAT", b"tRNS", b"acTL", b"fcTL", b"fdAT", b"CgBI", b"iDOT"),
+    *(b"cHRM", b"gAMA", b"iCCP", b"sRGB", b"cICP", b"mDCV", b"cLLI", b"sBIT", b"bKGD", b"hIST", b"sPLT"),
+}
 _NO_END = b""
 _LARGEST_TEXT = 1 << 26
 _SRGB_GAMMAS = range(45_400, 45_501)  # how writers say "sRGB" without the sRGB chunk
@@ -67,6 +71,9 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     else:
         parts = [data for name, data in chunks if name == b"IDAT"]
         picture.frames = [Frame(_decode(header, width, height, parts, faults))]
+    picture.notes += foreign(name for name in header if not _is_safe_to_copy(name) and name not in _KNOWN)
+    if _NO_END not in faults:
+        picture.notes += appended(stream.read())
     if faults:
         picture.notes.append(NO_END_MARK if _NO_END in faults else WRONG_CHECKSUM)
     tags, space = _metadata(chunks, picture.notes), _space(header, picture.notes)
@@ -275,10 +282,15 @@ def _metadata(chunks: list[Chunk], notes: list[str]) -> Metadata:
             tags.xmp = tags.xmp or _raw_profile(_text(name, body))
         elif keyword.startswith((b"Raw profile type ic", b"exif:", b"icc:")):
             continue  # ImageMagick's copies of the profile and of EXIF, orientation included
-        elif name[3:].islower() or name in (b"tIME", b"sCAL"):  # a small last letter means safe to copy
+        elif _is_safe_to_copy(name):
             tags.png_chunks.append((name, data))
     tags.exif = parse_exif(exif, notes)
     return tags
+
+
+def _is_safe_to_copy(name: bytes) -> bool:
+    """A small last letter means that a chunk stays true when the pixels change."""
+    return name[3:].islower() or name in (b"tIME", b"sCAL")
 
 
 def _raw_profile(text: bytes) -> bytes:

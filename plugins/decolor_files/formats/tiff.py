@@ -1,5 +1,7 @@
 """TIFF, through tifffile: Pillow cuts 16-bit colour to 8 and cannot open float colour."""
 
+import json
+import math
 import struct
 from contextlib import suppress
 from io import BytesIO
@@ -28,7 +30,7 @@ from ..metadata.exif import (
 )
 from ..metadata.tags import IPTC, Metadata, iptc_block, iptc_records, parse_photoshop
 from ..picture import Admit, Frame, Picture, Pixels, Space, to_depth, unpremultiply
-from ..problem import Problem
+from ..problem import Problem, Remark
 from . import _channels
 from ._pillow import open_image, pixels_of
 from ._stream import ENDS_EARLY, NO_END_MARK, remaining, take
@@ -71,11 +73,17 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         count = len(pages)
         if file.is_imagej and count == 1:  # above 4 GB, ImageJ describes only the first page
             count = max(int((file.imagej_metadata or {}).get("images", 1)), 1)
+        elif count == 1 and (file.is_shaped or file.is_stk):  # tifffile and MetaMorph can do the same
+            count = max(math.prod(file.series[0].shape) // max(first.size, 1), 1)
         area = sum(page.imagewidth * page.imagelength * page.imagedepth for page in pages)
         admit(area * count // len(pages), count)
         if any(_is_cut_off(page, size) for page in pages):
             raise ValueError(ENDS_EARLY)
         picture.lossy = first.compression in _JPEG
+        if any(page.subifds for page in every) or (
+            len(pages) < len(every) and any(page.is_reduced for page in every)
+        ):
+            picture.notes.append("sub-pictures, pyramid levels or thumbnails were left out")
         if any(page.is_mask for page in every):
             picture.notes.append("a transparency mask stored as a page of its own was left out")
         if _channels.are_stored_as_pages(file):
@@ -84,7 +92,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         else:
             picture.frames = [_frame(page, stream, picture.notes) for page in pages]
             if count > len(pages):
-                picture.notes.append(f"only the first of the {count} pictures in this ImageJ stack was read")
+                picture.notes.append(f"only the first of the {count} pictures in this stack was read")
     return picture
 
 
@@ -120,7 +128,7 @@ def _pages(file: tifffile.TiffFile, stream: BinaryIO, notes: list[str]) -> list[
             notes += [NO_END_MARK] * (len(link) < layout.offsetsize)
             return list(pages.values())
         if struct.unpack(layout.offsetformat, link)[0] in pages:
-            notes.append("the pages of the file form a loop: each was read once")
+            notes.append(Remark("the pages of the file form a loop: each was read once"))
             return list(pages.values())
     raise ValueError(ENDS_EARLY)
 
@@ -145,6 +153,8 @@ def _frame(page: TiffPage, stream: BinaryIO, notes: list[str]) -> Frame:
         exif.root.values.pop(_DESCRIPTION, None)  # it lays out channels that are gone
         if not page.is_shaped:
             notes.append("the ImageJ or OME description of the channels was left out")
+        elif _says_more_than_shape(raw.get(_DESCRIPTION, b""), page):
+            notes.append("the description of the array was left out")
     space = from_profile(raw.get(_PROFILE))
     if page.photometric == PHOTOMETRIC.SEPARATED:
         space = Space("cmyk", raw.get(_PROFILE, b""))
@@ -160,6 +170,15 @@ def _frame(page: TiffPage, stream: BinaryIO, notes: list[str]) -> Frame:
     if _needs_libtiff(page):
         frame.orientation = 1  # Pillow has applied it
     return frame
+
+
+def _says_more_than_shape(description: bytes, page: TiffPage) -> bool:
+    """Whether tifffile's JSON has keys of the user's own, or axes that a row of pages cannot stand for."""
+    with suppress(ValueError, KeyError, TypeError):
+        stated = json.loads(description.rstrip(b"\0"))
+        axes = sum(length > 1 for length in stated["shape"]) - sum(length > 1 for length in page.shape)
+        return axes > 1 or bool(stated.keys() - {"shape", "axes", "truncated"})
+    return False
 
 
 def _needs_libtiff(page: TiffPage) -> bool:

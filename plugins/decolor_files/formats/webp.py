@@ -12,22 +12,25 @@ from ..colour.spaces import from_profile
 from ..metadata.tags import Metadata, exif_bytes, parse_exif
 from ..picture import Admit, Frame, Picture
 from ._pillow import image_of, open_image, pixels_of, save
-from ._stream import NO_END_MARK, remaining, take
+from ._stream import NO_END_MARK, appended, foreign, remaining, take
 
 DEFAULT_QUALITY = 90
 
 _ALPHA, _EXIF, _XMP, _ANIMATED = 0x10, 0x08, 0x04, 0x02
+_KNOWN = (b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF", b"XMP ")
 _REPLACE = b"\2"  # a frame covers the one before it, with no blending
 
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
     notes: list[str] = []
     chunks = list(_chunks(stream, notes))
+    rest = b"" if notes else stream.read()
     frames = [data for name, data in chunks if name == b"ANMF"]
     admit(_area(*chunks[0]) * (len(frames) or 1), len(frames) or 1)  # opening already reserves the canvas
     lossy = b"VP8 " in dict(chunks) or any(data[16:20] != b"VP8L" for data in frames)
     image = open_image(BytesIO(_file([_chunk(*each) for each in chunks])) if notes else stream, "WEBP")
     picture = Picture([], animated=bool(frames), plays=image.info.get("loop", 0), lossy=lossy, notes=notes)
+    notes += foreign(name for name, _ in chunks if name not in _KNOWN) + appended(rest)
     tags = Metadata(exif=parse_exif(image.info.get("exif"), picture.notes), xmp=image.info.get("xmp", b""))
     space = from_profile(image.info.get("icc_profile"))
     for shown in ImageSequence.Iterator(image):

@@ -10,6 +10,7 @@ from decolor_core.host import CheckedImage, Levels, Series, Steering, take_in, w
 
 from ..formats import Format
 from ..picture import Picture, Pixels, to_depth
+from ..problem import Remark
 from .writing import Encoding, adapt_alpha
 
 _MOST_FRAMES = 8
@@ -32,7 +33,7 @@ def quantize(picture: Picture, levels: Levels, kind: Format, encoding: Encoding)
         frame.pixels = np.dstack([gray, to_depth(pixels[..., 1:], np.uint8)])
     picture.levels, picture.lossy = levels.count, False
     if kind.name in _LOSSY or (kind.name in _LOSSY_ON_REQUEST and (encoding.quality or 100) < 100):
-        picture.notes.append(f"lossy {kind.name} blurs the levels of --grays; PNG keeps them")
+        picture.notes.append(Remark(f"lossy {kind.name} blurs the levels of --grays; PNG keeps them"))
 
 
 def _reduce(levels: Levels, gray: Pixels) -> Pixels:

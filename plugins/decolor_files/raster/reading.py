@@ -10,7 +10,7 @@ from ..colour import icc, ranges, spaces
 from ..formats import Format
 from ..metadata import tags
 from ..picture import Admit, Frame, Picture
-from ..problem import Problem, about, cause_of
+from ..problem import Problem, about, cause_of, is_decoder_bug
 from ..source import Source
 
 
@@ -37,6 +37,8 @@ def read(
             except (Problem, MemoryError):
                 raise
             except Exception as error:  # each decoder has its own errors for bad data
+                if is_decoder_bug(error):
+                    raise
                 raise Problem(f"damaged or truncated {kind.name} file ({cause_of(error)})") from error
             picture.origin = kind.name, stream.seek(0, os.SEEK_END)
         if not picture.frames or any(frame.pixels.size == 0 for frame in picture.frames):

@@ -15,6 +15,7 @@ from decolor_core.host import CheckedImage, ColourTable, take_in_encoded, tiling
 from ..colour import spaces
 from ..metadata.tags import upright
 from ..picture import STRIP_PIXELS, Frame, Pixels, strips, to_depth
+from ..problem import Remark
 from .reading import Loaded, make_upright_srgb
 
 Progress = Callable[[float], object]
@@ -31,7 +32,7 @@ def convert_frames(
         if METHODS[method].is_global:
             method = fit(map(fit_input, frames), method, progress=lambda _: progress(0), **parameters)
         elif loaded.picture.animated and len(frames) > 1:
-            loaded.picture.notes.append(f"{method} converts each frame by itself, which may flicker")
+            loaded.picture.notes.append(Remark(f"{method} converts each frame by itself, which may flicker"))
     for index, (frame, depth) in enumerate(zip(frames, loaded.depths, strict=True)):
         advance = tiling.portion(progress, index / len(frames), (index + 1) / len(frames))
         if isinstance(method, GrayMap):

@@ -232,3 +232,12 @@ def test_files_share_memory_only_while_they_fit():
         assert not admitted.wait(0.2)
     assert admitted.wait(TIMEOUT)
     thread.join()
+
+
+@pytest.mark.parametrize("words", [["convert"], ["fit"]])
+@on_linux
+def test_dev_stdout_is_standard_output_even_when_that_is_a_file(words):
+    words = [*words, save("a.png"), "-m", "luma", "-o"]
+    with Path("out").open("wb") as out:
+        decolor(*words, "/dev/stdout", stdout=out)
+    assert Path("out").read_bytes() == decolor(*words, "-").stdout

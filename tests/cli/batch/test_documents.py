@@ -60,15 +60,28 @@ def test_a_folder_of_pictures_and_documents():
     Path("in/bad.pdf").write_text("Not found")
     Path("in/page.html").write_text("<html><svg/></html>")
     before = files("in")
-    *errors, summary = decolor("convert", "in", status=1).lines
-    assert sorted(line.split(": ")[1] for line in errors) == ["in/bad.pdf", "in/bad.svg"]
-    assert summary == "Converted 4 files; 2 failed."
+    *notes, summary = decolor("convert", "in").lines
+    assert sorted(line.split(": ")[1] for line in notes) == [
+        "passed over in/bad.pdf",
+        "passed over in/bad.svg",
+    ]
+    assert summary == "Converted 4 files."
     assert sorted({*files("in")} - {*before}) == ["a-gray.pdf", "a-gray.png", "a-gray.svg", "b-gray.svgz"]
     for name in ("a-gray.pdf", "a-gray.svg", "b-gray.svgz"):
         assert np.ptp(halves(f"in/{name}")) > 20
-    assert decolor("convert", "in", "--skip-existing", status=1).lines[-1] == (
-        "Converted 0 files; 2 failed; skipped 4 done before; passed over 4 earlier outputs."
+    assert decolor("convert", "in", "--skip-existing").lines[-1] == (
+        "Converted 0 files; skipped 4 done before; passed over 4 earlier outputs."
     )
+
+
+@pytest.mark.parametrize("words", [["convert", "-o", "out", "--shared"], ["fit", "-o", "map.json"]])
+def test_a_locked_document_fails_only_if_it_is_named_or_has_no_pictures_beside_it(words):
+    write_pdf("in/a.pdf", [GREEN], encryption=pikepdf.Encryption(user="secret", owner="other"))
+    assert decolor(*words, "in", status=1).lines[0].startswith("error: in/a.pdf: ")
+    save("in/b.png")
+    (note,) = decolor(*words, "in").notes
+    assert re.match("note: passed over in/a.pdf: .*--password", note)
+    assert decolor(*words, "in", "in/a.pdf", "--force", status=1).lines[0].startswith("error: in/a.pdf: ")
 
 
 @on_posix

@@ -38,11 +38,11 @@ def test_a_replaced_file_keeps_its_owner_permissions_and_attributes(words):
     path = save("a.png")
     os.chown(path, 1234, 5678)
     os.setxattr(path, "user.xdg.tags", b"holiday")
-    path.chmod(0o440)
+    path.chmod(0o640)
     os.utime(path, ns=(LONG_AGO, LONG_AGO))
     assert decolor("convert", path, *words).lines == ["Wrote a.png"]
     now = path.stat()
-    assert (now.st_uid, now.st_gid, now.st_mode & 0o7777) == (1234, 5678, 0o440)
+    assert (now.st_uid, now.st_gid, now.st_mode & 0o7777) == (1234, 5678, 0o640)
     assert os.getxattr(path, "user.xdg.tags") == b"holiday"
     assert now.st_mtime_ns > LONG_AGO
 

@@ -243,8 +243,9 @@ def test_a_folder_yields_the_new_formats_and_lists_what_it_cannot_read():
         save(f"in/{name}")
     Path("in/h.cr3").write_bytes(b"\0\0\0\x18ftypcrx ")
     Path("in/notes.txt").write_text("\n\nNot a PCX file, though it starts as one does.")
-    unreadable = []
-    found, problems = sources.find(["in"], recursive=False, unreadable=unreadable)
+    search = sources.Search(recursive=False)
+    found, problems = search.find(["in"]), search.problems
+    (unreadable,) = search.passed_over.values()
     assert ([source.path.stem for source in found], problems) == (list("abcdef"), [])
     assert [path.name for path in unreadable] == ["g.eps", "h.cr3"]
     assert refusal("in/g.eps") == "this kind of .eps file cannot be read; export it as TIFF or PNG first"
