@@ -1,4 +1,4 @@
-# The tests that need no editor, on each system. A tag such as v0.2.0 also makes a release.
+# The linters, and the tests that need no editor on each system. A tag such as v0.2.0 also makes a release.
 name: Tests
 
 on:
@@ -15,6 +15,20 @@ defaults:
     shell: bash
 
 jobs:
+  lint:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: python -m pip install --editable ".[heic]" --requirement tests/requirements.txt
+      - run: ruff check --output-format github .
+      - run: ruff format --check .
+      - run: mypy
+      - run: PYTHONPATH=.:plugins:tests lint-imports
+
   test:
     strategy:
       fail-fast: false
@@ -38,13 +52,14 @@ jobs:
           python install.py --uninstall
       - run: python -m pip install --editable ".[heic]" --requirement tests/requirements.txt
       # With CI set, a test that lacks ../shared or a Debian tool would fail. Here it skips, and says so.
-      - run: CI= python -m pytest --quiet -m "not editor and not wine"
+      - run: CI= python -m pytest --quiet -m "not editor and not wine" --numprocesses logical --dist loadgroup
         env:
+          OPENBLAS_NUM_THREADS: "1"
           PYTHONUTF8: "1"
 
   release:
     if: startsWith(github.ref, 'refs/tags/v')
-    needs: test
+    needs: [lint, test]
     runs-on: ubuntu-latest
     permissions:
       contents: write
