@@ -150,6 +150,10 @@ def _inherited(declared: Method, like: GrayMap) -> dict[str, Any]:
     return {name: value for name, value in like.parameters.items() if name in names}
 
 
+def accepts_like(declared: Method) -> bool:
+    return declared.is_global or declared._takes_like
+
+
 def is_fixed(method: str, parameters: Mapping[str, Any]) -> bool:
     """Whether `fit` gives one map for every image, as it does for luma."""
     declared = global_method(method)

@@ -10,14 +10,15 @@ from ._shared.products import product
 from .controls import pins
 from .controls.hues import SWATCHES, hue_shares
 from .controls.pins import Colour
-from .convert import is_fixed
+from .convert import accepts_like, is_fixed, settings_like
 from .documents.packed import PackedColour, is_gray, pack, unpack
 from .documents.page_map import PageMap, fixed_map
 from .documents.translucency import with_opaque_paints
 from .intake import CheckedImage, RangeWarning, is_pillow, take_in, take_in_encoded, to_linear, white_level
 from .maps.colour_table import ColourTable
 from .maps.icc import proof_profile
-from .output.levels import Levels, Series
+from .output.dithering import dither_tables
+from .output.levels import Levels, Series, apply_gamma, erases_detail
 from .steering import Steering
 from .video import ShotTracker
 
@@ -34,6 +35,10 @@ __all__ = [
     "Series",
     "ShotTracker",
     "Steering",
+    "accepts_like",
+    "apply_gamma",
+    "dither_tables",
+    "erases_detail",
     "fixed_map",
     "hue_shares",
     "is_fixed",
@@ -43,6 +48,7 @@ __all__ = [
     "pins",
     "product",
     "proof_profile",
+    "settings_like",
     "take_in",
     "take_in_encoded",
     "tiling",

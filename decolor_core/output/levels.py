@@ -6,7 +6,8 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from .._shared.lazy import Array, np
 from ..color import gray_to_lightness, rgb_to_lab
@@ -16,6 +17,8 @@ from ..intake import CheckedImage
 _APART_IN_COLOUR, _APART_IN_GRAY = 12.0, 2.0  # ΔE and L*: two such colours are series to keep apart
 _MERGE_COST = 1000.0  # the cost of merging two series; moving one from black to white costs 1
 _BORDER_WEIGHT = 100.0  # how many times more, if all of the picture's borders lie between the two
+_BLOCK, _CLEAR_MARK = 4, 56  # pixels a side, and the range of 8-bit grays within it that makes a mark
+_LEAST_BLOCKS, _LEAST_SHARE = 8, 0.01  # fewer erased marks than about one letter are not worth a note
 _SCAN_LINES = 128
 _SAME_COLOUR = 12  # levels
 
@@ -26,7 +29,13 @@ class Series:
     def __init__(self) -> None:
         self.costs: dict[tuple[Colour, Colour], float] = {}
 
+    def grays(self, to_gray: Callable[[Array], Array] | None) -> Array:
+        """The `(N, 2)` 8-bit grays of the pairs in `costs`. Without `to_gray`, they are grays already."""
+        colours = np.array(list(self.costs), np.uint8)
+        return to_gray(colours) if to_gray else colours[..., 0]
+
     def add(self, image: CheckedImage, palette: list[Colour]) -> None:
+        """Add the cost of each pair of distinct colours in an image's palette."""
         borders = _borders(image, palette) if palette else Counter()
         lab = rgb_to_lab(np.reshape(palette, (-1, 3)) / 255)
         for one, other in itertools.combinations(range(len(palette)), 2):
@@ -41,7 +50,7 @@ def _borders(image: CheckedImage, palette: list[Colour]) -> Counter[tuple[int, i
     """How often two of the colours meet along some rows and columns, whatever blend lies between them."""
     down, across = (math.ceil(side / _SCAN_LINES) for side in image.shape)
     borders: Counter[tuple[int, int]] = Counter()
-    for where, turn in ((np.s_[::down, :], np.asarray), (np.s_[:, ::across], np.transpose)):
+    for where, axis in ((np.s_[::down, :], 0), (np.s_[:, ::across], 1)):
         alpha = image.opacity(where)[..., None].clip(0, 1)
         pixels = np.rint((np.dstack(image.planes(where)) * alpha + (1 - alpha)).clip(0, 1) * 255)  # on white
         nearest, labels = np.full(pixels.shape[:2], _SAME_COLOUR), np.full(pixels.shape[:2], -1)
@@ -49,25 +58,44 @@ def _borders(image: CheckedImage, palette: list[Colour]) -> Counter[tuple[int, i
             distance = np.abs(pixels - np.array(colour, np.float32)).max(axis=2)
             labels[distance < nearest] = label
             nearest = np.minimum(nearest, distance)
-        for line in turn(labels):
+        for line, colours in zip(labels.swapaxes(0, axis), pixels.swapaxes(0, axis), strict=True):
+            _label_strokes(line, colours, np.array(palette, float))
             met = line[line >= 0]
             pairs = np.sort(np.stack([met[:-1], met[1:]], axis=1)[met[:-1] != met[1:]])
             borders.update(map(tuple, pairs.tolist()))
     return borders
 
 
+def _label_strokes(labels: Array, pixels: Array, palette: Array) -> None:
+    """Label, in one scan line, the anti-aliased strokes that are too thin to reach their own colour.
+
+    Such a pixel has one background on both sides, and is at least half way from that to a palette colour.
+    """
+    known, unknown = np.flatnonzero(labels >= 0), np.flatnonzero(labels < 0)
+    following = np.searchsorted(known, unknown)
+    inside = (following > 0) & (following < len(known))
+    before, after = labels[known[following[inside] - 1]], labels[known[following[inside]]]
+    places, backgrounds = unknown[inside][before == after], palette[before[before == after], None]
+    step, full = pixels[places, None] - backgrounds, palette - backgrounds
+    cover = (step * full).sum(axis=2) / np.maximum((full * full).sum(axis=2), 1)
+    misfit = np.where(cover >= 0.5, np.abs(step - cover.clip(0, 1)[..., None] * full).max(axis=2), np.inf)
+    labels[places] = np.where(misfit.min(axis=1) < _SAME_COLOUR, misfit.argmin(axis=1), -1)
+
+
 @dataclass(frozen=True)
 class Levels:
+    """`count` grays, evenly spaced from black to white, and how other grays are brought to them."""
+
     count: int
     dither: bool = False
+    linear_light: bool = False  # whether dithering keeps the mean light, and not the mean sRGB value
     anchors: tuple[tuple[int, int], ...] = ()  # (8-bit gray, level) of each series, black and white
 
     def keeping(self, series: Series, to_gray: Callable[[Array], Array] | None) -> Levels:
-        """Levels on which these series stay apart. Without `to_gray`, they are grays already."""
+        """Levels on which these series stay apart, as far as there are enough."""
         if not series.costs:
             return self
-        colours = np.array(list(series.costs), np.uint8)
-        pairs = np.sort(to_gray(colours) if to_gray else colours[..., 0], axis=1)
+        pairs = np.sort(series.grays(to_gray), axis=1)
         apart = np.ptp(gray_to_lightness(pairs / 255), axis=1) >= _APART_IN_GRAY
         grays = np.union1d(pairs, [0, 255])
         darker, lighter = np.searchsorted(grays, pairs[apart]).T
@@ -76,7 +104,18 @@ class Levels:
         levels = _assign(grays / 255, costs, self.count)
         if self.dither and (levels[darker] == levels[lighter]).any():
             return self  # too few levels for solid fills, but their patterns of dots will differ
-        return Levels(self.count, self.dither, tuple(zip(grays.tolist(), levels.tolist(), strict=True)))
+        return replace(self, anchors=tuple(zip(grays.tolist(), levels.tolist(), strict=True)))
+
+    def merged(self, series: Series, to_gray: Callable[[Array], Array] | None) -> list[list[Colour]]:
+        """The groups of distinct colours that end on one level, from dark to light."""
+        if self.dither or not series.costs:
+            return []
+        groups: dict[int, set[Colour]] = {}
+        levels = np.rint(self.positions(255)).astype(int)[series.grays(to_gray)]
+        for pair, (one, other) in zip(series.costs, levels.tolist(), strict=True):
+            if one == other:
+                groups.setdefault(one, set()).update(pair)
+        return [sorted(groups[level]) for level in sorted(groups)]
 
     def positions(self, white: int) -> Array:
         """For each gray from 0 to `white`, where it lies among the levels: 1.5 is between 1 and 2."""
@@ -84,7 +123,35 @@ class Levels:
         return np.interp(np.linspace(0, 255, white + 1), known, levels)
 
     def grays(self) -> Array:
+        """The 8-bit gray of each level."""
         return np.rint(np.linspace(0, 255, self.count)).astype(np.uint8)
+
+
+def apply_gamma(gray: Array, gamma: float) -> Array:
+    """Raise grays to the power `gamma`, with white at 1: above 1 it darkens. The dtype is kept."""
+    if gray.dtype.kind == "f":
+        return np.copysign(np.abs(gray) ** gamma, gray).astype(gray.dtype)
+    white = np.iinfo(gray.dtype).max
+    return np.rint(np.linspace(0, 1, white + 1) ** gamma * white).astype(gray.dtype)[gray]
+
+
+def erases_detail(gray: Array, quantized: Array) -> bool:
+    """Whether clear marks in an 8-bit gray, such as text, leave no trace once it is on few levels.
+
+    A block's mark is erased if the blocks around it are flat too. The soft rim of a mark that survives is
+    not counted that way, although it may lie in a block of its own.
+    """
+    low, high = _block_extremes(gray)
+    marked = high - low >= _CLEAR_MARK
+    low, high = (np.pad(each, 1, "edge") for each in _block_extremes(quantized))
+    windows: Any = np.lib.stride_tricks.sliding_window_view
+    flat = windows(low, (3, 3)).min(axis=(2, 3)) == windows(high, (3, 3)).max(axis=(2, 3))
+    return bool((marked & flat).sum() >= max(_LEAST_BLOCKS, _LEAST_SHARE * marked.sum()))
+
+
+def _block_extremes(gray: Array) -> list[Array]:
+    rows, columns = (np.arange(0, side, _BLOCK) for side in gray.shape)
+    return [each.reduceat(each.reduceat(gray, rows), columns, axis=1) for each in (np.minimum, np.maximum)]
 
 
 def _assign(grays: Array, merging: Array, count: int) -> Array:

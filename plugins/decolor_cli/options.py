@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 import click
 
-from decolor_core import DEFAULT_METHOD, METHODS, Method, Parameter, __version__
+from decolor_core import DEFAULT_METHOD, METHODS, GrayMap, Method, Parameter, __version__
+from decolor_core.host import accepts_like, settings_like
 
 from .limits import MAX_FRAMES, MAX_PIXELS
 from .terminal import Reporter
@@ -26,10 +27,16 @@ _MULTIPLES = {"k": 10**3, "m": 10**6, "g": 10**9}
 
 @dataclass(frozen=True)
 class MethodChoice:
-    """A method, and those of its parameters that the user set."""
+    """A method, those of its parameters that the user set, and the earlier map of --like."""
 
     method: Method
     given: dict[str, Any]
+    like: GrayMap | None = None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """What `fit` and `decolorize` take after the method's name."""
+        return {**self.given, "like": self.like}
 
 
 class ParameterOption(click.Option):
@@ -130,9 +137,14 @@ def given_parameters(flags: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def choose(name: str | None, flags: dict[str, Any], needs_map: str = "") -> MethodChoice:
-    """`needs_map` names what only a global method can serve."""
-    method, given = METHODS[name or DEFAULT_METHOD], given_parameters(flags)
+def choose(
+    name: str | None, flags: dict[str, Any], needs_map: str = "", like: GrayMap | None = None
+) -> MethodChoice:
+    """`needs_map` names what only a global method can serve. `like` supplies the defaults."""
+    name = name or (like.method if like and like.method in METHODS else DEFAULT_METHOD)
+    method, given = METHODS[name], given_parameters(flags)
+    if like and not accepts_like(method):
+        needs_map = "--like"
     if needs_map and not method.is_global:
         raise click.UsageError(
             f"{needs_map} needs one gray for each colour, but {method.name} looks at neighbouring pixels. "
@@ -147,7 +159,7 @@ def choose(name: str | None, flags: dict[str, Any], needs_map: str = "") -> Meth
             raise click.UsageError(
                 f"{option} belongs to -m {' or '.join(owners)}, not to {method.name}.{hint}"
             )
-    return checked(method, given)
+    return checked(method, given, like)
 
 
 def choose_all(flags: dict[str, Any]) -> Iterator[MethodChoice]:
@@ -156,7 +168,7 @@ def choose_all(flags: dict[str, Any]) -> Iterator[MethodChoice]:
         yield checked(method, {p.name: given[p.name] for p in method.parameters if p.name in given})
 
 
-def checked(method: Method, given: dict[str, Any]) -> MethodChoice:
+def checked(method: Method, given: dict[str, Any], like: GrayMap | None = None) -> MethodChoice:
     declared = {parameter.name: parameter for parameter in method.parameters}
     for name, value in given.items():
         try:
@@ -165,13 +177,13 @@ def checked(method: Method, given: dict[str, Any]) -> MethodChoice:
             said = str(error)
             rest = said.removeprefix(name) if said.startswith(name + " ") else ": " + said
             raise click.UsageError(f"{flag(declared[name])}{rest}.") from None
-    settings = method.resolve(given)
+    settings = settings_like(method, given, like)
     for name in given:
         if (need := declared[name].only_when) and settings[need[0]] != need[1]:
             raise click.UsageError(
                 f"{flag(declared[name])} has no effect unless {flag(declared[need[0]])} is {show(need[1])}."
             )
-    return MethodChoice(method, given)
+    return MethodChoice(method, given, like)
 
 
 def global_methods() -> list[Method]:
@@ -191,6 +203,12 @@ def _start_debugging(ctx: click.Context, param: click.Parameter, wanted: bool) -
 
 
 recursive_option = click.option("-r", "--recursive", is_flag=True, help="Look in subfolders too.")
+like_option = click.option(
+    "--like",
+    type=PATH,
+    metavar="MAP",
+    help="Keep the grays of a map saved by `decolor fit`, and fit new colours around them.",
+)
 force_option = click.option("-f", "--force", is_flag=True, help="Replace existing files.")
 debug_option = click.option(
     "--debug",
@@ -205,7 +223,7 @@ page_option = click.option(
 )
 
 
-def _above_zero(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
+def above_zero(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
         raise click.BadParameter(f"{value:g} is not a number above 0.")
     return value
@@ -216,7 +234,7 @@ _READING_OPTIONS = (
     click.option(
         "--white-level",
         type=float,
-        callback=_above_zero,
+        callback=above_zero,
         metavar="NUMBER",
         help="For float, signed and 32-bit samples: the value that is white, such as 255 or 4095; "
         "1 keeps floats as they are. [default: recognised]",

@@ -1,4 +1,4 @@
-"""--grays and --dither."""
+"""--grays, --dither and --gamma."""
 
 import itertools
 import json
@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 
-from cli.helper import as_bytes, decolor, magick, save, scene
+from cli.helper import as_bytes, decode, decolor, exiftool, identify, load, magick, save, scene
 from decolor_core import decolorize, fit
 from decolor_core.output.levels import Levels, Series, _assign
 from decolor_files import formats
@@ -137,3 +137,102 @@ def test_shared_levels_and_local_methods():
     save("local.png", bars([(130, 130, 130), (165, 165, 165)]) / 255)
     decolor("convert", "local.png", "-m", "sharpen", "--grays", 4)
     assert grays_of("local-gray.png")[50, 20::30].tolist() == [85, 170]
+
+
+def lettered(background, ink="black"):
+    label = Image.new("RGB", (200, 60), "white")
+    draw = ImageDraw.Draw(label)
+    draw.rectangle((5, 15, 195, 45), background)
+    draw.text((12, 20), "thin letters on a fill", ink, font_size=17)
+    return np.asarray(label)
+
+
+def test_thin_text_outweighs_the_fill_behind_it():
+    gray = reduced(lettered("yellow"), 2)
+    assert gray[17, 100] == 255
+    assert (gray == 0).sum() > 200
+
+
+def test_merged_colours_are_named_and_kept_ones_are_not():
+    save("a.png", bars(CLOSE[:2]) / 255)
+    words = ["convert", "a.png", "-m", "luma", "--force", "--grays"]
+    (note,) = decolor(*words, 2).notes
+    assert note.endswith("merges #000000 with #009600, #ff0000; try -m patterns or --dither")
+    assert decolor(*words, 4).notes == decolor(*words, 2, "--dither").notes == []
+
+
+def test_erased_text_is_noticed_without_a_palette():
+    def erased(colour):
+        return quantize(Picture([Frame(colour[..., 1:2])]), Levels(2), formats.PNG, Encoding())
+
+    assert erased(lettered("#606060"))
+    assert erased(lettered("white", "#a0a0a0"))
+    assert not erased(lettered("white"))
+
+
+@pytest.mark.parametrize("name", ["bars", "labels"])
+def test_public_cases_say_what_merges(name):
+    (note,) = decolor("convert", shared(f"cases/levels/{name}.png"), "--grays", 2, "-o", "a.png").notes
+    assert "merges #" in note
+
+
+@pytest.mark.parametrize("suffix", ["png", "bmp", "tif", "pbm"])
+def test_two_levels_take_one_bit_on_the_background(suffix):
+    logo = np.zeros((21, 37, 4))
+    logo[3:9, 5:30, 3], logo[12:19, 2:11] = 1, 1  # a black and a white shape
+    save("a.png", logo, dpi=(200, 200))
+    for background, wanted in (("white", 1 - logo[..., 3] + logo[..., 0]), ("black", logo[..., 0])):
+        decolor("convert", "a.png", "--grays", 2, "--background", background, "-o", f"b.{suffix}", "--force")
+        with Image.open(f"b.{suffix}") as image:
+            assert image.mode == "1"
+        assert np.array_equal(magick(f"b.{suffix}")[0][..., 0], wanted)
+
+
+def test_group_4_pages_keep_their_tags():
+    pages = [Image.fromarray(as_bytes(scene(300, 1001))), Image.fromarray(as_bytes(scene()))]
+    pages[0].save("a.tif", save_all=True, append_images=pages[1:], dpi=(204, 196), artist="Zoe")
+    for name in ("b.tif", "b.pbm"):
+        decolor("convert", "a.tif", "--grays", 2, "--dither", "-m", "luma", "-o", name)
+    assert identify("b.tif", "%C %z %x") == ["Group4 1 204"] * 2
+    assert exiftool("b.tif")["EXIF:Artist"] == "Zoe"
+    assert all(map(np.array_equal, magick("b.tif"), magick("b.pbm")))
+
+
+def test_what_keeps_a_file_from_one_bit_gets_a_note():
+    assert "--grays 2 gives PBM" in decolor("convert", save("a.png"), "-o", "a.pbm").notes[0]
+    assert Path("a.pbm").read_bytes().startswith(b"P5")
+    done = decolor("convert", save("b.png", scene(alpha=True)), "--grays", 2, "--dither")
+    assert "--background white" in done.notes[0]
+
+
+@pytest.mark.parametrize("count", [2, 4, 16])
+def test_dither_in_linear_light_keeps_the_light(count):
+    ramp = np.arange(0, 256, 5, dtype=np.uint8).repeat(64)[None].repeat(128, 0)
+    picture = Picture([Frame(ramp[..., None])])
+    quantize(picture, Levels(count, dither=True, linear_light=True), formats.PNG, Encoding())
+    error = decode(picture.frames[0].pixels[..., 0] / 255) - decode(ramp / 255)
+    assert np.abs(error.reshape(128, -1, 64).mean((0, 2))).max() < 0.012
+
+
+def test_middle_gray_in_dots():
+    save("a.png", np.full((64, 64, 3), 128 / 255))
+    for words, white in (([], 0.5), (["--linear-light"], 0.216)):
+        decolor("convert", "a.png", "--grays", 2, "--dither", "--force", *words)
+        assert load("a-gray.png").mean() == pytest.approx(white, abs=0.01)
+
+
+def test_gamma_darkens_the_gray_and_leaves_alpha():
+    colour = as_bytes(scene(alpha=True))
+    decolor("convert", save("a.png", colour / 255), "-m", "luma", "--gamma", 1.8)
+    wanted = np.dstack([as_bytes((decolorize(colour, "luma") / 255) ** 1.8), colour[..., 3]])
+    assert np.array_equal(load("a-gray.png"), wanted)
+    decolor("convert", "a-gray.png", "--in-place", "--skip-existing", "--gamma", 1.8)
+    assert np.array_equal(load("a-gray.png"), wanted)
+    for bad in (0, "nan"):
+        decolor("convert", "a.png", "--gamma", bad, status=2)
+
+
+def test_series_stay_apart_under_gamma():
+    save("a.png", bars(CLOSE) / 255)
+    assert decolor("convert", "a.png", "-m", "luma", "--gamma", 1.5, "--grays", 6).notes == []
+    assert grays_of("a-gray.png")[50, 20::30].tolist() == [51, 102, 153, 204]

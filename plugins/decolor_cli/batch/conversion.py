@@ -8,13 +8,13 @@ import click
 import numpy as np
 
 from decolor_core import GrayMap, decolorize, fit
-from decolor_core.host import Levels, Series, white_level
+from decolor_core.host import Levels, Series, apply_gamma, white_level
 from decolor_files.documents.recipe import Recipe
 from decolor_files.formats import Format
-from decolor_files.picture import Admit, Picture
-from decolor_files.problem import Problem
+from decolor_files.picture import Admit, Picture, Pixels
+from decolor_files.problem import Problem, Remark
 from decolor_files.raster import inspection
-from decolor_files.raster.quantization import add_series, quantize
+from decolor_files.raster.quantization import add_series, adjust_gamma, describe_merges, quantize
 from decolor_files.raster.reading import Loaded, read
 from decolor_files.raster.to_gray import convert_frames, fit_input
 from decolor_files.raster.writing import Encoding, encode
@@ -28,9 +28,13 @@ from .saving import Saver
 
 Progress = Callable[[float], None]
 
+_PATTERNS = "patterns"  # the method whose tones are meant to turn white, leaving its hatching
+
 
 @dataclass(frozen=True)
 class Conversion:
+    """What the flags of `decolor convert` ask for, and the steps that one file takes."""
+
     choice: MethodChoice
     gray_map: GrayMap | None  # overrules the choice
     shared: bool
@@ -38,12 +42,15 @@ class Conversion:
     encoding: Encoding
     reader: Reader
     saver: Saver
+    gamma: float = 1.0
+    resuming: bool = False  # an original that is gray may be the result of an earlier run
     force: bool = False  # replace an original even if more than colour is lost
 
     def refusal(self, wanted: Format | None) -> str:
         """Why these flags cannot convert a PDF or SVG, if they cannot."""
-        if wanted or self.levels:
-            return f"{'--format' if wanted else '--grays'} is for pictures; a PDF or SVG file stays vector"
+        for flag, is_given in (("--format", wanted), ("--grays", self.levels), ("--gamma", self.gamma != 1)):
+            if is_given:
+                return f"{flag} is for pictures; a PDF or SVG file stays vector"
         try:
             self._recipe()
         except Problem as problem:
@@ -62,9 +69,14 @@ class Conversion:
             return None
         if protected := None if self.force else original:
             replacing.check_original(protected)
-        levels = self._to_gray(loaded, lambda fraction: progress(0.2 + 0.6 * fraction))
-        if levels:
-            quantize(loaded.picture, levels, job.kind, self.encoding)
+
+        def advance(fraction: float) -> None:
+            progress(0.2 + 0.6 * fraction)
+
+        if self.levels:
+            self._to_levels(loaded, self.levels, job.kind, advance)
+        else:
+            self._to_gray(loaded, self.gray_map, advance)
         data = encode(loaded.picture, job.kind, self.encoding)
         progress(0.95)
         if protected:
@@ -75,7 +87,13 @@ class Conversion:
     def _recipe(self) -> Recipe:
         method, given, encoding = self.choice.method.name, self.choice.given, self.encoding
         return Recipe(
-            method, given, self.gray_map, self.shared, strip=encoding.strip, quality=encoding.quality
+            method,
+            given,
+            self.gray_map,
+            self.shared,
+            strip=encoding.strip,
+            quality=encoding.quality,
+            like=self.choice.like,
         )
 
     def _document(self, job: Job, kind: str, progress: Progress) -> list[str] | None:
@@ -96,22 +114,32 @@ class Conversion:
                     replacing.check_losses(protected, notes)
         return notes
 
-    def _to_gray(self, loaded: Loaded, progress: Progress) -> Levels | None:
-        """Returns the levels, placed for this picture's series unless the batch shares them."""
-        method, given, gray_map = self.choice.method, self.choice.given, self.gray_map
-        if self.levels is None or self.shared:
-            convert_frames(loaded, gray_map or method.name, given, progress)
-            return self.levels
-        series = Series()
+    def grays_under(self, gray_map: GrayMap | None) -> Callable[[Pixels], Pixels] | None:
+        """The function from 8-bit colours to the grays that are then put on levels."""
+        return None if gray_map is None else lambda colours: apply_gamma(gray_map.apply(colours), self.gamma)
+
+    def _to_gray(self, loaded: Loaded, gray_map: GrayMap | None, progress: Progress) -> None:
+        convert_frames(loaded, gray_map or self.choice.method.name, self.choice.keywords, progress)
+        if self.gamma != 1:
+            adjust_gamma(loaded.picture, self.gamma)
+
+    def _to_levels(self, loaded: Loaded, levels: Levels, kind: Format, progress: Progress) -> None:
+        """Convert to few grays, placed for this picture's series unless the batch shares them."""
+        method, gray_map, picture, series = self.choice.method, self.gray_map, loaded.picture, Series()
         if method.is_global:
-            images = [fit_input(frame) for frame in loaded.picture.frames]
-            gray_map = gray_map or fit(images, method.name, **given)
+            images = [fit_input(frame) for frame in picture.frames]
+            gray_map = gray_map or fit(images, method.name, **self.choice.keywords)
             add_series(series, images)
             del images
-        convert_frames(loaded, gray_map or method.name, given, progress)
-        if not method.is_global:
-            add_series(series, [frame.pixels for frame in loaded.picture.frames])
-        return self.levels.keeping(series, gray_map.apply if gray_map else None)
+        self._to_gray(loaded, gray_map, progress)
+        if not method.is_global and method.name != _PATTERNS:
+            add_series(series, [frame.pixels for frame in picture.frames])
+        if not self.shared:
+            levels = levels.keeping(series, self.grays_under(gray_map))
+        erased = quantize(picture, levels, kind, self.encoding)
+        if lost := describe_merges(levels.merged(series, self.grays_under(gray_map)), erased):
+            remedy = "--dither" if method.name == _PATTERNS else "-m patterns or --dither"
+            picture.notes.append(Remark(f"--grays {levels.count} {lost}; try {remedy}"))
 
     def _is_colourless(self, document: Source) -> bool:
         try:
@@ -121,11 +149,11 @@ class Conversion:
 
     def _changes_nothing(self, picture: Picture) -> bool:
         """Whether the picture is gray already, and no flag asks for more than that."""
-        return not (
-            inspection.has_colour(picture)
-            or (self.encoding.strip and inspection.has_metadata(picture))
-            or (self.levels and not picture.lossy and inspection.count_grays(picture) > self.levels.count)
-        )
+        if inspection.has_colour(picture) or (self.encoding.strip and inspection.has_metadata(picture)):
+            return False
+        if not self.resuming:
+            return self.levels is None and self.gamma == 1
+        return self.levels is None or picture.lossy or inspection.count_grays(picture) <= self.levels.count
 
 
 def background_gray(colour: str) -> float:

@@ -6,7 +6,7 @@ import click
 import numpy as np
 
 from decolor_core import GrayMap, fit
-from decolor_core.host import CheckedImage, Series
+from decolor_core.host import CheckedImage, Series, proof_profile
 from decolor_files.picture import Pixels
 from decolor_files.problem import Problem, about
 from decolor_files.raster.quantization import add_series
@@ -19,6 +19,7 @@ from .inputs import Reader, find
 from .saving import Saver
 from .sources import STANDARD
 
+_EXPORTS = {".cube": "a .cube LUT", ".icc": "an ICC profile", ".icm": "an ICC profile"}
 _LARGEST_MAP = 1 << 28
 
 
@@ -34,8 +35,8 @@ def run(
 ) -> None:
     target, saver = None if output == STANDARD else sources.as_path(output), Saver(force)
     suffix = target.suffix.lower() if target else ".json"
-    if suffix not in (".json", ".cube"):
-        raise click.UsageError(f"-o must end in .json or .cube; got {output!r}.")
+    if suffix not in (".json", *_EXPORTS):
+        raise click.UsageError(f"-o must end in .json, .cube or .icc; got {output!r}.")
     saver.check(target, binary=False)
     found, problems = find(inputs, sources.Search(recursive), reporter)
     for problem in problems:
@@ -43,7 +44,7 @@ def run(
     gray_map, fitted = fit_files(found, choice, reader, reporter)
     if gray_map is None:
         return
-    saver.save(target, (to_cube(gray_map, size) if suffix == ".cube" else gray_map.to_json()).encode())
+    saver.save(target, _encode(gray_map, suffix, size))
     if target:
         failed = f"; {reporter.failures:,} failed" if reporter.failures else ""
         reporter.say(f"Wrote {target}, fitted on {count(len(fitted), 'file')}{failed}")
@@ -77,7 +78,7 @@ def fit_files(
 
     with reporter.progress("Fitting", len(files)) as show, about("cannot fit a map"):
         try:
-            gray_map = fit(images(), choice.method.name, **choice.given)
+            gray_map = fit(images(), choice.method.name, **choice.keywords)
         except ValueError:
             if len(failed) < len(files):
                 raise
@@ -87,11 +88,17 @@ def fit_files(
 def load(word: str) -> GrayMap:
     path = sources.as_path(word)
     with about(path), path.open("rb") as stream:
-        if path.suffix.lower() == ".cube":
-            raise Problem("a .cube LUT is for other programs; --map takes the .json that `decolor fit` saves")
+        if export := _EXPORTS.get(path.suffix.lower()):
+            raise Problem(f"{export} is for other programs; give the .json that `decolor fit` saves")
         if not (data := stream.read(_LARGEST_MAP)):
             raise Problem("the file is empty")
         return GrayMap.from_json(data)
+
+
+def _encode(gray_map: GrayMap, suffix: str, size: int) -> bytes:
+    if suffix == ".json":
+        return gray_map.to_json().encode()
+    return to_cube(gray_map, size).encode() if suffix == ".cube" else proof_profile(gray_map)
 
 
 def to_cube(gray_map: GrayMap, size: int) -> str:

@@ -150,6 +150,8 @@ class Planner:
 def format_for(target: Path | None, wanted: Format | None = None) -> Format | None:
     """The format that a file name or the flag asks for. None leaves it to the input."""
     named = formats.by_suffix(target) if target else None
+    if {named, wanted} == {formats.PNM, formats.PBM}:  # one family, whose names are used loosely
+        return formats.PBM
     if named and wanted and named != wanted:
         raise click.UsageError(f"{target} is named as {named.name}, but --format asks for {wanted.name}.")
     if target and target.suffix and not (named or wanted):
@@ -193,7 +195,7 @@ def _document_kind_by_name(path: Path) -> str | None:
 def _suffix(path: Path, kind: Kind) -> str:
     if isinstance(kind, str):
         return path.suffix if _document_kind_by_name(path) == kind else "." + kind
-    fits = formats.by_suffix(path) == kind and path.suffix.lower() not in (".ppm", ".pbm")
+    fits = formats.by_suffix(path) == kind and path.suffix.lower() != ".ppm"
     return path.suffix if fits else kind.suffixes[0]
 
 

@@ -61,7 +61,7 @@ class Batch:
             self._reporter,
             series if conversion.levels else None,
         )
-        levels = conversion.levels and conversion.levels.keeping(series, gray_map.apply if gray_map else None)
+        levels = conversion.levels and conversion.levels.keeping(series, conversion.grays_under(gray_map))
         self._conversion = replace(conversion, gray_map=gray_map, levels=levels)
         return set(map(id, fitted))
 

@@ -27,6 +27,7 @@ _FORMAT_NAMES = {**formats.BY_NAME, "jpg": formats.JPEG, "tif": formats.TIFF, "p
     "--shared", is_flag=True, help="Fit one map for the batch: a colour gets one gray in every file."
 )
 @click.option("--map", "saved_map", type=PATH, help="Apply a map saved by `decolor fit`.")
+@options.like_option
 @click.option(
     "--format",
     "format_name",
@@ -42,9 +43,9 @@ _FORMAT_NAMES = {**formats.BY_NAME, "jpg": formats.JPEG, "tif": formats.TIFF, "p
 )
 @click.option(
     "--background",
-    default="white",
     metavar="COLOUR",
-    help="What shows through where the format has no transparency: a name or '#rrggbb'. [default white]",
+    help="What shows through where the format has no transparency, and with --grays in any format: "
+    "a name or '#rrggbb'. [default white]",
 )
 @click.option(
     "--grays",
@@ -53,6 +54,17 @@ _FORMAT_NAMES = {**formats.BY_NAME, "jpg": formats.JPEG, "tif": formats.TIFF, "p
     help="Reduce pictures to this many even levels, such as 16 for e-readers.",
 )
 @click.option("--dither", is_flag=True, help="With --grays: mix the levels as dots, for photographs.")
+@click.option(
+    "--linear-light", is_flag=True, help="With --dither: mix the dots as light, for screens and e-paper."
+)
+@click.option(
+    "--gamma",
+    type=click.FloatRange(0.1, 10),
+    callback=options.above_zero,
+    default=1.0,
+    metavar="NUMBER",
+    help="Above 1 darkens the middle tones of pictures, and below 1 lightens them. [0.1 to 10; default 1]",
+)
 @click.option("--keep-times", is_flag=True, help="Give each output the date of its input.")
 @click.option("--strip", is_flag=True, help="Leave out metadata such as camera, place and author.")
 @options.recursive_option
@@ -68,11 +80,14 @@ def convert(
     method: str | None,
     shared: bool,
     saved_map: str | None,
+    like: str | None,
     format_name: str | None,
     quality: int | None,
-    background: str,
+    background: str | None,
     grays: int | None,
     dither: bool,
+    linear_light: bool,
+    gamma: float,
     keep_times: bool,
     strip: bool,
     recursive: bool,
@@ -87,9 +102,9 @@ def convert(
     Without -o, photo.jpg becomes photo-gray.jpg beside it. Depth, transparency, frames and metadata are kept,
     and a note tells you when the output's format cannot hold one of them. PDF and SVG stay vector.
     """
-    if saved_map is not None and (method or shared or options.given_parameters(flags)):
+    if saved_map is not None and (method or shared or like is not None or options.given_parameters(flags)):
         raise click.UsageError(
-            "--map already settles the grays, so it takes no method, parameter or --shared."
+            "--map already settles the grays, so it takes no method, parameter, --like or --shared."
         )
     if in_place and (output is not None or format_name or "-" in inputs):
         raise click.UsageError("--in-place keeps names and formats, so it takes no -o, --format or `-`.")
@@ -97,7 +112,8 @@ def convert(
         raise click.UsageError("--skip-existing keeps the files that --force replaces; choose one.")
     if dither and not grays:
         raise click.UsageError("--dither needs the number of levels, as in --grays 16.")
-    choice = options.choose(method, flags, needs_map="--shared" if shared else "")
+    if linear_light and not dither:
+        raise click.UsageError("--linear-light is a way of dithering, so it needs --dither.")
 
     from decolor_core.host import Levels
     from decolor_files.raster.writing import Encoding
@@ -109,16 +125,24 @@ def convert(
     from ..batch.runner import Batch
     from ..batch.saving import Saver
 
+    choice = options.choose(method, flags, "--shared" * shared, None if like is None else maps.load(like))
     reporter, wanted = Reporter(quiet), _FORMAT_NAMES.get(format_name or "")
     conversion = Conversion(
         choice=choice,
-        encoding=Encoding(quality, background_gray(background), strip),
+        encoding=Encoding(
+            quality,
+            background_gray("white" if background is None else background),
+            strip,
+            opaque=background is not None,
+        ),
         gray_map=None if saved_map is None else maps.load(saved_map),
         shared=shared,
-        levels=Levels(grays, dither) if grays else None,
+        levels=Levels(grays, dither, linear_light) if grays else None,
         reader=Reader.from_flags(flags),
         saver=Saver(force or in_place, keep_times),
+        gamma=gamma,
         force=force,
+        resuming=skip_existing,
     )
     planner = Planner(wanted, recursive, conversion.refusal(wanted), conversion.reader, reporter)
     plan = planner.in_place(inputs) if in_place else planner.plan(inputs, output)

@@ -12,7 +12,7 @@ from ..terminal import Reporter
 @click.command(
     cls=MethodCommand,
     methods=options.global_methods(),
-    short_help="Save a gray map, for `convert --map` or as a .cube LUT.",
+    short_help="Save a gray map, as JSON, a .cube LUT or an ICC profile.",
 )
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=PATH)
 @click.option(
@@ -20,9 +20,10 @@ from ..terminal import Reporter
     "--output",
     type=options.OutputPath(),
     required=True,
-    help="MAP.json, LUT.cube, or - to print the JSON.",
+    help="MAP.json, LUT.cube, PROFILE.icc, or - to print the JSON.",
 )
 @options.method_option(options.global_methods())
+@options.like_option
 @click.option(
     "--size",
     type=click.IntRange(2, 256),
@@ -38,6 +39,7 @@ def fit(
     inputs: tuple[str, ...],
     output: str,
     method: str | None,
+    like: str | None,
     size: int,
     recursive: bool,
     force: bool,
@@ -46,13 +48,13 @@ def fit(
 ) -> int:
     """Fit one map from colour to gray on all the INPUTs, and save it.
 
-    MAP.json is for `decolor convert --map` and for Python. LUT.cube is for video and photo tools.
+    MAP.json is for `--map`, `--like` and Python. LUT.cube is for video and photo tools. PROFILE.icc is for
+    soft proofing, which shows the gray while you paint in colour.
     """
-    choice = options.choose(method, flags, needs_map="A map")
-
     from ..batch import maps
     from ..batch.inputs import Reader
 
+    choice = options.choose(method, flags, "A map", None if like is None else maps.load(like))
     reporter = Reporter(quiet)
     maps.run(inputs, output, choice, size, recursive, force, Reader.from_flags(flags), reporter)
     return 1 if reporter.failures else 0

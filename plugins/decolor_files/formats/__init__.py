@@ -5,7 +5,7 @@ They load on first use, so that `--help` needs no imaging library.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Literal
 
@@ -112,13 +112,14 @@ HEIC = Format(
 PNM = Format(
     "PNM",
     "pnm",
-    (".pgm", ".pnm", ".ppm", ".pbm"),
+    (".pgm", ".pnm", ".ppm"),
     rb"P[1-6]\s+[#\d]",
     _DEEP,
     alpha="none",
     frames="pages",
     holds=("comment",),
 )
+PBM = replace(PNM, name="PBM", module="pbm", suffixes=(".pbm",))  # by content it is PNM, which comes first
 PAM = Format("PAM", "pam", (".pam",), rb"P7\r?\n", _DEEP, frames="pages", holds=("comment",))
 PFM = Format("PFM", "pfm", (".pfm",), rb"P[Ff]\s+\d", ("float32",), alpha="none")
 JXL = Format(
@@ -149,7 +150,7 @@ TGA = Format(
 )
 OTHER = Format("image", "other", (), b"")  # whatever else Pillow opens safely; never written
 
-FORMATS = (PNG, JPEG, TIFF, WEBP, GIF, BMP, AVIF, HEIC, PNM, PAM, PFM, JXL, JP2, QOI, TGA)
+FORMATS = (PNG, JPEG, TIFF, WEBP, GIF, BMP, AVIF, HEIC, PNM, PBM, PAM, PFM, JXL, JP2, QOI, TGA)
 BY_NAME = {each.module: each for each in FORMATS}
 _BY_SUFFIX = {suffix: each for each in FORMATS for suffix in each.suffixes}
 

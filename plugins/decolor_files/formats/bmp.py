@@ -52,7 +52,9 @@ def write(picture: Picture, quality: int | None) -> bytes:
     if not resolution.per_inch:  # BMP can state the pixels' shape only through a size
         resolution = Resolution(96, 96 * resolution.y / resolution.x)
     if not frame.has_alpha:
-        return save(image_of(frame.pixels), "BMP", dpi=resolution[:2])
+        return save(
+            image_of(frame.pixels > 0 if picture.levels == 2 else frame.pixels), "BMP", dpi=resolution[:2]
+        )
     # Alpha needs 32-bit pixels and a version 4 header, which Pillow does not write.
     height, width = frame.pixels.shape[:2]
     rows = frame.pixels[::-1, :, [0, 0, 0, 1]].tobytes()

@@ -32,7 +32,7 @@ from ..metadata.tags import IPTC, Metadata, iptc_block, iptc_records, parse_phot
 from ..picture import Admit, Frame, Picture, Pixels, Space, to_depth, unpremultiply
 from ..problem import Problem, Remark
 from . import _channels
-from ._pillow import open_image, pixels_of
+from ._pillow import image_of, open_image, pixels_of, save
 from ._stream import ENDS_EARLY, NO_END_MARK, remaining, take
 
 _DESCRIPTION, _SOFTWARE, _XMP, _IPTC, _PHOTOSHOP, _PROFILE, _LAYERS = (
@@ -107,8 +107,10 @@ def write(picture: Picture, quality: int | None) -> bytes:
     stream = BytesIO()
     with tifffile.TiffWriter(stream, byteorder=order, bigtiff=big) as file:
         for frame, exif in zip(picture.frames, exifs, strict=True):
-            _write_page(file, frame, exif)
+            _write_page(file, frame, exif, one_bit=picture.levels == 2 and not frame.has_alpha)
     _attach_directories(stream, exifs)
+    if picture.levels == 2:
+        _label_group_4(stream)
     return stream.getvalue()
 
 
@@ -240,7 +242,7 @@ def _offset_chroma(chroma: Pixels) -> None:
         raise Problem("Lab TIFF files can be read at 8 and 16 bits only")
 
 
-def _write_page(file: tifffile.TiffWriter, frame: Frame, exif: Exif) -> None:
+def _write_page(file: tifffile.TiffWriter, frame: Frame, exif: Exif, one_bit: bool) -> None:
     tags = frame.metadata
     if tags.resolution:
         exif.set_resolution(tags.resolution)
@@ -265,6 +267,20 @@ def _write_page(file: tifffile.TiffWriter, frame: Frame, exif: Exif) -> None:
             values[code] = Value(kind, data)
     extra: list[Any] = [(code, value.type, value.length, value.data, False) for code, value in values.items()]
     extra += [(code - 1, LONG, 1, 0, False) for code, child in exif.root.children.items() if child]
+    if one_bit:
+        # tifffile cannot code Group 4. It copies the strip as Deflate, and the tag is corrected later.
+        file.write(
+            iter([_group_4(frame.pixels == 0)]),
+            shape=frame.pixels.shape[:2],
+            dtype=bool,
+            photometric="miniswhite",
+            compression="adobe_deflate",
+            rowsperstrip=len(frame.pixels),
+            metadata=None,
+            extratags=extra,
+            **own,
+        )
+        return
     file.write(
         frame.pixels if frame.has_alpha else frame.pixels[..., 0],
         photometric="minisblack",
@@ -276,6 +292,22 @@ def _write_page(file: tifffile.TiffWriter, frame: Frame, exif: Exif) -> None:
         extratags=extra,
         **own,
     )
+
+
+def _group_4(black: Pixels) -> bytes:
+    """The mask as one strip in the fax coding of ITU-T T.6."""
+    coded = save(image_of(black), "TIFF", compression="group4", strip_size=black.size)
+    with tifffile.TiffFile(BytesIO(coded)) as file:
+        (start,), (length,) = file.pages.first.dataoffsets, file.pages.first.databytecounts
+    return coded[start : start + length]
+
+
+def _label_group_4(stream: BytesIO) -> None:
+    stream.seek(0)
+    with tifffile.TiffFile(stream) as file:
+        for page in [each.aspage() for each in file.pages]:
+            if page.bitspersample == 1:
+                page.tags["Compression"].overwrite(COMPRESSION.CCITTFAX4)
 
 
 def _attach_directories(stream: BytesIO, exifs: list[Exif]) -> None:

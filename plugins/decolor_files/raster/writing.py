@@ -41,6 +41,7 @@ class Encoding:
     quality: int | None = None
     background: float = 1.0  # an sRGB gray
     strip: bool = False
+    opaque: bool = False  # with few levels: show the background even where the format has transparency
 
 
 def encode(picture: Picture, kind: Format, encoding: Encoding) -> bytes:
