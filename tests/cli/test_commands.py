@@ -3,9 +3,10 @@
 import json
 import re
 import shlex
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
+import click
 import numpy as np
 import pytest
 
@@ -60,6 +61,17 @@ def test_no_parameter_takes_the_name_of_a_commands_own_flag():
     for command in app.decolor.commands.values():
         flags = [flag for option in command.params for flag in option.opts + option.secondary_opts]
         assert len(flags) == len(set(flags))
+
+
+@pytest.mark.parametrize(
+    ("words", "given"), [([], {}), (["--no-unfold"], {"unfold": False}), (["--unfold"], {"unfold": True})]
+)
+def test_a_switch_that_is_on_by_default_can_be_turned_off(words, given):
+    switch = next(each for each in METHODS["auto"].parameters if each.type is bool)
+    option = options.ParameterOption(replace(switch, name="unfold", default=True), ["auto"])
+    assert (
+        options.given_parameters(click.Command("a", params=[option]).make_context("a", words).params) == given
+    )
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -143,7 +155,7 @@ def test_hand_controls_reach_pictures_stored_maps_and_luts():
     assert np.array_equal(load("direct.png"), wanted)
     assert np.array_equal(load("stored.png"), wanted)
     assert np.abs(load("lut.png")[..., 0].astype(int) - wanted).max() <= 2
-    panel = sheet._panel(two_fills(), options.Choice(METHODS["auto"], {**given, "opposite": True}))
+    panel = sheet._panel(two_fills(), options.MethodChoice(METHODS["auto"], {**given, "opposite": True}))
     assert panel.details[0] == "-m auto --opposite --greens -20 --pins '#f00=70'"
 
 
@@ -246,7 +258,7 @@ def test_the_sheet_holds_the_original_and_every_methods_gray():
 
 
 def test_a_panel_is_labelled_with_its_flags_and_scores():
-    panel = sheet._panel(two_fills(), options.Choice(METHODS["luma"], {"standard": "601"}))
+    panel = sheet._panel(two_fills(), options.MethodChoice(METHODS["luma"], {"standard": "601"}))
     assert panel.title == METHODS["luma"].label
     assert panel.details[0] == "-m luma --standard 601"
     assert panel.details[1].split()[:2] == ["edges", "0.000"]
