@@ -30,7 +30,8 @@ def fuse(
         Measurements in any one unit: no channel is alpha, and no value is white. Integers of up to 32 bits,
         or floats.
     method : {"poisson", "retinex"}
-        How the gradient field is integrated.
+        How the gradient field is integrated: by least squares [1]_, which keeps the tones, or by retinex
+        [2]_, which lifts dim parts.
     progress : callable, optional
         Called with the fraction done. To cancel, raise an exception from it.
     **parameters
@@ -50,6 +51,13 @@ def fuse(
     -----
     UserWarning
         If the first axis is by far the shortest, as in the `(N, H, W)` arrays of rasterio and PyTorch.
+
+    References
+    ----------
+    .. [1] D. A. Socolinsky and L. B. Wolff, "Multispectral image visualization through first order fusion",
+           IEEE Transactions on Image Processing 11(8), 923-931, 2002.
+    .. [2] G. D. Finlayson, R. Montagna and D. Connah, "A Unified Approach to Colour2grey and Image
+           Enhancement Through Gradient Field Integration".
 
     Examples
     --------
