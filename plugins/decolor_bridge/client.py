@@ -101,6 +101,14 @@ class Engine:
         """The map that converting `pixels` uses, or "" for a local method."""
         return str(self._ask("map", pixels, progress, **_conversion(method, parameters, like))[0]["map"])
 
+    def checked_map(self, gray_map: str) -> str:
+        """A map from a file or a preset, as the core writes it. Raises BridgeError if it is unusable."""
+        return str(self._ask("check map", None, None, map=gray_map)[0]["map"])
+
+    def proof_profile(self, gray_map: str) -> bytes:
+        """The map as an ICC profile for soft proofing."""
+        return self._ask("profile", None, None, map=gray_map)[1]
+
     def render(
         self,
         pixels: Pixels,
@@ -147,12 +155,12 @@ class Engine:
         return self._ask("live", pixels, progress, live=options, **_conversion(method, parameters, like))[0]
 
     def _ask(
-        self, operation: str, pixels: Pixels, progress: Progress | None, **arguments: Any
+        self, operation: str, pixels: Pixels | None, progress: Progress | None, **arguments: Any
     ) -> tuple[wire.Header, bytes]:
         answers: list[tuple[wire.Header, bytes]] = []
         self._run(
             operation,
-            {MAIN: pixels},
+            {MAIN: pixels} if pixels else {},
             {**arguments, "slot": MAIN},
             lambda *part: answers.append(part),
             progress,

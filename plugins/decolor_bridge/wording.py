@@ -13,6 +13,24 @@ SAVE = "Save"
 SAVE_PRESET = "Save these settings as a preset"
 DELETE_PRESET = "Delete this preset"
 PRESET_NAME = "Name of the preset"
+DELETE = "Delete"
+INCLUDE_GRAYS = "Include these grays"
+INCLUDE_GRAYS_HELP = "Other pictures then give these colours the same grays, as the pages of a comic should."
+GRAYS = "Grays"
+GRAYS_HELP = "Give other pictures the same grays, or save these."
+KEEP_LAST = "Keep those of the last conversion"
+LOAD_MAP = "Load a gray map…"
+SAVE_MAP = "Save as a gray map…"
+SAVE_PROFILE = "Save as an ICC profile…"
+SOFT_PROOF = "Use for soft proofing"
+FIT_AGAIN = "Fit again"
+FIT_AGAIN_HELP = "Forget the earlier grays, and choose the best ones for this picture as it is now."
+FILE_KINDS = {".json": "Gray maps", ".icc": "ICC profiles"}
+FILE_STEM = "grays"
+THIS_RESULT = "this result"
+LAST_CONVERSION = "the last conversion"
+UNKNOWN_METHOD = "it was made with a method or a setting that this Decolor does not have"
+NO_MAP = "This method looks at neighbouring pixels, so it has no gray map."
 RESET_HELP = "Double-click to reset."
 SCOPE = "Convert"
 SCOPE_CHOICES = (("layers", "Selected layers"), ("whole", "Whole picture"))
@@ -39,6 +57,7 @@ PROGRESS = "Converting to gray"
 WORKING = "Preparing the preview…"
 REFINING = "Approximate preview, refining…"
 NO_LAYER = "Select a layer to convert."
+LONGEST_NAME = 40  # characters
 
 
 def control_label(parameter: Parameter) -> str:
@@ -53,6 +72,31 @@ def hint(can_steer: bool, can_pan: bool) -> str:
 
 def pinned(colour: str, lightness: float) -> str:
     return f"{colour} is pinned at {lightness:.0f}"
+
+
+def quoted(name: str) -> str:
+    """A preset's or file's name, shortened so that it cannot stretch the dialog."""
+    return f"“{name}”" if len(name) <= LONGEST_NAME else f"“{name[: LONGEST_NAME - 1]}…”"
+
+
+def the_preset(name: str) -> str:
+    return f"the preset {quoted(name)}"
+
+
+def confirm_deletion(name: str) -> str:
+    return f"Delete {the_preset(name)}? This cannot be undone."
+
+
+def keeps_grays(origin: str) -> str:
+    return f"Keeps the grays of {origin}."
+
+
+def unusable_grays(origin: str, cause: object) -> str:
+    return f"The grays of {origin} cannot be used: {cause}."
+
+
+def unavailable(scope: str, problem: str) -> str:
+    return f"“{dict(SCOPE_CHOICES)[scope]}” cannot be chosen. {problem}"
 
 
 def one_map(count: int) -> str:
@@ -98,7 +142,7 @@ def already_gray(name: str) -> str:
 
 
 def not_a_layer(name: str) -> str:
-    return f"“{name}” is a mask or a channel, which has no colour. Select a layer instead."
+    return f"“{name}” is a mask or a channel, which has no colour. To convert a layer, select it first."
 
 
 def selection_misses(name: str) -> str:

@@ -68,7 +68,7 @@ def _run(run_mode: Any, image: Any, drawables: list[Any], config: Any) -> None:
 
             settings = arguments.remembered(config)
             output = _offer(image, drawables, settings)
-            ask(engine, output, settings)
+            ask(engine, output, settings, image)
             whole, previewed = output.is_whole, output.pixels
         else:
             settings, whole = arguments.read(config), config.get_property(arguments.WHOLE_IMAGE)

@@ -12,6 +12,7 @@ from decolor_bridge.errors import explain
 from decolor_bridge.progress import Progress
 from decolor_bridge.stored.presets import FILE_NAME, Presets
 from decolor_bridge.stored.settings import Settings
+from decolor_krita.colour.proofing import add_profile
 from decolor_krita.conversion import checks
 from decolor_krita.conversion.run import RunOptions
 from decolor_krita.dialog import DecolorDialog, messages
@@ -60,7 +61,9 @@ def _convert(window: Any) -> str:
     presets = Presets(Path(krita.getAppDataLocation(), FILE_NAME))
     with Engine() as engine:
         work = partial(_fill, offer, engine, settings)
-        dialog = DecolorDialog(engine, offer.output, settings, work, offer.title, offer.live, presets, window)
+        dialog = DecolorDialog(
+            engine, offer.output, settings, work, offer.title, offer.live, presets, add_profile, window
+        )
         try:
             if dialog.exec() != QtWidgets.QDialog.DialogCode.Accepted:
                 return ""

@@ -1,6 +1,10 @@
 """Drawn test pictures, and their way into and out of GIMP."""
 
+import functools
+
 import numpy as np
+
+from decolor_core import decolorize, fit
 
 
 def colours(height=70, width=90, seed=0):
@@ -22,6 +26,19 @@ def chart():
     for place, colour in enumerate([(214, 39, 40), (31, 119, 180), (44, 160, 44)]):
         bars[20:280, 30 + 120 * place : 120 + 120 * place] = colour
     return bars
+
+
+@functools.cache
+def earlier_map():
+    """One with default parameters, under which `chart` has other grays than a fresh fit gives it."""
+    earlier = fit(chart(), like=fit(chart(), "mixer", red=0.8, green=0.0, blue=0.2))
+    assert np.abs(decolorize(chart(), like=earlier).astype(int) - decolorize(chart())).max() > 20
+    return earlier
+
+
+def shows_warning(shown):
+    """Whether a screenshot has a good patch of amber."""
+    return (np.asarray(shown)[..., :3] == (0xFF, 0xDF, 0x80)).all(axis=2).sum() > 2000
 
 
 def with_alpha(rgb):

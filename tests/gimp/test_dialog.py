@@ -1,17 +1,16 @@
 """The dialog in real GIMP on a virtual screen, worked by keyboard and mouse."""
 
-import json
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from decolor_bridge.stored.presets import FILE_NAME, OURS
+from decolor_bridge.stored.presets import BUILT_IN, FILE_NAME
 from decolor_core import decolorize, fit
 from decolor_core.color import gray_to_lightness
 from gimp.documents import add_filter, mixed_document
-from gimp.pictures import add, assert_gray, canvas, chart, colours, open_picture, photograph, pixels, stored
+from gimp.pictures import add, assert_gray, canvas, chart, colours, photograph, pixels, stored
 from gimp.user import SCREEN, at_the_screen
 from support.editors import wait_for
 
@@ -22,35 +21,9 @@ SOURCE = stored(colours(300, 400))
 LEFT, RIGHT = np.s_[40, 10:190], np.s_[40, 210:]  # parts of one row, on either side of the split
 
 
-@pytest.fixture(scope="module", params=["own numpy", "numpy hidden"])
-def screen(request):
-    with at_the_screen(hide_numpy=request.param == "numpy hidden") as user:
-        yield user
-
-
-@pytest.fixture
-def user(screen):
-    for remembered in screen.gimp.home.gimp_plugins.parent.glob("plug-in-settings/*decolor*"):
-        remembered.unlink()
-    yield screen
-    if screen.gimp.plug_in_processes():  # a failed test must not spoil the next
-        screen.close_dialog("Escape")
-
-
-def open_on(user, source):
-    open_picture(user.gimp, source)
-    user.gimp.show("picture")
-    user.open_dialog()
-
-
-def settings_of(user, name):
-    code = f"result = bytes(item({name!r}).get_parasite('decolor-recipe').get_data())"
-    return json.loads(user.gimp.execute(code))["parameters"]
-
-
 def test_change_a_control_apply_undo_and_repeat(user):
     expected = decolorize(SOURCE, "grundland", enhancement=0.9)
-    open_on(user, SOURCE)
+    user.open_on(SOURCE)
     before = user.gimp.snapshot()
     user.find(SOURCE[LEFT], "the original beside the split")
     user.press("alt+u")  # Published
@@ -84,7 +57,7 @@ def test_settings_that_the_first_release_remembered(user):
     folder = user.gimp.home.gimp_plugins.parent / "plug-in-settings"
     folder.mkdir(exist_ok=True)
     shutil.copy(Path(__file__).with_name("remembered-1.last"), folder / REMEMBERED)
-    open_on(user, SOURCE)
+    user.open_on(SOURCE)
     user.close_dialog()
     expected = decolorize(SOURCE, "grundland", enhancement=0.8)
     assert_gray(pixels(user.gimp.snapshot()["picture (gray)"]), SOURCE, expected, levels=0)
@@ -115,7 +88,7 @@ def test_the_whole_picture_comes_first_until_the_user_chooses(user):
     user.type_in_first_slider("0.4", confirm=False)
     user.close_dialog()
     assert [name for name in user.gimp.snapshot() if name not in before] == [f"{n} (gray)" for n in names]
-    assert settings_of(user, "loose (gray)")["strength"] == 0.4
+    assert user.settings_of("loose (gray)")["strength"] == 0.4
     user.undo_to(before)
     assert user.gimp.execute("result = item('loose').get_parasite_list()") == []
 
@@ -143,12 +116,12 @@ def test_the_preview_shows_the_layers_together_with_their_filters(user):
 
 def test_steer_by_dragging_then_change_your_mind(user):
     source = photograph()
-    open_on(user, source)
+    user.open_on(source)
     x, y = user.find(decolorize(source)[RIGHT], "the preview")
     user.drag(x + 50, y, 0, 60)  # down, on the sky
     user.press("alt+n")
     user.close_dialog()
-    chosen, steered = settings_of(user, "picture (gray)"), user.gimp.snapshot()
+    chosen, steered = user.settings_of("picture (gray)"), user.gimp.snapshot()
     assert (chosen["blues"], chosen["cyans"] < 0, chosen["greens"], chosen["pins"]) == (-20, True, 0, "")
     assert_gray(pixels(steered["picture (gray)"]), source, decolorize(source, **chosen))
 
@@ -165,12 +138,12 @@ def test_steer_by_dragging_then_change_your_mind(user):
     assert list(after) == list(steered)
     assert_gray(pixels(after["picture (gray)"]), source, decolorize(source, **chosen))
     user.undo_to(steered)
-    assert settings_of(user, "picture (gray)")["blues"] == -20
+    assert user.settings_of("picture (gray)")["blues"] == -20
 
 
 def test_pin_a_colour_of_a_chart(user):
     source = chart()
-    open_on(user, source)
+    user.open_on(source)
     gray = decolorize(source)[100, 300]
     x, y = user.find(np.array([(44, 160, 44)] * 9 + [(gray,) * 3] * 9, np.uint8), "green beside its gray")
     user.click(x - 15, y + 45)
@@ -183,9 +156,9 @@ def test_pin_a_colour_of_a_chart(user):
 
 def test_presets_zoom_and_help(user):
     source, stored_presets = photograph(), user.gimp.home.gimp_plugins.parent / FILE_NAME
-    open_on(user, source)
+    user.open_on(source)
     user.press("alt+e", "Down")
-    yellow = OURS["Yellow filter"].parameters
+    yellow = BUILT_IN["Yellow filter"].parameters
     user.find(decolorize(source, **yellow)[RIGHT], "the first filter")
     user.type_in_first_slider("0.5")
     user.press("alt+e", "Tab", "space")
@@ -199,6 +172,7 @@ def test_presets_zoom_and_help(user):
     user.press("alt+e", "End")
     x, y = user.find(mine[RIGHT], "the saved preset")
     user.press("Tab", "Tab", "space")
+    user.answer("alt+d")
     wait_for(lambda: "Sky" not in stored_presets.read_text(), "the preset to be deleted")
 
     user.click(x + 90, y + 110, button=4, times=2)  # the wheel, to 300%
@@ -216,6 +190,6 @@ def test_presets_zoom_and_help(user):
 def test_a_dense_screen_gets_every_pixel():
     source = photograph()[:299, :399]  # odd sizes are no whole number of logical pixels
     with at_the_screen(scale=2) as user:
-        open_on(user, source)
+        user.open_on(source)
         user.press("alt+1")
         user.find(decolorize(source)[RIGHT], "one pixel of the picture in each of the screen")

@@ -1,10 +1,12 @@
 """Works real GIMP by keyboard and mouse, on a virtual screen of a small laptop's size."""
 
 import contextlib
+import json
 import time
 
 import numpy as np
 
+from gimp.pictures import open_picture
 from gimp.remote import Gimp
 from support.editors import installed_home, wait_for
 
@@ -34,6 +36,30 @@ class User:
         self.desktop.xdotool("mousemove", 0, 0)
         self.press_in_image("alt+r", "c")  # Filters > Decolor...
         self.window = self.desktop.window(TITLE)
+
+    def open_on(self, source):
+        open_picture(self.gimp, source)
+        self.gimp.show("picture")
+        self.open_dialog()
+
+    def settings_of(self, name):
+        code = f"result = bytes(item({name!r}).get_parasite('decolor-recipe').get_data())"
+        return json.loads(self.gimp.execute(code))["parameters"]
+
+    def answer(self, key, text=""):
+        """Wait for a window above the dialog, type in it, and close it with a key."""
+
+        def has_focus():
+            return self.desktop.xdotool("getactivewindow", check=False) in (self.window, "")
+
+        wait_for(lambda: not has_focus(), "a question", timeout=60)
+        above = self.desktop.xdotool("getactivewindow")
+        for part in (text[:1], text[1:]):  # a file chooser loses keys while it opens its field
+            self.desktop.xdotool("sleep", 1, "type", part)
+        self.desktop.xdotool("sleep", 0.5, "key", key)
+        wait_for(
+            lambda: self.desktop.xdotool("getactivewindow", check=False) not in (above, ""), "its end", 60
+        )
 
     def type_in_first_slider(self, number, confirm=True):
         self.press("alt+e", "Tab", "Tab", "ctrl+a")  # from the presets

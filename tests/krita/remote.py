@@ -102,7 +102,7 @@ def bare_python(home):
     return contextlib.closing(Remote(home, home.start, command))
 
 
-def krita_window(desktop):
+def krita_window(desktop, opengl=False):
     """The whole of Krita, with one more plug-in that answers the test."""
     home = desktop.home
     plugins, config = home.krita_resources / "pykrita", home.path / ".config"
@@ -114,5 +114,5 @@ def krita_window(desktop):
     (plugins / "remote_control.desktop").write_text(WINDOW_PLUGIN)
     with (config / "kritarc").open("a") as kritarc:
         kritarc.write("\n[python]\nenable_remote_control=true\n")
-    (config / "kritadisplayrc").write_text("[General]\nOpenGLRenderer=none\n")
+    (config / "kritadisplayrc").write_text(f"[General]\nOpenGLRenderer={'desktop' if opengl else 'none'}\n")
     return contextlib.closing(Remote(home, desktop.start, ["krita", "--nosplash"]))

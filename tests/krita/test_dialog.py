@@ -31,9 +31,14 @@ application = QtWidgets.QApplication(["test"])
 ANSWER = """
 def answer():
     question = QtWidgets.QApplication.activeModalWidget()
-    question.setTextValue(text)
+    question.name.setText(text)
     question.accept()
 QtCore.QTimer.singleShot(0, answer)
+"""
+AGREE = """
+QtCore.QTimer.singleShot(0, lambda: next(
+    button for button in QtWidgets.QApplication.activeModalWidget().buttons() if button.text() == "Delete"
+).click())
 """
 OPEN = """
 engine, settings, strips, gate = Engine(), Settings.from_json(remembered), [], threading.Event()
@@ -47,7 +52,8 @@ def work(method, parameters, live, progress):
     engine.convert(pixels, method, parameters, write, progress)
 
 output = Output(settings, Scope(lambda: pixels, why_new_layer=why), Scope(lambda: pixels))
-result = dialog = DecolorDialog(engine, output, settings, work, "<b>Zoë</b>", LiveOffer(), Presets(None))
+offers = LiveOffer(), Presets(None), None
+result = dialog = DecolorDialog(engine, output, settings, work, "<b>Zoë</b>", *offers)
 dialog.resize(1100, 680)
 dialog.show()
 """
@@ -198,6 +204,7 @@ def test_presets_are_applied_saved_and_deleted(dialog, python):
     dialog["reset"].click()
     dialog.choose(dialog["presets"], "<b>Mine")
     assert parameters(dialog)["reds"] == 3
+    python.execute(AGREE)
     dialog["delete_preset"].click()
     assert dialog["presets"].findData("<b>Mine") == -1
 
@@ -274,7 +281,7 @@ def test_remembered_settings(python):
             "desaturated",
         )
         assert dialog.one("QDoubleSpinBox", "enhancement").value() == 0.25
-        assert all(dialog[name].isChecked() for name in ("new_layer", "actual_size", "lost_contrast"))
+        assert all(dialog[name].isChecked() for name in ("new_layer", "fit", "lost_contrast"))
 
 
 def test_a_forced_new_layer_is_explained_and_not_remembered(python):

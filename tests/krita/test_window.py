@@ -244,7 +244,7 @@ def test_a_dead_worker_gives_a_message_and_no_change(window):
     (worker,) = (pid for pid, line in window.remote.home.processes().items() if "worker/main.py" in line)
     window.remote.module("os").kill(worker, 9)
     dialog.set_method("luma")  # the first choice may be converted already
-    dialog.until(lambda: "install.py" in dialog["status"].text(), "the message")
+    dialog.until(lambda: "install.py" in dialog["failure"].text(), "the message")
     assert not dialog.button("OK").isEnabled()
     dialog.window.accept()
     assert "install.py" in window.message()

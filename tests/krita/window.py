@@ -2,6 +2,8 @@
 
 import contextlib
 
+import numpy as np
+
 from support.editors import wait_for
 
 from . import remote
@@ -53,9 +55,9 @@ result = [node.name() for node in Krita.instance().activeWindow().activeView().s
 class Window(Studio):
     @classmethod
     @contextlib.contextmanager
-    def start(cls, home, size=(1366, 768)):
+    def start(cls, home, size=(1366, 768), opengl=False):
         (home.path / ".config/kritashortcutsrc").write_text(SHORTCUT)
-        with home.desktop(size) as desktop, remote.krita_window(desktop) as krita:
+        with home.desktop(size) as desktop, remote.krita_window(desktop, opengl) as krita:
             yield cls(krita, desktop)
 
     def __init__(self, remote, desktop):
@@ -182,6 +184,22 @@ class Window(Studio):
     def open_dialog(self):
         self.trigger()
         return self.dialog()
+
+    def open_on(self, rgb):
+        """A new document, and the dialog on it."""
+        document, _ = self.photo(np.dstack([rgb, np.full(rgb.shape[:2], 255, np.uint8)]))
+        self.show(document)
+        return document, self.open_dialog()
+
+    def answer(self, kind, text=""):
+        """Type in a window above the dialog, press Enter, and return the words that it showed."""
+        above = self._modal(kind)
+        wait_for(above.isActiveWindow, "the focus")
+        words = above.text() if kind == "QMessageBox" else ""
+        self.desktop.xdotool("type", text)
+        self.desktop.xdotool("key", "Return")
+        wait_for(self._modal("DecolorDialog").isActiveWindow, "the dialog")
+        return words
 
     def is_drafted(self, dialog):
         """Whether the conversion that runs behind the idle preview has finished."""

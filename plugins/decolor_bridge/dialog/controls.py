@@ -7,6 +7,7 @@ from typing import Any
 from decolor_core import DEFAULT_METHOD, METHODS, Method, Parameter
 
 PLAIN = ("luminance", "luma", "average", "lightness", "value", "minimum", "mixer")
+WARNING_COLOURS = ("#ffdf80", "#2b2100")  # background and text: the same in light and dark themes
 
 
 @dataclass(frozen=True)

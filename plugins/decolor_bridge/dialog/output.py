@@ -14,13 +14,14 @@ LAYERS, WHOLE = "layers", "whole"
 
 @dataclass(frozen=True)
 class Scope:
-    """One side of the choice, as the editor finds it."""
+    """The selected layers or the whole picture, as the editor describes them."""
 
     read: Callable[[], Pixels]
     note: str = ""
     why_new_layer: str = ""  # if the result cannot replace the pixels
     problem: str = ""  # if it cannot be converted
     count: int = 1  # of layers
+    warning: str = ""  # if converting it would lose something
 
 
 class Output:
@@ -66,13 +67,19 @@ class Output:
 
     @property
     def note(self) -> str:
-        """What OK will do, and why the other side cannot be chosen."""
+        """What OK will do."""
         chosen = self._scopes[self.scope]
-        notes = [*map(self.problem, self._scopes), chosen.note, chosen.why_new_layer]
+        notes = [chosen.note, chosen.why_new_layer]
         if chosen.count > 1:
             is_global = METHODS[self._settings.method].is_global
             notes.append(wording.one_map(chosen.count) if is_global else wording.EACH_ALONE)
         return " ".join(filter(None, notes))
+
+    @property
+    def warning(self) -> str:
+        """What OK would lose, and why the other scope cannot be chosen."""
+        refusals = [wording.unavailable(name, s.problem) for name, s in self._scopes.items() if s.problem]
+        return " ".join(filter(None, [self._scopes[self.scope].warning, *refusals]))
 
     def problem(self, scope: str) -> str:
         return self._scopes[scope].problem

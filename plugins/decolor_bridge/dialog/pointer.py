@@ -5,17 +5,18 @@ from collections.abc import Callable
 from decolor_bridge.dialog.viewport import Viewport
 
 PIXELS_PER_LIGHTNESS = 3  # of a drag, at a screen scale of 1
+DEAD_ZONE = 5  # pixels of that kind; a shorter move is a click
 
 Steer = Callable[[float], object]  # takes the L* dragged so far
 
 
 class Pointer:
-    """A press decides what the drag does, so that the three never mix."""
+    """The place of a press decides which of the three its whole drag does."""
 
-    def __init__(self, viewport: Viewport, take_colour: Callable[[float, float], Steer]) -> None:
+    def __init__(self, viewport: Viewport, start_steering: Callable[[float, float], Steer]) -> None:
         self.has_split = self.can_steer = False
-        self._viewport, self._take_colour = viewport, take_colour
-        self._follow: Callable[[float, float], object] | None = None
+        self._viewport, self._start_steering = viewport, start_steering
+        self._on_drag: Callable[[float, float], object] | None = None
 
     def cursor(self, x: float, y: float) -> str:
         """What a plain press here would do: "split", "steer", "pan" or nothing."""
@@ -29,21 +30,38 @@ class Pointer:
 
     def press(self, x: float, y: float, pan: bool) -> None:
         viewport, action = self._viewport, "pan" if pan else self.cursor(x, y)
-        self._follow = None
+        self._on_drag = None
         if action == "split":
-            self._follow = lambda x, y: viewport.move_split(x)
+            self._on_drag = lambda x, y: viewport.move_split(x)
             viewport.move_split(x)
         elif action == "pan":
             point = viewport.in_picture(x, y)
-            self._follow = lambda x, y: viewport.move(point, x, y)
+            self._on_drag = lambda x, y: viewport.move(point, x, y)
         elif action == "steer":
-            steer, pace = self._take_colour(x, y), PIXELS_PER_LIGHTNESS * viewport.scale
-            # Up lightens, as in Lightroom, and so does right, as in Photoshop. The longer of the two counts.
-            self._follow = lambda to_x, to_y: steer(max(y - to_y, to_x - x, key=abs) / pace)
+            self._on_drag = _AxisLock(x, y, viewport.scale, self._start_steering(x, y)).move
 
     def drag(self, x: float, y: float) -> None:
-        if self._follow:
-            self._follow(x, y)
+        if self._on_drag:
+            self._on_drag(x, y)
 
     def release(self) -> None:
-        self._follow = None
+        self._on_drag = None
+
+
+class _AxisLock:
+    """Turns a drag into L*. Up lightens, as in Lightroom, and so does right, as in Photoshop.
+
+    The first move beyond the dead zone picks the axis for good, since on a diagonal the two disagree.
+    """
+
+    def __init__(self, x: float, y: float, scale: float, steer: Steer) -> None:
+        self._start, self._scale, self._steer = (x, y), scale, steer
+        self._is_horizontal: bool | None = None
+
+    def move(self, x: float, y: float) -> None:
+        right, up = (x - self._start[0]) / self._scale, (self._start[1] - y) / self._scale
+        if self._is_horizontal is None:
+            if max(abs(right), abs(up)) < DEAD_ZONE:
+                return
+            self._is_horizontal = abs(right) > 2 * abs(up)  # the hint says up or down, so that is favoured
+        self._steer((right if self._is_horizontal else up) / PIXELS_PER_LIGHTNESS)

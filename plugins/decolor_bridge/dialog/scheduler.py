@@ -1,7 +1,8 @@
-"""Renders previews on a background thread, always for the latest wish."""
+"""Renders previews on a background thread, always for the latest request."""
 
+import contextlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,7 +22,7 @@ Prepare = Callable[[str, dict[str, Any], Progress], object]
 
 
 @dataclass(frozen=True)
-class Wish:
+class PreviewRequest:
     """Everything that the dialog wants drawn."""
 
     pixels: Pixels
@@ -37,9 +38,9 @@ class Wish:
 
 
 class Scheduler:
-    """For each wish: a quick frame, then stale thumbnails, then the exact frame if the quick one was not.
+    """For each request: a quick frame, the outdated thumbnails, then the exact frame if that differs.
 
-    A newer wish interrupts all but the quick frame, so that a dragged slider still gets pictures.
+    A newer request interrupts all but the quick frame, so that a dragged slider still gets pictures.
     """
 
     def __init__(self, engine: Engine, notify: Callable[[], object], prepare: Prepare | None) -> None:
@@ -49,18 +50,19 @@ class Scheduler:
         self.status = wording.WORKING
         self.failed = False
         self._engine, self._notify, self._prepare = engine, notify, prepare
-        self._thumbnails_made: dict[str, object] = {}
+        self._thumbnail_inputs: dict[str, object] = {}
         self._colours: tuple[Pixels, Scene, Frame] | None = None
-        self._wish: Wish | None = None
-        self._news = threading.Event()
-        self._closing = False
-        self._thread = threading.Thread(target=self._work, name="decolor-preview", daemon=True)
+        self._request: PreviewRequest | None = None
+        self._wake = threading.Event()
+        self._engine_lock = threading.Lock()
+        self._is_closing = self._is_paused = False
+        self._thread = threading.Thread(target=self._run, name="decolor-preview", daemon=True)
         self._thread.start()
 
-    def request(self, wish: Wish) -> None:
-        if wish != self._wish:
-            self._wish = wish
-            self._news.set()
+    def submit(self, request: PreviewRequest) -> None:
+        if request != self._request:
+            self._request = request
+            self._wake.set()
 
     def colours_near(self, pixels: Pixels, x: float, y: float) -> list[Colour]:
         """The colours at and around a point of the picture; none if that has not been shown."""
@@ -72,66 +74,86 @@ class Scheduler:
             frame, int((x - left) * frame.width / width), int((y - top) * frame.height / height)
         )
 
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[Engine]:
+        """Lend the engine to the caller's thread, once the quick frame is done. The preview then goes on."""
+        self._is_paused = True
+        try:
+            with self._engine_lock:
+                yield self._engine
+        finally:
+            self._is_paused = False
+            self._wake.set()
+
     def close(self) -> None:
-        self._closing = True
-        self._news.set()
+        self._is_closing = True
+        self._wake.set()
         self._thread.join()
 
-    def _work(self) -> None:
-        while self._news.wait():
-            self._news.clear()
-            if self._closing or self._wish is None:
+    def _run(self) -> None:
+        while self._wake.wait():
+            self._wake.clear()
+            if self._is_closing:
                 return
             try:
-                self._fulfil(self._wish)
+                with self._engine_lock:
+                    if self._request is not None:
+                        self._render(self._request)
             except Cancelled:
                 continue
             except Exception as error:
                 self.status, self.failed = explain(error), True
                 self._notify()
 
-    def _fulfil(self, wish: Wish) -> None:
-        if wish.method == steering.METHOD.name:
-            self._survey(wish)
-        frame = self._engine.render(*wish.choice, wish.scene, self._stop_if_closing, wish.like)
-        self._show(frame, wish)
-        if len(wish.parameters) > 1:
-            self._draw_thumbnails(wish)
-        if not frame.exact and not self._news.wait(PAUSE_BEFORE_REFINING):
-            exact = replace(wish.scene, draft=False)
-            self._show(self._engine.render(*wish.choice, exact, self._stop_if_outdated, wish.like), wish)
-        if self._prepare and not self._news.wait(PAUSE_BEFORE_REFINING):
-            self._prepare(wish.method, wish.parameters[wish.method], self._stop_if_outdated)
+    def _render(self, request: PreviewRequest) -> None:
+        if request.method == steering.METHOD.name:
+            self._fetch_colours(request)
+        frame = self._engine.render(*request.choice, request.scene, self._stop_if_closing, request.like)
+        self._show(frame, request)
+        if len(request.parameters) > 1:
+            self._draw_thumbnails(request)
+        if not frame.exact and not self._wake.wait(PAUSE_BEFORE_REFINING):
+            exact = replace(request.scene, draft=False)
+            self._show(
+                self._engine.render(*request.choice, exact, self._stop_if_outdated, request.like), request
+            )
+        if self._prepare and not self._wake.wait(PAUSE_BEFORE_REFINING):
+            self._prepare(request.method, request.parameters[request.method], self._stop_if_outdated)
 
-    def _survey(self, wish: Wish) -> None:
+    def _fetch_colours(self, request: PreviewRequest) -> None:
         """Fetch what steering needs: the palette, and the colours that the pointer can be over."""
-        view, stop = Scene(wish.scene.area, wish.scene.size), self._stop_if_closing
-        if self._colours is None or self._colours[:2] != (wish.pixels, view):
-            self._colours = wish.pixels, view, self._engine.colours(wish.pixels, view, stop)
-        self.palette = self._engine.palette(*wish.choice, wish.scene.live, stop, wish.like)
+        view, stop = Scene(request.scene.area, request.scene.size), self._stop_if_closing
+        if self._colours is None or self._colours[:2] != (request.pixels, view):
+            self._colours = request.pixels, view, self._engine.colours(request.pixels, view, stop)
+        self.palette = self._engine.palette(*request.choice, request.scene.live, stop, request.like)
 
-    def _draw_thumbnails(self, wish: Wish) -> None:
-        for method, parameters in wish.parameters.items():
-            wanted = wish.pixels, parameters, wish.thumbnail, wish.like
-            if self._thumbnails_made.get(method) != wanted:
+    def _draw_thumbnails(self, request: PreviewRequest) -> None:
+        for method, parameters in request.parameters.items():
+            wanted = request.pixels, parameters, request.thumbnail, request.like
+            if self._thumbnail_inputs.get(method) != wanted:
                 self._stop_if_outdated()
                 thumbnail = self._engine.render(
-                    wish.pixels, method, parameters, wish.thumbnail, self._stop_if_outdated, wish.like
+                    request.pixels,
+                    method,
+                    parameters,
+                    request.thumbnail,
+                    self._stop_if_outdated,
+                    request.like,
                 )
                 self.thumbnails = {**self.thumbnails, method: thumbnail}  # the UI may be reading the old one
-                self._thumbnails_made[method] = wanted
+                self._thumbnail_inputs[method] = wanted
                 self._notify()
 
-    def _show(self, frame: Frame, wish: Wish) -> None:
+    def _show(self, frame: Frame, request: PreviewRequest) -> None:
         # A global method's draft differs only along edges, and a notice would flicker at every move.
-        is_rough = not (frame.exact or METHODS[wish.method].is_global)
+        is_rough = not (frame.exact or METHODS[request.method].is_global)
         self.frame, self.status, self.failed = frame, wording.REFINING if is_rough else "", False
         self._notify()
 
     def _stop_if_closing(self, fraction: float) -> None:
-        if self._closing:
+        if self._is_closing:
             raise Cancelled
 
     def _stop_if_outdated(self, fraction: float = 0.0) -> None:
-        if self._closing or self._news.is_set():
+        if self._is_closing or self._is_paused or self._wake.is_set():
             raise Cancelled

@@ -13,12 +13,13 @@ from decolor_core.host import Colour, hue_shares, pins
 
 METHOD = METHODS["auto"]
 PINS = "pins"
+REARRANGING = ("opposite", "unfold")  # the parameters that need a new fit; the others act on top of one
 SAME_COLOUR = 24  # levels apart; JPEG and smoothed edges stray this far from a flat colour
-LEAST_SHARE = 0.03  # below it a colour is too near to gray for the sliders to show
+LEAST_SHARE = 0.03  # below it a colour is too near to gray for a hue slider to move it visibly
 
 
 def with_pin(text: str, colour: Colour, lightness: float | None) -> str:
-    """The value of `pins` with this colour at the nearest L* that the others allow, or for None let go."""
+    """The `pins` text with this colour at the nearest L* that the other pins allow. None unpins it."""
     pinned = pins.parse(text)
     if lightness is None:
         return pins.to_text({other: value for other, value in pinned.items() if other != colour})
@@ -28,10 +29,16 @@ def with_pin(text: str, colour: Colour, lightness: float | None) -> str:
     return text
 
 
-def with_pins_shown(fitted: Sequence[Swatch], text: str) -> list[Swatch]:
-    """Every pin has a swatch, so that none acts unseen, as one left from another picture would."""
+def pins_among(text: str, palette: Sequence[Swatch]) -> str:
+    """The `pins` text without the colours that are not in the palette."""
+    colours = {swatch.rgb for swatch in palette}
+    return pins.to_text({colour: value for colour, value in pins.parse(text).items() if colour in colours})
+
+
+def editable_swatches(palette: Sequence[Swatch], text: str) -> list[Swatch]:
+    """The palette without its grays, which cannot be pinned, and with every pin, so that none acts unseen."""
     pinned = [Swatch(to_hex(colour), lightness, True) for colour, lightness in pins.parse(text).items()]
-    return list({swatch.colour: swatch for swatch in (*fitted, *pinned)}.values())
+    return list({swatch.colour: swatch for swatch in (*palette, *pinned) if swatch.can_pin}.values())
 
 
 def colours_near(frame: Frame, x: int, y: int) -> list[Colour]:
@@ -49,7 +56,7 @@ class Drag:
 
     def __init__(self, near: Sequence[Colour], palette: Sequence[Swatch], values: Mapping[str, Any]) -> None:
         self._start = dict(values)
-        distances = {s: min(math.dist(s.rgb, colour) for colour in near) for s in palette if s.can_pin}
+        distances = {s: min(math.dist(s.rgb, colour) for colour in near) for s in palette}
         nearest = min(distances, key=distances.__getitem__, default=None)
         self.swatch = nearest if nearest and distances[nearest] <= SAME_COLOUR else None
         red, green, blue = (round(sum(channel) / len(near)) for channel in zip(*near, strict=True))
@@ -68,7 +75,7 @@ class Drag:
         }
 
     def report(self, values: Mapping[str, Any]) -> str:
-        """Those parameters in words."""
+        """The changed parameters in words, for the hint line."""
         if self.swatch:
             lightness = pins.parse(values[PINS]).get(self.swatch.rgb)
             return wording.NO_PIN if lightness is None else wording.pinned(self.swatch.colour, lightness)

@@ -74,10 +74,10 @@ class Viewport:
     def zoom_at(self, x: float, y: float, steps: int) -> None:
         """Zoom in or out about (x, y). Zooming out ends at the fit."""
         point, fitting = self.in_picture(x, y), _fitting_zoom(self.picture, self.room)
-        ladder = [fitting, *(zoom for zoom in ZOOMS if zoom > fitting)]
-        rung = sum(zoom <= (self.zoom or fitting) for zoom in ladder[1:])
-        rung = min(max(rung + steps, 0), len(ladder) - 1)
-        self.zoom = ladder[rung] if rung else None
+        levels = [fitting, *(zoom for zoom in ZOOMS if zoom > fitting)]
+        index = sum(zoom <= (self.zoom or fitting) for zoom in levels[1:])
+        index = min(max(index + steps, 0), len(levels) - 1)
+        self.zoom = levels[index] if index else None
         self.move(point, x, y)
 
     def _span(self, axis: int, zoom: float) -> tuple[int, int]:

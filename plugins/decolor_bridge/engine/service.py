@@ -10,11 +10,13 @@ from typing import Any
 from decolor_bridge.engine.buffers import Array, DecodedPixels
 from decolor_bridge.engine.maps import FitOptions, Maps
 from decolor_bridge.engine.preview import View
+from decolor_bridge.errors import BridgeError
 from decolor_bridge.pixels import Buffer, Pixels
 from decolor_bridge.progress import Progress, portion
 from decolor_bridge.scene import Scene
 from decolor_bridge.wire import Deliver, Header
-from decolor_core import METHODS, decolorize
+from decolor_core import METHODS, GrayMap, decolorize
+from decolor_core.host import proof_profile
 
 QUICK_PIXELS = 100_000  # up to here a local method needs no draft
 QUICK_SAMPLES = 400_000  # and up to here a view of a global one
@@ -37,6 +39,12 @@ class Service:
         if operation == "load":
             self._loaded[slot] = Pixels.unpack(arguments["layout"], buffers)
             self._jobs.pop(slot, None)
+            return
+        if operation == "check map":
+            deliver({"map": _parsed(arguments["map"]).to_json()}, b"")
+            return
+        if operation == "profile":
+            deliver({}, proof_profile(_parsed(arguments["map"])))
             return
         progress(0.0)
         job, progress = self._job(slot, progress)
@@ -151,6 +159,13 @@ class Job:
             gray = decolorize(self._picture.weighted, options.method, progress=progress, **options.parameters)
             self._whole = options, gray
         return self._whole[1]
+
+
+def _parsed(gray_map: str) -> GrayMap:
+    try:
+        return GrayMap.from_json(gray_map)
+    except ValueError as error:
+        raise BridgeError(str(error)) from None
 
 
 def _at_scale(options: FitOptions, scale: float) -> dict[str, Any]:

@@ -1,22 +1,22 @@
-"""Named settings: a few of ours, and the user's in a file."""
+"""Named settings: a few built in, and the user's in a file."""
 
-import contextlib
 import json
-import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from decolor_bridge.errors import BridgeError
+from decolor_bridge.stored.files import write_atomically
 from decolor_bridge.stored.settings import checked_choice
 from decolor_core.host import SWATCHES
 
 FILE_NAME = "decolor-presets.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # adds `gray_map`. A file with none is written as version 1, which 0.2.0 reads too.
 
 
 class Preset(NamedTuple):
     method: str
     parameters: dict[str, Any]  # all of the method's
+    gray_map: str = ""  # as JSON, if the preset includes its grays
 
 
 def _automatic(strength: float, *hues: float) -> Preset:
@@ -25,7 +25,7 @@ def _automatic(strength: float, *hues: float) -> Preset:
 
 # A filter on the lens lightens its own colour and darkens the opposite one, whatever the picture holds.
 # So the filters start from plain luminance.
-OURS = {
+BUILT_IN = {
     "Default": _automatic(1),
     "Yellow filter": _automatic(0, 8, 10, 3, -10, -18, -4),
     "Orange filter": _automatic(0, 20, 12, -8, -20, -26, 5),
@@ -44,39 +44,38 @@ class Presets:
         self.saved: dict[str, Preset] = {}
         self.problem = ""  # why some or all of the file's presets are missing from the list
         try:
-            self._keep(self._read())
+            self._adopt(self._read())
         except BridgeError as error:
             self.problem = str(error)
 
     @property
     def all(self) -> dict[str, Preset]:
-        return OURS | self.saved
+        return BUILT_IN | self.saved
 
     def save(self, name: str, preset: Preset) -> str:
         """Replaces a saved preset of that name. Returns the name as stored."""
         name = " ".join(name.split())
         if not name:
             raise BridgeError("A preset needs a name.")
-        if name in OURS:
+        if name in BUILT_IN:
             raise BridgeError(f"“{name}” comes with Decolor. Choose another name.")
-        self._write(self._read() | {name: preset._asdict()})
+        entry = {field: value for field, value in preset._asdict().items() if value != ""}
+        self._write(self._read() | {name: entry})
         return name
 
     def delete(self, name: str) -> None:
-        if name in OURS:
+        if name in BUILT_IN:
             raise BridgeError(f"“{name}” comes with Decolor, and cannot be deleted.")
         self._write({other: entry for other, entry in self._read().items() if other != name})
 
-    def _keep(self, entries: dict[str, Any]) -> None:
+    def _adopt(self, entries: dict[str, Any]) -> None:
         self._entries, self.saved, self.problem = entries, {}, ""
         for name, entry in sorted(entries.items(), key=lambda named: named[0].casefold()):
             try:
-                self.saved[name] = Preset(*checked_choice(entry["method"], entry["parameters"]))
-            except (
-                KeyError,
-                TypeError,
-                ValueError,
-            ) as error:  # it stays in the file, perhaps for a later release
+                choice = checked_choice(entry["method"], entry["parameters"])
+                self.saved[name] = Preset(*choice, str(entry.get("gray_map", "")))
+            except (KeyError, TypeError, ValueError) as error:
+                # The entry stays in the file, since a later release may have written it.
                 cause = f"it has no {error}" if isinstance(error, KeyError) else error
                 self.problem = f"The preset “{name}” in {self._path} cannot be used: {cause}"
 
@@ -104,15 +103,7 @@ class Presets:
 
     def _write(self, entries: dict[str, Any]) -> None:
         if self._path is not None:
-            path = self._path.resolve()  # a link, as to a shared folder, stays one
-            draft = path.with_name(f"{path.name}.{os.getpid()}.tmp")
-            text = json.dumps({"version": FORMAT_VERSION, "presets": entries}, indent=2)
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_text(text + "\n", encoding="utf-8")
-                draft.replace(path)
-            except OSError as error:
-                with contextlib.suppress(OSError):
-                    draft.unlink()
-                raise BridgeError(f"Decolor cannot write {self._path} ({error.strerror}).") from None
-        self._keep(entries)
+            has_grays = any(isinstance(entry, dict) and "gray_map" in entry for entry in entries.values())
+            text = json.dumps({"version": FORMAT_VERSION if has_grays else 1, "presets": entries}, indent=2)
+            write_atomically(self._path, f"{text}\n".encode())
+        self._adopt(entries)

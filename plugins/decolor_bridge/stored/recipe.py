@@ -34,7 +34,7 @@ class Recipe:
     origin: tuple[int, int] = (0, 0)  # where the source lay on the canvas, to tell whether it has moved
 
     def restore(self, settings: Settings) -> None:
-        settings.method = self.method
+        settings.method, settings.from_result = self.method, True
         settings.values.update(self.parameters)
 
     def to_json(self) -> str:

@@ -36,12 +36,12 @@ class Settings:
     values: dict[str, Any] = field(default_factory=dict)
     new_layer: bool = False
     compare: str = "original"
-    actual_size: bool = False
     lost_contrast: bool = False
     scope: str = ""  # until the user has chosen one
     live: bool = False
     like: str = field(default="", repr=False)
     last_map: str = field(default="", repr=False)
+    from_result: bool = field(default=False, compare=False)  # the values are those of a result layer
 
     def parameters(self, method: str | None = None) -> dict[str, Any]:
         """The value of each parameter of `method`, by default the chosen one."""
@@ -57,7 +57,8 @@ class Settings:
         return self.values[name]
 
     def to_json(self) -> str:
-        remembered = {name: value for name, value in asdict(self).items() if name != "like"}
+        remembered = asdict(self)
+        del remembered["like"], remembered["from_result"]
         return json.dumps({"version": FORMAT_VERSION, **remembered})
 
     @classmethod
@@ -78,7 +79,7 @@ class Settings:
         for name, allowed in choices.items():
             if stored.get(name) in list(dict(allowed)):
                 setattr(settings, name, stored[name])
-        for name in ("new_layer", "actual_size", "lost_contrast", "live"):
+        for name in ("new_layer", "lost_contrast", "live"):
             setattr(settings, name, stored.get(name) is True)
         if isinstance(stored.get("last_map"), str):
             settings.last_map = stored["last_map"]

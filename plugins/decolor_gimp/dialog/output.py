@@ -5,7 +5,7 @@ from typing import Any
 from decolor_bridge import wording
 from decolor_bridge.dialog.model import DialogModel
 from decolor_bridge.dialog.output import Output
-from decolor_gimp.dialog.toolkit import Act, Gtk, column, mnemonic, note, row, set_text
+from decolor_gimp.dialog.toolkit import Act, Gtk, column, mnemonic, note, row, show_text, warning
 
 KEYS = {"layers": "S", "whole": "i"}
 
@@ -26,8 +26,8 @@ class OutputPanel:
         self._new_layer.connect(
             "toggled", lambda button: act(setattr, model.settings, "new_layer", button.get_active())
         )
-        self._note = note()
-        self.widget = column(Gtk.Separator(), self._scopes, self._new_layer, self._note)
+        self._note, self._warning = note(dim=False), warning()
+        self.widget = column(Gtk.Separator(), self._scopes, self._new_layer, self._note, self._warning)
 
     def refresh(self) -> None:
         output = self._output
@@ -37,8 +37,8 @@ class OutputPanel:
             button.set_sensitive(output.has_choice and not output.problem(scope))
         self._new_layer.set_visible(output.can_replace)
         self._new_layer.set_active(output.new_layer)
-        set_text(self._note, output.note)
-        self._note.set_visible(bool(output.note))
+        show_text(self._note, output.note)
+        show_text(self._warning, output.warning)
 
     def _choose(self, scope: str) -> None:
         self._output.choose(scope)

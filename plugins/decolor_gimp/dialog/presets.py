@@ -10,14 +10,17 @@ from decolor_gimp.dialog.toolkit import (
     Pango,
     choice_box,
     column,
+    confirm,
     label_for,
     mnemonic,
-    note,
     row,
+    show_text,
     styled,
+    warning,
 )
 
 CUSTOM = ""  # no preset has this name
+NAME_WIDTH = 12  # characters
 
 
 class PresetRow:
@@ -26,11 +29,14 @@ class PresetRow:
         self._names: list[str] = []
         self._list = choice_box((), lambda name: act(model.apply_preset, name) if name else None)
         self._list.set_hexpand(True)
-        self._list.get_cells()[0].set_properties(ellipsize=Pango.EllipsizeMode.END)
+        # Without a greatest width, the list would widen to its longest name, at the preview's cost.
+        self._list.get_cells()[0].set_properties(
+            ellipsize=Pango.EllipsizeMode.END, max_width_chars=NAME_WIDTH
+        )
         save = _button("list-add-symbolic", wording.SAVE_PRESET)
         save.connect("clicked", self._ask_name)
         self._delete = _button("list-remove-symbolic", wording.DELETE_PRESET)
-        self._delete.connect("clicked", lambda _: act(model.delete_preset, model.preset))
+        self._delete.connect("clicked", lambda _: act(self._ask_to_delete))
         label = label_for(self._list, mnemonic(wording.PRESET, "e"))
         self.widget = row(label, self._list, styled(row(save, self._delete, spacing=0), "linked"))
 
@@ -45,18 +51,27 @@ class PresetRow:
         self._list.set_active(names.index(present))
         self._delete.set_sensitive(self._model.can_delete_preset)
 
+    def _ask_to_delete(self) -> None:
+        name = self._model.preset
+        if confirm(self.widget, wording.confirm_deletion(name), wording.DELETE):
+            self._model.delete_preset(name)
+
     def _ask_name(self, button: Any) -> None:
         entry = Gtk.Entry(width_chars=22)
-        save, problem = Gtk.Button(label=wording.SAVE), note()
+        save, problem = Gtk.Button(label=wording.SAVE), warning()
+        grays = Gtk.CheckButton(label=mnemonic(wording.INCLUDE_GRAYS, "d"), use_underline=True)
+        grays.set_tooltip_text(wording.INCLUDE_GRAYS_HELP)
+        grays.set_properties(sensitive=self._model.method.is_global, active=bool(self._model.kept_grays))
         popover = Gtk.Popover(relative_to=button, position=Gtk.PositionType.BOTTOM)
-        popover.add(column(row(label_for(entry, wording.PRESET_NAME)), row(entry, save), problem, margin=8))
+        popover.add(
+            column(row(label_for(entry, wording.PRESET_NAME)), row(entry, save), grays, problem, margin=8)
+        )
 
         def on_save(_: object) -> None:
             try:
-                self._model.save_preset(entry.get_text())
+                self._model.save_preset(entry.get_text(), grays.get_active())
             except BridgeError as error:
-                problem.set_text(str(error))
-                problem.show()
+                show_text(problem, str(error))
             else:
                 popover.hide()
                 self._act(lambda: None)

@@ -10,7 +10,7 @@ from decolor_gimp.dialog.toolkit import (
     Gdk,
     Gtk,
     Pango,
-    Toggles,
+    ToggleGroup,
     choice_box,
     column,
     label_for,
@@ -76,7 +76,7 @@ class Preview:
             tooltip_text=wording.LOST_CONTRAST_HELP,
         )
         self._lost.connect("toggled", lambda button: self._set_view(lost_contrast=button.get_active()))
-        self._zoom = Toggles(
+        self._zoom = ToggleGroup(
             {name: f"_{name}" for name in ZOOMS.values()},
             lambda name: self._set_view(actual_size=name == wording.ACTUAL_SIZE),
         )

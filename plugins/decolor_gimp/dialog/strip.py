@@ -8,7 +8,7 @@ from decolor_core import METHODS, Method
 from decolor_gimp.dialog.toolkit import Act, Gtk, column, row, show_frame, styled
 
 
-class Strip:
+class ThumbnailStrip:
     def __init__(self, model: DialogModel, act: Act) -> None:
         self._model, self._act = model, act
         self._images: dict[str, Any] = {}
@@ -29,7 +29,7 @@ class Strip:
 
     def _button(self, method: Method) -> Any:
         image = self._images[method.name] = Gtk.Image()
-        # In an overlay, the image does not claim the square that a dense screen's frame takes.
+        # On a dense screen `show_frame` makes the image square. The overlay keeps the cell at its own size.
         cell = Gtk.Overlay(child=styled(Gtk.Box(), "decolor-clear"))
         cell.set_size_request(*THUMBNAIL_SIZE)
         cell.add_overlay(image)

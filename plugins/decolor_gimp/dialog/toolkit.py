@@ -5,6 +5,7 @@ from typing import Any
 
 import gi
 
+from decolor_bridge.dialog.controls import WARNING_COLOURS
 from decolor_bridge.pixels import Frame
 from decolor_gimp.libraries import GLib
 
@@ -14,20 +15,22 @@ from gi.repository import Gdk, GdkPixbuf, GimpUi, Gio, Gtk, Pango  # noqa: E402
 
 __all__ = ["Gdk", "GimpUi", "Gio", "Gtk", "Pango"]
 
-# Runs a change of the model, then brings the widgets into line. It does nothing while it is doing the latter.
+# `act(change, *arguments)` changes the model, shows any error, and refreshes the widgets. Signals that a
+# refresh causes are ignored.
 Act = Callable[..., None]
 
 # GIMP's themes paint boxes, which would cover a pressed button's highlight.
-STYLE = b"""
+STYLE = """
 .decolor-clear { background: none; }
 .decolor-small { font-size: smaller; }
 .decolor-tight { padding: 2px; min-height: 0; min-width: 0; }
+.decolor-warning { background: %s; color: %s; border-radius: 3px; padding: 5px 8px; }
 """
 
 
 def load_style() -> None:
     style = Gtk.CssProvider()
-    style.load_from_data(STYLE)
+    style.load_from_data((STYLE % WARNING_COLOURS).encode())
     Gtk.StyleContext.add_provider_for_screen(
         Gdk.Screen.get_default(), style, Gtk.STYLE_PROVIDER_PRIORITY_USER
     )
@@ -54,15 +57,47 @@ def label_for(widget: Any, text: str) -> Any:
     return Gtk.Label(label=f"{text}:", use_underline=True, mnemonic_widget=widget)
 
 
-def note() -> Any:
-    """A dim label that wraps, and so never widens the dialog."""
+def note(dim: bool = True) -> Any:
+    """A label that wraps, and so never widens the dialog."""
     wrapping = {"wrap": True, "wrap_mode": Pango.WrapMode.WORD_CHAR, "max_width_chars": 1}
-    return styled(Gtk.Label(xalign=0, yalign=0, **wrapping), "dim-label")
+    label = Gtk.Label(xalign=0, yalign=0, **wrapping)
+    return styled(label, "dim-label") if dim else label
+
+
+def warning() -> Any:
+    return styled(note(dim=False), "decolor-warning")
 
 
 def set_text(label: Any, text: str) -> None:
     if label.get_text() != text:  # even the same text would lay the dialog out again
         label.set_text(text)
+
+
+def show_text(label: Any, text: str) -> None:
+    """An empty label takes no room."""
+    set_text(label, text)
+    label.set_visible(bool(text))
+
+
+def confirm(widget: Any, question: str, verb: str) -> bool:
+    """Ask above the window of `widget`. Enter and Escape both decline."""
+    buttons = ("_Cancel", Gtk.ResponseType.CANCEL, f"_{verb}", Gtk.ResponseType.ACCEPT)
+    return bool(_run_message(widget, question, *buttons) == Gtk.ResponseType.ACCEPT)
+
+
+def inform(widget: Any, text: str) -> None:
+    _run_message(widget, text, "_OK", Gtk.ResponseType.OK)
+
+
+def _run_message(widget: Any, text: str, *buttons: Any) -> Any:
+    """`buttons` are labels and responses in turn. The first is the default."""
+    box = Gtk.MessageDialog(transient_for=widget.get_toplevel(), modal=True, text=text)
+    box.add_buttons(*buttons)
+    box.set_default_response(buttons[1])
+    try:
+        return box.run()
+    finally:
+        box.destroy()
 
 
 def mnemonic(text: str, letter: str) -> str:
@@ -78,7 +113,7 @@ def choice_box(choices: Iterable[tuple[str, str]], changed: Callable[[str], obje
     return box
 
 
-class Toggles:
+class ToggleGroup:
     """Joined buttons, of which one or none is down."""
 
     def __init__(self, labels: dict[str, str], chosen: Callable[[str], object]) -> None:

@@ -13,45 +13,63 @@ from decolor_bridge.errors import explain
 from decolor_bridge.stored import presets
 from decolor_bridge.stored.settings import Settings
 from decolor_gimp.dialog.controls import Controls
+from decolor_gimp.dialog.grays import GraysPanel
 from decolor_gimp.dialog.output import OutputPanel
-from decolor_gimp.dialog.palette import Palette
+from decolor_gimp.dialog.palette import PaletteRow
 from decolor_gimp.dialog.presets import PresetRow
 from decolor_gimp.dialog.preview import Preview
-from decolor_gimp.dialog.strip import Strip
-from decolor_gimp.dialog.toolkit import GimpUi, Gio, Gtk, Toggles, column, load_style, mnemonic, row, set_text
+from decolor_gimp.dialog.strip import ThumbnailStrip
+from decolor_gimp.dialog.toolkit import (
+    Gdk,
+    GimpUi,
+    Gio,
+    Gtk,
+    ToggleGroup,
+    column,
+    load_style,
+    mnemonic,
+    row,
+    show_text,
+    warning,
+)
 from decolor_gimp.libraries import Gimp, GLib
 
 ROLE = "decolor"
 DEFAULT_SIZE = (1100, 640)  # with a title bar and a task bar, within 1366 × 768
 SIDE_WIDTH = 310
 RESPONSE_RESET, RESPONSE_HELP = 1, 2  # GIMP would answer GTK's own Help with its manual
+ENTER_KEYS = (Gdk.KEY_Return, Gdk.KEY_KP_Enter)
 GROUP_KEYS = {"automatic": "A", "published": "u", "plain": "P"}
 
 
-def ask(engine: Engine, output: Output, settings: Settings) -> None:
+def ask(engine: Engine, output: Output, settings: Settings, image: Any) -> None:
     """Let the user edit `output` and `settings`. Raises Cancelled unless they press OK."""
     GimpUi.init(ROLE)
     load_style()
-    if not Window(engine, output, settings).run():
+    if not Window(engine, output, settings, image).run():
         raise Cancelled
 
 
 class Window:
     """Widgets tell each other nothing: each change goes to the model, and then they all follow it."""
 
-    def __init__(self, engine: Engine, output: Output, settings: Settings) -> None:
+    def __init__(self, engine: Engine, output: Output, settings: Settings, image: Any) -> None:
         self._is_listening = False
         saved = presets.Presets(Path(Gimp.directory(), presets.FILE_NAME))
-        self._complaint = saved.problem
+        self._error = saved.problem
         model = self._model = DialogModel(engine, output.pixels, settings, self._refresh_soon, presets=saved)
         act = self._act
         labels = {group.name: mnemonic(group.label, GROUP_KEYS[group.name]) for group in GROUPS}
-        self._groups = Toggles(labels, lambda name: act(model.set_group, name))
-        side: list[Any] = [PresetRow(model, act), Controls(model, act), OutputPanel(model, output, act)]
-        main: list[Any] = [Preview(model, act), Palette(model, act), Strip(model, act)]
+        self._groups = ToggleGroup(labels, lambda name: act(model.set_group, name))
+        side: list[Any] = [
+            PresetRow(model, act),
+            Controls(model, act),
+            GraysPanel(model, image, act),
+            OutputPanel(model, output, act),
+        ]
+        main: list[Any] = [Preview(model, act), PaletteRow(model, act), ThumbnailStrip(model, act)]
         self._parts = side + main
-        self._message = Gtk.Label(wrap=True, max_width_chars=1, xalign=0, hexpand=True)
-        self._banner = row(Gtk.Image.new_from_icon_name("dialog-warning", Gtk.IconSize.BUTTON), self._message)
+        self._banner = warning()
         content = row(
             column(*(part.widget for part in main), self._banner, spacing=8),
             column(
@@ -75,11 +93,12 @@ class Window:
         self._dialog.add_button("_Cancel", Gtk.ResponseType.CANCEL)
         ok_button = self._dialog.add_button("_OK", Gtk.ResponseType.OK)
         self._dialog.set_default_response(Gtk.ResponseType.OK)
+        self._dialog.connect("key-press-event", self._on_key)
         self._dialog.set_default_size(*DEFAULT_SIZE)
         self._dialog.get_content_area().pack_start(content, True, True, 0)
         GimpUi.window_set_transient(self._dialog)
         content.show_all()
-        self._follow_model()
+        self._refresh()
         ok_button.grab_focus()
 
     def run(self) -> bool:
@@ -98,31 +117,45 @@ class Window:
                 Gtk.main_iteration()
             self._model.close()
 
+    def _on_key(self, dialog: Any, event: Any) -> bool:
+        focus = dialog.get_focus()
+        if event.keyval in ENTER_KEYS and isinstance(focus, Gtk.SpinButton):
+            focus.set_activates_default(False)  # Enter takes the number, and does not convert
+        is_in_name = isinstance(focus, Gtk.Entry) and not isinstance(focus, Gtk.SpinButton)
+        primary = dialog.get_modifier_mask(Gdk.ModifierIntent.PRIMARY_ACCELERATOR)  # Cmd on macOS
+        key = Gdk.keyval_to_lower(event.keyval)
+        if is_in_name or not event.state & primary or key not in (Gdk.KEY_z, Gdk.KEY_y):
+            return False
+        if isinstance(focus, Gtk.SpinButton):
+            focus.update()  # a number that was being typed is the change to undo
+        is_redo = key == Gdk.KEY_y or event.state & Gdk.ModifierType.SHIFT_MASK
+        self._act(self._model.redo if is_redo else self._model.undo)
+        return True
+
     def _act(self, change: Callable[..., object], *arguments: object) -> None:
         if not self._is_listening:
             return
-        self._complaint = ""
+        self._error = ""
         try:
             change(*arguments)
         except Exception as error:  # GTK would only print it
-            self._complaint = explain(error)
-        self._follow_model()
+            self._error = explain(error)
+        self._refresh()
 
     def _refresh_soon(self) -> None:
-        """For the preview's thread. It goes ahead of painting, so that the next paint has the frame."""
+        """Called on the preview's thread. It outranks GTK's painting, so the next paint has the frame."""
         GLib.idle_add(
-            lambda: self._follow_model() if self._is_listening else None, priority=GLib.PRIORITY_HIGH_IDLE
+            lambda: self._refresh() if self._is_listening else None, priority=GLib.PRIORITY_HIGH_IDLE
         )
 
-    def _follow_model(self) -> None:
+    def _refresh(self) -> None:
         model = self._model
         self._is_listening = False
         try:
             self._groups.select(model.group.name)
             for part in self._parts:
                 part.refresh()
-            set_text(self._message, self._complaint or (model.status if model.failed else ""))
-            self._banner.set_visible(bool(self._message.get_text()))
+            show_text(self._banner, self._error or (model.status if model.failed else ""))
             self._dialog.set_response_sensitive(Gtk.ResponseType.OK, not model.failed)
         finally:
             self._is_listening = True

@@ -7,7 +7,7 @@ from typing import Any
 from decolor_bridge import wording
 from decolor_bridge.dialog.model import Control, DialogModel
 from decolor_krita.dialog.messages import plain_label, tooltip
-from decolor_krita.dialog.widgets import Changed, check_box, choice_box, column, row, show_value
+from decolor_krita.dialog.widgets import Changed, NumberKeys, check_box, choice_box, column, row, show_value
 from decolor_krita.qt import QtCore, QtGui, QtWidgets
 
 Take = Callable[[Any], None]
@@ -78,6 +78,7 @@ class _Number(QtWidgets.QWidget):
         self._control, self._take = control, take
         character = self.fontMetrics().horizontalAdvance("0")
         self._field = field = QtWidgets.QDoubleSpinBox(decimals=control.digits, singleStep=step)
+        NumberKeys(field)
         field.setRange(*(parameter.limits or (low, high)))
         field.setAlignment(QtCore.Qt.AlignmentFlag.AlignRight)
         field.setMinimumWidth(FIELD_WIDTH * character)

@@ -2,12 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from decolor_bridge import Cancelled, wording
+from decolor_bridge import wording
 from decolor_bridge.dialog.model import DialogModel
 from decolor_bridge.dialog.output import Output
-from decolor_bridge.errors import explain
 from decolor_krita.dialog import messages
-from decolor_krita.dialog.widgets import Changed, check_box, choice_box, column, row, show_value
+from decolor_krita.dialog.widgets import Changed, attempt, check_box, choice_box, column, row, show_value
 from decolor_krita.qt import QtWidgets
 
 LIVE = "Live layer"
@@ -22,18 +21,19 @@ class LiveOffer(NamedTuple):
     problem: str = ""
 
 
-class Destination(QtWidgets.QWidget):
+class OutputPanel(QtWidgets.QWidget):
     def __init__(self, model: DialogModel, output: Output, live: LiveOffer, changed: Changed) -> None:
         super().__init__()
         self._model, self._output, self._offer, self._changed = model, output, live, changed
         self._scope = choice_box("scope", wording.SCOPE_CHOICES, self._choose)
         self._new_layer = check_box("new_layer", wording.NEW_LAYER, self._set_new_layer)
         self._live = check_box("live", LIVE, self._set_live)
-        self._note = messages.plain_label(wrap=True, quiet=True)
+        self._note = messages.plain_label(wrap=True)
         self._note.setObjectName("note")
+        self._warning = messages.warning_label("warning")
         scope = QtWidgets.QWidget()
         scope.setLayout(row(messages.plain_label(f"{wording.SCOPE}:", buddy=self._scope), self._scope, 1))
-        self.setLayout(column(scope, self._new_layer, self._live, self._note))
+        self.setLayout(column(scope, self._new_layer, self._live, self._note, self._warning))
         if output.has_choice:
             for index, (name, _) in enumerate(wording.SCOPE_CHOICES):
                 self._scope.model().item(index).setEnabled(not output.problem(name))
@@ -43,7 +43,7 @@ class Destination(QtWidgets.QWidget):
 
     @property
     def wants_live(self) -> bool:
-        """Any thread may ask. It takes a global method too."""
+        """Whether Live layer is ticked and possible in this scope. Thread-safe: it reads no widget."""
         offer = self._offer
         return self._model.settings.live and not offer.problem and self._output.scope == offer.scope
 
@@ -58,21 +58,16 @@ class Destination(QtWidgets.QWidget):
         self._new_layer.setEnabled(output.can_replace)
         self._live.setEnabled(not problem)
         self._live.setToolTip(messages.tooltip(problem or LIVE_HELP))
-        notes = [LIVE_NOTE if is_live and output.has_choice else output.note]
-        if self.wants_live and not is_global:
-            notes.append(NOT_GLOBAL)
-        self._note.setText(" ".join(filter(None, notes)))
-        self._note.setVisible(any(notes))
+        messages.show_text(self._note, LIVE_NOTE if is_live and output.has_choice else output.note)
+        warnings = [output.warning, NOT_GLOBAL if self.wants_live and not is_global else ""]
+        messages.show_text(self._warning, " ".join(filter(None, warnings)))
 
     def _choose(self, scope: str) -> None:
-        try:
+        def show() -> None:
             self._output.choose(scope)
             self._model.show(self._output.pixels)
-        except Cancelled:
-            pass
-        except Exception as error:
-            messages.warn(self, explain(error))
-        self._changed()
+
+        attempt(self, show, self._changed)
 
     def _set_new_layer(self, wanted: bool) -> None:
         self._model.settings.new_layer = wanted

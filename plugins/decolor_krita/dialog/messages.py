@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from decolor_bridge import Cancelled, wording
+from decolor_bridge.dialog.controls import WARNING_COLOURS
 from decolor_bridge.progress import Progress
 from decolor_krita.qt import QtCore, QtWidgets
 
 QUIET_OPACITY = 0.7
 HELP_SIZE = (720, 600)
-PATIENCE = 0.4  # seconds before a wait deserves a window
+PATIENCE = 0.4  # seconds of waiting before a progress window opens
+WARNING_STYLE = "QLabel {{ background: {}; color: {}; border-radius: 3px; padding: 4px; }}"
 
 
 def plain_label(text: str = "", *, wrap: bool = False, quiet: bool = False, buddy: Any = None) -> Any:
@@ -30,6 +32,19 @@ def plain_label(text: str = "", *, wrap: bool = False, quiet: bool = False, budd
     return label
 
 
+def warning_label(name: str, text: str = "") -> Any:
+    label = plain_label(text, wrap=True)
+    label.setObjectName(name)
+    label.setStyleSheet(WARNING_STYLE.format(*WARNING_COLOURS))
+    return label
+
+
+def show_text(label: Any, text: str) -> None:
+    """An empty label takes no room."""
+    label.setText(text)
+    label.setVisible(bool(text))
+
+
 def tooltip(text: str) -> str:
     """As markup, because Qt wraps only such tooltips."""
     return f"<p>{html.escape(text)}</p>"
@@ -41,6 +56,17 @@ def warn(parent: Any, text: str) -> None:
 
 def inform(parent: Any, text: str) -> None:
     _show(QtWidgets.QMessageBox.Icon.Information, parent, text)
+
+
+def confirm(parent: Any, question: str, verb: str) -> bool:
+    """Enter and Escape both decline."""
+    box = QtWidgets.QMessageBox(QtWidgets.QMessageBox.Icon.Question, wording.TITLE, question, parent=parent)
+    box.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+    agree = box.addButton(verb, QtWidgets.QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(box.addButton(QtWidgets.QMessageBox.StandardButton.Cancel))
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is agree
 
 
 def _show(icon: Any, parent: Any, text: str) -> None:

@@ -7,7 +7,7 @@ from decolor_bridge import wording
 from decolor_bridge.dialog.model import DialogModel
 from decolor_bridge.scene import Swatch
 from decolor_krita.dialog.messages import tooltip
-from decolor_krita.dialog.widgets import Changed, column, row, scroller, show_value, tool_button
+from decolor_krita.dialog.widgets import Changed, NumberKeys, column, row, scroller, tool_button
 from decolor_krita.qt import QtCore, QtWidgets
 
 CHIP_SIZE = QtCore.QSize(62, 32)
@@ -52,23 +52,44 @@ class _Cell(QtWidgets.QWidget):
     def __init__(self, swatch: Swatch, pin: Callable[[float | None], None]) -> None:
         super().__init__(objectName=swatch.colour)
         self._shown: Swatch | None = None
+        self._pin, self._is_typing = pin, False
         self._chip = QtWidgets.QFrame(minimumSize=CHIP_SIZE, toolTip=swatch.colour)
         self._unpin = tool_button("unpin", "×", partial(pin, None), wording.UNPIN)
         self._unpin.setFixedSize(UNPIN_SIZE, UNPIN_SIZE)
         self._chip.setLayout(row(self._unpin))
         self._chip.layout().setAlignment(QtCore.Qt.AlignmentFlag.AlignTop | QtCore.Qt.AlignmentFlag.AlignLeft)
-        self._field = QtWidgets.QSpinBox(maximum=100, keyboardTracking=False, enabled=swatch.can_pin)
+        self._field = QtWidgets.QSpinBox(maximum=100, keyboardTracking=False)
         self._field.setAlignment(QtCore.Qt.AlignmentFlag.AlignRight)
         self._field.setAccessibleName(swatch.colour)
-        self._field.setToolTip(tooltip(wording.PALETTE_HELP if swatch.can_pin else wording.GRAYS_STAY))
-        self._field.valueChanged.connect(pin)
+        self._field.setToolTip(tooltip(wording.PALETTE_HELP))
+        NumberKeys(self._field)
+        self._field.lineEdit().textEdited.connect(self._on_text)
+        self._field.valueChanged.connect(self._on_value)
+        self._field.editingFinished.connect(self._show_lightness)
         self.setLayout(column(self._chip, self._field))
         self.layout().setSpacing(2)
         self.layout().setAlignment(QtCore.Qt.AlignmentFlag.AlignTop)
 
     def refresh(self, swatch: Swatch) -> None:
-        show_value(self._field, round(swatch.lightness))
         if swatch != self._shown:
             self._shown = swatch
             self._chip.setStyleSheet(CHIP.format(colour=swatch.colour, gray=swatch.gray))
             self._unpin.setVisible(swatch.pinned)
+            if not self._is_typing:
+                self._show_lightness()
+
+    def _on_text(self, text: str) -> None:
+        """Each digit pins at once. The field keeps its text, though the pin may stop short of that number."""
+        if text.isdecimal():
+            self._is_typing = True
+            self._pin(int(text))
+            self._is_typing = False
+
+    def _on_value(self, lightness: int) -> None:
+        self._pin(lightness)
+        self._show_lightness()
+
+    def _show_lightness(self) -> None:
+        if self._shown:
+            with QtCore.QSignalBlocker(self._field):
+                self._field.setValue(round(self._shown.lightness))

@@ -1,11 +1,11 @@
 """The list of presets, and the buttons that save and delete one."""
 
-from collections.abc import Callable
+from functools import partial
 
-from decolor_bridge import BridgeError, wording
+from decolor_bridge import wording
 from decolor_bridge.dialog.model import DialogModel
 from decolor_krita.dialog import messages
-from decolor_krita.dialog.widgets import Changed, choice_box, column, row, show_value, tool_button
+from decolor_krita.dialog.widgets import Changed, attempt, choice_box, column, row, show_value, tool_button
 from decolor_krita.qt import QtCore, QtWidgets
 
 
@@ -16,12 +16,13 @@ class PresetRow(QtWidgets.QWidget):
         self._names: list[str] = []
         self._box = choice_box("presets", [], self._apply)
         self._box.setSizePolicy(QtWidgets.QSizePolicy.Policy.Ignored, QtWidgets.QSizePolicy.Policy.Fixed)
+        self._box.setSizeAdjustPolicy(self._box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         save = tool_button("save_preset", "Save…", self._save, wording.SAVE_PRESET)
-        self._delete = tool_button("delete_preset", "Delete", self._remove, wording.DELETE_PRESET)
+        self._delete = tool_button("delete_preset", wording.DELETE, self._remove, wording.DELETE_PRESET)
         label = messages.plain_label(f"{wording.PRESET}:", buddy=self._box)
         self.setLayout(column(row(label, self._box, 1, save, self._delete)))
         if problem:
-            self.layout().addWidget(messages.plain_label(problem, wrap=True))
+            self.layout().addWidget(messages.warning_label("presets_problem", problem))
 
     def refresh(self) -> None:
         current = self._model.preset
@@ -36,19 +37,32 @@ class PresetRow(QtWidgets.QWidget):
         self._delete.setEnabled(self._model.can_delete_preset)
 
     def _apply(self, name: str) -> None:
-        self._try(self._model.apply_preset, name)
+        attempt(self, partial(self._model.apply_preset, name), self._changed)
 
     def _save(self) -> None:
-        name, agreed = QtWidgets.QInputDialog.getText(self, wording.TITLE, f"{wording.PRESET_NAME}:")
-        if agreed:
-            self._try(self._model.save_preset, name)
+        question = _SavePreset(self._model, self)
+        if question.exec():
+            save = partial(self._model.save_preset, question.name.text(), question.grays.isChecked())
+            attempt(self, save, self._changed)
+        question.deleteLater()
 
     def _remove(self) -> None:
-        self._try(self._model.delete_preset, self._model.preset)
+        name = self._model.preset
+        if messages.confirm(self, wording.confirm_deletion(name), wording.DELETE):
+            attempt(self, partial(self._model.delete_preset, name), self._changed)
 
-    def _try(self, change: Callable[[str], None], name: str) -> None:
-        try:
-            change(name)
-        except BridgeError as error:
-            messages.warn(self, str(error))
-        self._changed()
+
+class _SavePreset(QtWidgets.QDialog):
+    def __init__(self, model: DialogModel, parent: QtWidgets.QWidget) -> None:
+        super().__init__(parent, windowTitle=wording.TITLE)
+        self.name = QtWidgets.QLineEdit(objectName="name")
+        self.grays = QtWidgets.QCheckBox(wording.INCLUDE_GRAYS, objectName="include_grays")
+        self.grays.setToolTip(messages.tooltip(wording.INCLUDE_GRAYS_HELP))
+        self.grays.setEnabled(model.method.is_global)
+        self.grays.setChecked(bool(model.kept_grays))
+        standard = QtWidgets.QDialogButtonBox.StandardButton
+        buttons = QtWidgets.QDialogButtonBox(standard.Save | standard.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        label = messages.plain_label(f"{wording.PRESET_NAME}:", buddy=self.name)
+        QtWidgets.QVBoxLayout(self).addLayout(column(label, self.name, self.grays, buttons))

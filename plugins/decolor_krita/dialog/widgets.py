@@ -1,16 +1,47 @@
 """Small widgets that the parts of the dialog share.
 
 Each part has a `refresh`, which copies the model to its widgets, and calls `changed` after it has changed the
-model. So they listen to signals that only the user causes, or block the others.
+model. A refresh blocks the widgets' signals, so that it is not taken for the user's doing.
 """
 
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from decolor_krita.dialog.messages import tooltip
+from decolor_bridge import Cancelled
+from decolor_bridge.errors import explain
+from decolor_krita.dialog.messages import tooltip, warn
 from decolor_krita.qt import QtCore, QtWidgets
 
 Changed = Callable[[], object]
+
+
+def attempt(parent: Any, change: Callable[[], object], changed: Changed) -> None:
+    """Make a change that can fail, and say why if it does."""
+    try:
+        change()
+    except Cancelled:
+        pass
+    except Exception as error:
+        warn(parent, explain(error))
+    changed()
+
+
+class NumberKeys(QtCore.QObject):
+    """In a number field, Enter takes the number and does not convert, and Undo is left to the dialog."""
+
+    def __init__(self, field: Any) -> None:
+        super().__init__(field)
+        field.installEventFilter(self)
+
+    def eventFilter(self, field: Any, event: Any) -> bool:
+        kinds, keys = QtCore.QEvent.Type, QtCore.Qt.Key
+        if event.type() == kinds.ShortcutOverride:  # here the field would claim Ctrl+Z for its text
+            return event.key() in (keys.Key_Z, keys.Key_Y)
+        if event.type() != kinds.KeyPress or event.key() not in (keys.Key_Return, keys.Key_Enter):
+            return False
+        field.keyPressEvent(event)
+        event.accept()
+        return True
 
 
 def choice_box(name: str, choices: Iterable[tuple[str, str]], chosen: Callable[[str], object]) -> Any:

@@ -13,13 +13,14 @@ from decolor_bridge.stored.presets import Presets
 from decolor_bridge.stored.settings import Settings
 from decolor_core import METHODS
 from decolor_krita.dialog.controls import ControlPanel
-from decolor_krita.dialog.destination import Destination, LiveOffer
-from decolor_krita.dialog.messages import plain_label, show_help, tooltip
+from decolor_krita.dialog.destination import LiveOffer, OutputPanel
+from decolor_krita.dialog.grays import AddProfile, GraysPanel
+from decolor_krita.dialog.messages import plain_label, show_help, show_text, tooltip, warning_label
 from decolor_krita.dialog.palette import PaletteRow
 from decolor_krita.dialog.pictures import Preview, ThumbnailStrip
 from decolor_krita.dialog.presets import PresetRow
 from decolor_krita.dialog.widgets import check_box, choice_box, column, row, scroller, show_value, tool_button
-from decolor_krita.qt import QtCore, QtWidgets
+from decolor_krita.qt import QtCore, QtGui, QtWidgets
 
 Button = QtWidgets.QDialogButtonBox.StandardButton
 SIDE_WIDTH = 42  # in characters, to follow the font
@@ -48,6 +49,7 @@ class DecolorDialog(QtWidgets.QDialog):
         title: str,
         live: LiveOffer,
         presets: Presets,
+        add_profile: AddProfile,
         parent: Any = None,
     ) -> None:
         pixels = output.pixels
@@ -60,8 +62,10 @@ class DecolorDialog(QtWidgets.QDialog):
         self._method_shown = ""
         self.setWindowTitle(f"{wording.TITLE}: {title}")
 
-        self._destination = Destination(self.model, output, live, self._refresh)
+        self._output = OutputPanel(self.model, output, live, self._refresh)
         self._presets = PresetRow(self.model, presets.problem, self._refresh)
+        self._grays = GraysPanel(self.model, add_profile, self._refresh)
+        self._failure = warning_label("failure")
         self._strip = ThumbnailStrip(self.model, self._refresh)
         self._palette = PaletteRow(self.model, self._refresh)
         self._body = QtWidgets.QWidget()
@@ -73,6 +77,8 @@ class DecolorDialog(QtWidgets.QDialog):
 
         self._refresh()
         self._groups.setFocus()
+        self._add_shortcut(self.model.undo, "Ctrl+Z")
+        self._add_shortcut(self.model.redo, "Ctrl+Shift+Z", "Ctrl+Y")
         self._previewed.connect(self._refresh)
         self._progressed.connect(self._bar.setValue)
         self._worked.connect(self._finish)
@@ -90,7 +96,9 @@ class DecolorDialog(QtWidgets.QDialog):
         side = QtWidgets.QWidget()
         side.setFixedWidth(SIDE_WIDTH * self.fontMetrics().horizontalAdvance("0"))
         side.setLayout(
-            column(self._groups, self._summary, self._presets, self._controls, 1, line, self._destination)
+            column(
+                self._groups, self._summary, self._presets, self._controls, 1, self._grays, line, self._output
+            )
         )
         side.layout().setSpacing(8)
         return side
@@ -116,7 +124,7 @@ class DecolorDialog(QtWidgets.QDialog):
         label = plain_label(f"{wording.COMPARE}:", buddy=self._compare)
         options = row(label, self._compare, self._lost, 1, self._fit, self._actual)
         captions = row(self._captions[0], 1, self._captions[1], 1)
-        layout = column(captions, self._preview, 1, options, self._strip, self._palette)
+        layout = column(captions, self._preview, 1, options, self._strip, self._palette, self._failure)
         layout.setSpacing(6)
         return layout
 
@@ -124,7 +132,7 @@ class DecolorDialog(QtWidgets.QDialog):
         manual = QtWidgets.QPushButton(wording.HELP, autoDefault=False)
         manual.clicked.connect(self._show_help)
         self._reset = QtWidgets.QPushButton(wording.RESET, objectName="reset", autoDefault=False)
-        self._reset.clicked.connect(self._reset_method)
+        self._reset.clicked.connect(lambda: self._change(self.model.reset))
         self._status = plain_label(wrap=True)
         self._status.setObjectName("status")
         self._status.setIndent(GAP)
@@ -143,9 +151,15 @@ class DecolorDialog(QtWidgets.QDialog):
         self.model.set_view(**{name: value})
         self._refresh()
 
-    def _reset_method(self) -> None:
-        self.model.reset()
-        self._refresh()
+    def _change(self, change: Callable[[], object]) -> None:
+        if self._thread is None:  # shortcuts still come while OK is converting
+            change()
+            self._refresh()
+
+    def _add_shortcut(self, change: Callable[[], object], *keys: str) -> None:
+        shortcut_class = getattr(QtGui, "QShortcut", None) or QtWidgets.QShortcut  # Qt 6 moved it
+        for key in keys:
+            shortcut_class(QtGui.QKeySequence(key), self).activated.connect(partial(self._change, change))
 
     def _show_help(self) -> None:
         show_help(self, HELP_PAGE)
@@ -156,16 +170,23 @@ class DecolorDialog(QtWidgets.QDialog):
             return
         if model.method.name != self._method_shown:
             self._show_method()
-        for part in (self._controls.widget(), self._presets, self._destination, self._strip, self._palette):
+        for part in (
+            self._controls.widget(),
+            self._presets,
+            self._grays,
+            self._output,
+            self._strip,
+            self._palette,
+        ):
             part.refresh()
         for label, text in zip(self._captions, model.captions, strict=True):
-            label.setText(text)
-            label.setVisible(bool(text))
+            show_text(label, text)
         show_value(self._compare, model.settings.compare)
         show_value(self._lost, model.settings.lost_contrast)
         show_value(self._fit, model.zoom is None)
         show_value(self._actual, model.zoom == 1)
-        self._status.setText(model.status or model.hint)
+        self._status.setText("" if model.failed else model.status or model.hint)
+        show_text(self._failure, model.status if model.failed else "")
         self._ok.setEnabled(not model.failed)
         self._preview.update()
 
@@ -178,7 +199,7 @@ class DecolorDialog(QtWidgets.QDialog):
         self._summary.setToolTip(tooltip(method.citation))
         self._controls.setWidget(ControlPanel(self.model, self._refresh))
         previous = self._groups
-        for part in (self._presets, self._controls, self._destination):
+        for part in (self._presets, self._controls, self._grays, self._output):
             for widget in part.findChildren(QtWidgets.QWidget):
                 if widget.focusPolicy() != QtCore.Qt.FocusPolicy.NoFocus and widget.focusProxy() is None:
                     self.setTabOrder(previous, widget)  # else new widgets come after Cancel
@@ -201,7 +222,7 @@ class DecolorDialog(QtWidgets.QDialog):
             super().reject()
 
     def _convert(self, method: str, parameters: dict[str, Any], progress: Progress) -> None:
-        self._work(method, parameters, self._destination.wants_live and METHODS[method].is_global, progress)
+        self._work(method, parameters, self._output.wants_live and METHODS[method].is_global, progress)
 
     def _run(self) -> None:
         try:

@@ -10,16 +10,17 @@ import pytest
 
 from bridge.helpers import SOURCE, as_pixels, open_model, wait_to_show
 from decolor_bridge import Engine, wording
+from decolor_bridge.dialog import history
 from decolor_bridge.dialog.controls import GROUPS, Control
 from decolor_bridge.dialog.model import HELP_PAGE, DialogModel
 from decolor_bridge.stored.settings import Settings, all_parameters
 from decolor_core import DEFAULT_METHOD, METHODS, decolorize
-from gimp.pictures import colours
+from gimp.pictures import colours, photograph
 from support.editors import wait_for
 from support.needs import CHECKOUT
 
 
-def test_only_the_latest_wish_is_drawn():
+def test_only_the_latest_request_is_drawn():
     held, release, drawn = threading.Event(), threading.Event(), []
 
     class SlowEngine(Engine):
@@ -118,6 +119,40 @@ def test_another_picture_replaces_the_first(engine):
         wait_to_show(model, decolorize(SOURCE))
         model.show(as_pixels(255 - SOURCE))
         wait_to_show(model, decolorize(255 - SOURCE))
+
+
+def test_undo_and_redo_take_whole_changes(engine, monkeypatch):
+    def state():
+        return model.method.name, {name: value for name, value in model.settings.values.items() if value}
+
+    with open_model(engine, photograph()) as model:
+        wait_for(lambda: model.frame, "the preview")
+        states = [state()]
+        monkeypatch.setattr(history, "MERGE_SECONDS", 60)
+        for value in (1, 5, 10):
+            model.set_value("reds", value)
+        states.append(state())
+        monkeypatch.setattr(history, "MERGE_SECONDS", 0)
+        model.set_value("reds", 20)
+        states.append(state())
+        model.press(200, 70)
+        for y in (90, 110, 130):
+            model.drag(200, y)
+        model.release()
+        states.append(state())
+        model.set_method("luma")
+        model.set_view(lost_contrast=True)
+        states.append(state())
+        model.reset()
+        for expected in [*states[::-1], states[0]]:
+            model.undo()
+            assert state() == expected
+        for expected in states[1:3]:
+            model.redo()
+            assert state() == expected
+        model.set_value("greens", 3)
+        model.redo()
+        assert state() == ("auto", {"reds": 20, "greens": 3})
 
 
 def test_the_help_page_is_current():

@@ -32,7 +32,8 @@ def test_a_choice_is_remembered_and_each_side_is_read_once():
 
 def test_an_unusable_layer_gives_way_to_the_whole_picture():
     output = Output(Settings(scope="layers"), LOCKED, WHOLE, 2)
-    assert (output.scope, output.note) == ("whole", "It is locked.")
+    assert (output.scope, output.note) == ("whole", "")
+    assert output.warning == "“Selected layers” cannot be chosen. It is locked."
     with pytest.raises(BridgeError, match="locked"):
         output.choose("layers")
     with pytest.raises(BridgeError, match="locked"):

@@ -59,6 +59,24 @@ def test_steering_the_split_and_panning_never_mix(viewport, scale):
     assert gesture(310, pan=True) == ((190, 800 + 30 * scale), 310 + 12 * scale, [10])
 
 
+@pytest.mark.parametrize(
+    ("moves", "expected"),
+    [
+        ([(2, -2), (30, 29), (59, 60), (61, 60)], [-29 / 3, -20, -20]),
+        ([(9, 1), (30, 90)], [3, 10]),
+    ],
+    ids=["diagonal", "sideways"],
+)
+def test_a_drag_keeps_the_axis_that_it_began_on(viewport, moves, expected):
+    amounts = []
+    pointer = Pointer(viewport, lambda x, y: amounts.append)
+    pointer.can_steer = True
+    pointer.press(250, 100, pan=False)
+    for across, down in moves:
+        pointer.drag(250 + across, 100 + down)
+    assert amounts == pytest.approx(expected)
+
+
 def test_the_wheel_zooms_about_the_pointer_and_back_to_the_fit(viewport):
     viewport.zoom_at(300, 200, 5)
     assert viewport.zoom == 1

@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 
-from bridge.helpers import open_model, wait_to_show
+from bridge.helpers import open_model, shown, wait_to_show
 from decolor_bridge import wording
 from decolor_bridge.dialog.steering import with_pin
-from decolor_bridge.stored.presets import OURS
+from decolor_bridge.stored.presets import BUILT_IN
 from decolor_core import decolorize
 from decolor_core.color import gray_to_lightness
 from decolor_core.controls import pins
 from gimp.pictures import chart, photograph
+from support.editors import wait_for
 
 GREEN = "#2ca02c"
 
@@ -55,7 +56,7 @@ def test_a_chart_shows_its_grays_and_a_drag_pins_one(engine):
     gray = decolorize(source)
     with open_model(engine, source) as model:
         wait_to_show(model, gray)
-        swatches = {swatch.colour: swatch for swatch in model.palette if swatch.can_pin}
+        swatches = {swatch.colour: swatch for swatch in model.palette}
         assert set(swatches) == {"#d62728", "#1f77b4", GREEN}
         assert abs(int(swatches[GREEN].gray[1:3], 16) - int(gray[100, 300])) <= 1
         drag(model, 300, 100, 1, 1)
@@ -70,11 +71,31 @@ def test_a_chart_shows_its_grays_and_a_drag_pins_one(engine):
         wait_to_show(model, gray)
 
 
-def test_a_pin_from_another_picture_is_in_sight(engine):
-    with open_model(engine, photograph(), values={"pins": f"{GREEN}=30"}) as model:
+def test_remembered_pins_stay_only_for_colours_that_the_picture_has(engine):
+    remembered = f"{GREEN}=30,#ff7f0e=70"
+    for source, kept in ((photograph(), ""), (chart(), f"{GREEN}=30")):
+        with open_model(engine, source, values={"pins": remembered}) as model:
+            assert model.settings.parameters()["pins"] == kept
+
+
+def test_a_result_keeps_all_its_pins_in_sight(engine):
+    with open_model(engine, photograph(), values={"pins": f"{GREEN}=30"}, from_result=True) as model:
         assert [(swatch.colour, swatch.pinned) for swatch in model.palette] == [(GREEN, True)]
         model.set_method("luma")
         assert model.palette == []
+
+
+def test_a_drag_on_the_colour_side_shows_the_gray_until_it_ends(engine):
+    source = photograph()
+    with open_model(engine, source) as model:
+        wait_to_show(model, decolorize(source))
+        model.set_view(compare="original")
+        model.press(50, 70)
+        model.drag(50, 130)
+        wait_to_show(model, decolorize(source, **model.settings.parameters()))
+        assert model.captions[0] == ""
+        model.release()
+        wait_for(lambda: (shown(model.frame)[:, :190] == source[:, :190]).all(), "the split to return")
 
 
 def test_a_pin_stops_where_it_can_no_longer_hold():
@@ -86,6 +107,6 @@ def test_a_pin_stops_where_it_can_no_longer_hold():
 def test_the_filters_darken_a_sky_in_their_order():
     sky = np.full((8, 8, 3), (90, 140, 220), np.uint8)
     filters = [
-        decolorize(sky, **OURS[f"{name} filter"].parameters)[0, 0] for name in ("Yellow", "Orange", "Red")
+        decolorize(sky, **BUILT_IN[f"{name} filter"].parameters)[0, 0] for name in ("Yellow", "Orange", "Red")
     ]
     assert decolorize(sky, "luminance")[0, 0] > filters[0] > filters[1] > filters[2]

@@ -8,12 +8,14 @@ import pytest
 
 from bridge.helpers import open_model
 from decolor_bridge import BridgeError
-from decolor_bridge.stored.presets import OURS, Preset, Presets
+from decolor_bridge.stored.presets import BUILT_IN, Preset, Presets
 from decolor_bridge.stored.recipe import Recipe, Selection
 from decolor_bridge.stored.settings import Settings
-from decolor_core import METHODS
+from decolor_core import METHODS, GrayMap
+from support.pictures import grays_of
 
 STORED = Path(__file__).parent
+CAST = [(214, 39, 40), (31, 119, 180), (44, 160, 44)]
 LUMA = Preset("luma", {"standard": "709"})
 
 
@@ -22,7 +24,7 @@ LUMA = Preset("luma", {"standard": "709"})
     [
         (
             "1",
-            Settings("grundland", {"enhancement": 0.8, "standard": "709"}, True, "desaturated", True, True),
+            Settings("grundland", {"enhancement": 0.8, "standard": "709"}, True, "desaturated", True),
         ),
         (
             "1-with-scope",
@@ -95,9 +97,25 @@ def test_stored_presets_open(path):
     assert Presets(path).saved == {"Dark sky": Preset("auto", sky), "Vidéo": LUMA}
 
 
+def test_a_stored_preset_with_its_grays_opens():
+    presets = Presets(STORED / "presets-2.json").saved
+    assert presets["Vidéo"] == LUMA
+    assert presets["Cast"][:2] == ("auto", METHODS["auto"].resolve({"blues": -10}))
+    assert grays_of(GrayMap.from_json(presets["Cast"].gray_map), CAST).tolist() == [47, 103, 169]
+
+
+def test_a_file_has_the_oldest_version_that_can_hold_it(path):
+    presets = Presets(path)
+    presets.save("Cast", LUMA._replace(gray_map="{}"))
+    assert json.loads(path.read_text())["version"] == 2
+    assert Presets(path).saved["Cast"].gray_map == "{}"
+    presets.delete("Cast")
+    assert json.loads(path.read_text()) == json.loads((STORED / "presets-1.json").read_text())
+
+
 def test_presets_in_the_dialog(engine, path):
     with open_model(engine, presets=Presets(path)) as model:
-        assert (model.preset_names(), model.preset) == ([*OURS, "Dark sky", "Vidéo"], "Default")
+        assert (model.preset_names(), model.preset) == ([*BUILT_IN, "Dark sky", "Vidéo"], "Default")
         model.apply_preset("Vidéo")
         assert (model.method.name, model.can_delete_preset) == ("luma", True)
         model.apply_preset("Red filter")
@@ -124,12 +142,12 @@ def test_saving_keeps_what_another_window_or_a_later_release_saved(path):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("{\n,", "damaged at line 2"), ("[]", "damaged"), ('{"version": 2}', "newer Decolor")],
+    [("{\n,", "damaged at line 2"), ("[]", "damaged"), ('{"version": 3}', "newer Decolor")],
 )
 def test_an_unreadable_file_of_presets_is_never_written_over(path, text, message):
     path.write_text(text)
     presets = Presets(path)
-    assert (presets.all, message in presets.problem) == (OURS, True)
+    assert (presets.all, message in presets.problem) == (BUILT_IN, True)
     with pytest.raises(BridgeError, match=message):
         presets.save("mine", LUMA)
     assert [file.read_text() for file in path.parent.iterdir()] == [text]
