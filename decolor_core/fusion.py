@@ -9,7 +9,7 @@ from typing import Any
 from . import sampling
 from ._shared import tiling
 from ._shared.lazy import Array, Progress, np
-from .gradient.field import Field, Gradient, brightest
+from .gradient.field import Field, Gradient, channel_maximum
 from .intake import as_array, float_range, is_masked
 from .methods import METHODS, poisson, retinex
 
@@ -113,17 +113,17 @@ class _ChannelField(Field):
     def planes(self, rows: slice) -> Sequence[Array]:
         return list(self._unit(rows))
 
-    def tones(self) -> tuple[tuple[Array, Array], Array, Array, Array]:
+    def tone_sample(self) -> tuple[tuple[Array, Array], Array, Array, Array]:
         where = sampling.spread_over(self.shape, sampling.SAMPLE_PIXELS)
         channels = self._unit(where)
-        value = brightest(list(channels))
+        value = channel_maximum(list(channels))
         return where, np.ones(len(value)), value, value + (channels - value).mean(axis=0) * self._saturation
 
     def store(self, gray: Array, rows: slice) -> None:
         self._gray[rows] = gray
 
     def result(self) -> Array:
-        """Squeezed into the range if need be, and not clipped: the extremes are often what matters."""
+        """The gray, rescaled into the samples' range if need be. Clipping would lose the extremes."""
         out = np.empty(self.shape, self._array.dtype)
         low, high = min(float(self._gray.min()), 0), max(float(self._gray.max()), 1)
         for rows in tiling.bands(self.shape):
@@ -131,8 +131,8 @@ class _ChannelField(Field):
             out[rows] = np.clip(gray if out.dtype.kind == "f" else np.rint(gray), self._black, self._white)
         return out
 
-    def _rise(self, field: Gradient, guide: Gradient, channels: list[Gradient]) -> Array:
-        """Up the channels' mean; where they cancel, up the first one that changes clearly.
+    def _orientation(self, field: Gradient, value_gradient: Gradient, channels: list[Gradient]) -> Array:
+        """The slope of the channels' sum along `field`; where they cancel, of the first steep one.
 
         The largest channel, which colours use, may hold nothing but noise at another channel's edge.
         """

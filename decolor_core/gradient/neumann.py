@@ -9,7 +9,7 @@ from .._shared.lazy import Array, Progress, np
 def solve_in_place(grid: Array, progress: Progress | None = None) -> None:
     """Replace a divergence by the zero-mean function whose five-point Laplacian it is."""
     height, width = grid.shape
-    down, across = _Cosine(height), _Cosine(width)
+    down, across = _CosineTransform(height), _CosineTransform(width)
 
     def transform_rows(rows: slice) -> None:
         grid[rows] = across.forward(grid[rows])
@@ -17,7 +17,7 @@ def solve_in_place(grid: Array, progress: Progress | None = None) -> None:
     def solve_columns(columns: slice) -> None:
         eigenvalues = across.eigenvalues[columns, None] + down.eigenvalues
         if columns.start == 0:
-            eigenvalues[0, 0] = np.inf  # the free constant
+            eigenvalues[0, 0] = np.inf  # the mean is undetermined, and this makes it zero
         lines = np.ascontiguousarray(grid[:, columns]).T
         grid[:, columns] = down.inverse(down.forward(lines) / eigenvalues).T
 
@@ -30,7 +30,7 @@ def solve_in_place(grid: Array, progress: Progress | None = None) -> None:
     tiling.run(restore_rows, bands, tiling.portion(progress, 0.75, 1))
 
 
-class _Cosine:
+class _CosineTransform:
     """The DCT-II of rows, by one real FFT of the same length (Makhoul, 1980)."""
 
     def __init__(self, length: int) -> None:
@@ -41,6 +41,7 @@ class _Cosine:
         self.eigenvalues = -4 * np.sin(np.pi * np.arange(length) / (2 * length)) ** 2
 
     def forward(self, rows: Array) -> Array:
+        """The transform of each row, not normalised."""
         folded = np.empty(rows.shape)
         folded[:, : self._evens] = rows[:, ::2]
         folded[:, self._evens :] = rows[:, 1::2][:, ::-1]
@@ -50,6 +51,7 @@ class _Cosine:
         return folded
 
     def inverse(self, rows: Array) -> Array:
+        """The rows whose `forward` transform is given."""
         spectrum = np.zeros((len(rows), self._half), complex)
         spectrum.real = rows[:, : self._half]
         spectrum.imag[:, 1:] = -rows[:, self._evens :][:, ::-1]

@@ -14,7 +14,7 @@ from ..maps.formulas import Formula, Luminance, Mix, triple, unless_blank
 
 THUMBNAIL_PIXELS = 160_000
 AMPLITUDE_FLOOR = 1.0
-MOST_CLIPPED = 0.2  # the share of a picture's colour that may burn out
+MOST_CLIPPED = 0.2  # the share of the pixels, weighted by chroma, whose grays may be clipped
 SINGULAR = 1e-9  # relative size of a singular value that counts as zero
 
 # Nayatani's model of the Helmholtz-Kohlrausch effect, at an adapting luminance of 20 cd/m².
@@ -116,11 +116,14 @@ def normal_equations(rgb: Array, opacity: Array, features: str, secondary: str =
     return sums
 
 
-def halved(rgb: Array, opacity: Array) -> tuple[Array, Array]:
+def downsample(rgb: Array, opacity: Array) -> tuple[Array, Array]:
+    """The next level of the pyramid: 2×2 means, weighted by opacity."""
     height, width = (length // 2 * 2 for length in opacity.shape)
     corners = [np.s_[..., down:height:2, across:width:2] for down in (0, 1) for across in (0, 1)]
-    cover: Array = np.sum([opacity[corner] for corner in corners], axis=0)
-    return sum(rgb[corner] * opacity[corner] for corner in corners) / np.maximum(cover, 1e-12), cover / 4
+    coverage: Array = np.sum([opacity[corner] for corner in corners], axis=0)
+    return sum(rgb[corner] * opacity[corner] for corner in corners) / np.maximum(
+        coverage, 1e-12
+    ), coverage / 4
 
 
 def mixing_weights(sums: Array) -> Array:
@@ -132,16 +135,17 @@ def mixing_weights(sums: Array) -> Array:
     return REC_601 + change - change.mean()
 
 
-def within_range(weights: Array, sample: sampling.Sample) -> Array:
-    """Eq. 10 knows no black or white. Where it burns out much of the colour, retreat toward luma."""
+def limit_clipping(weights: Array, sample: sampling.Sample) -> Array:
+    """Blend the weights toward luma's until at most `MOST_CLIPPED` of the chroma leaves 0..1."""
     colours = sample.values.T.astype(float)
     luma, shift = weigh(REC_601, *colours), weigh((weights - REC_601).tolist(), *colours)
-    room = np.where(shift > 0, 1 - luma, luma) / np.maximum(np.abs(shift), 1e-12)
-    (share,) = sampling.quantiles(room, sample.weights * np.ptp(colours, axis=0), MOST_CLIPPED)
+    headroom = np.where(shift > 0, 1 - luma, luma) / np.maximum(np.abs(shift), 1e-12)
+    (share,) = sampling.quantiles(headroom, sample.weights * np.ptp(colours, axis=0), MOST_CLIPPED)
     return REC_601 + min(share, 1) * (weights - REC_601)
 
 
 def fit(pictures: Iterable[CheckedImage], *, features: str, levels: int, secondary: str) -> Formula:
+    """Sum the normal equations over all pictures and resolutions, and solve them once."""
     sums = []
 
     def observe(picture: CheckedImage) -> sampling.Sample:
@@ -149,13 +153,13 @@ def fit(pictures: Iterable[CheckedImage], *, features: str, levels: int, seconda
         for _ in range(levels):
             if opacity.any():
                 sums.append(normal_equations(rgb, opacity, features, secondary))
-                rgb, opacity = halved(rgb, opacity)
+                rgb, opacity = downsample(rgb, opacity)
         return sampling.pixels(picture, 4096)
 
     sample = sampling.pool(map(observe, pictures))
     if not sums or not len(sample.values):
         return Luminance()
-    weights = within_range(mixing_weights(np.sum(sums, axis=0)), sample)
+    weights = limit_clipping(mixing_weights(np.sum(sums, axis=0)), sample)
     return unless_blank(Mix(triple(weights)), sample.values)  # eq. 8
 
 
@@ -181,7 +185,7 @@ METHOD = Method(
             default=1,
             limits=(1, 8),
             slider=(1, 8),
-            help="How many resolutions, each half the last, have a say. More favours broad edges.",
+            help="How many resolutions, each half the last, count. More favours broad edges.",
         ),
         Parameter(
             name="secondary",

@@ -27,6 +27,8 @@ NEGLIGIBLE = 1e-6
 
 @dataclass(frozen=True)
 class Decolorize(Formula):
+    """A linear mix, held within a distance of luminance that grows with saturation."""
+
     kind = "grundland"
     weights: Triple  # with `offset`, eq. 9-13 gathered into one linear function
     offset: float
@@ -36,8 +38,8 @@ class Decolorize(Formula):
         luminance = weigh(Y, red, green, blue)
         corrected = (red * self.weights[0] + self.offset) + green * self.weights[1] + blue * self.weights[2]
         saturation = np.sqrt(np.square((red + green) / 2 - blue) + np.square(red - green))  # eq. 2
-        reach = saturation * (self.enhancement / S_MAX)
-        return np.minimum(np.maximum(corrected, luminance - reach), luminance + reach)  # eq. 14, 15
+        bound = saturation * (self.enhancement / S_MAX)
+        return np.minimum(np.maximum(corrected, luminance - bound), luminance + bound)  # eq. 14, 15
 
 
 def gaussian_pairs(picture: CheckedImage, scale: float, seed: int) -> sampling.Sample:
@@ -71,6 +73,7 @@ def predominant_axis(pairs: sampling.Sample) -> Array:
 def fit(
     pictures: Iterable[CheckedImage], *, enhancement: float, scale: float, noise: float, seed: int
 ) -> Formula:
+    """Sections 4.2 to 4.5, on pairs pooled from all pictures."""
     pairs = sampling.pool(gaussian_pairs(picture, scale, seed) for picture in pictures)
     if not len(pairs.values):
         return Luminance()

@@ -23,6 +23,7 @@ NO_TOTAL = 1e-6
 def fit(
     pictures: Iterable[CheckedImage], *, preset: str, red: float, green: float, blue: float, normalize: bool
 ) -> Formula:
+    """The mix that the parameters give, whatever the pictures."""
     weights = FILTERS.get(preset, (red, green, blue))
     total = sum(weights)
     # Weights that cancel cannot be normalised, and sliders pass through there, so it is no error.

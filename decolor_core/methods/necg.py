@@ -20,6 +20,7 @@ CONSTANT = 1e-6  # a channel that spans less is not stretched
 
 
 def channel_shares(sample: sampling.Sample) -> Array:
+    """Each channel's share of the sum of all three, which is its weight."""
     totals = (sample.values.T * sample.weights.astype(float)).sum(axis=1)  # eq. 2-4
     return totals / totals.sum() if totals.any() else np.full(3, 1 / 3)  # eq. 5-7
 
@@ -41,6 +42,7 @@ def channel_ranges(picture: CheckedImage) -> Array:
 
 
 def fit_necg(pictures: Iterable[CheckedImage]) -> Formula:
+    """Section 2.1: mix the channels by their shares."""
     sample = sampling.pool(map(sampling.pixels, pictures))
     if not len(sample.values):
         return Luminance()
@@ -48,6 +50,7 @@ def fit_necg(pictures: Iterable[CheckedImage]) -> Formula:
 
 
 def fit_snecg(pictures: Iterable[CheckedImage]) -> Formula:
+    """Section 2.2: the same mix of channels that are each stretched to 0..1."""
     ranges = []
 
     def observe(picture: CheckedImage) -> sampling.Sample:

@@ -18,14 +18,15 @@ def residual_divergence(field: Field, progress: Progress | None) -> Array:
     last_rows: dict[int, Array] = {}
 
     def gather(rows: slice) -> None:
-        gradient, guide = field.band(rows)
-        x, y = gradient.x - guide.x, gradient.y - guide.y
+        gradient, value_gradient = field.band(rows)
+        x, y = gradient.x - value_gradient.x, gradient.y - value_gradient.y
         np.add(x, y, out=divergence[rows])
         divergence[rows][:, 1:] -= x[:, :-1]
         divergence[rows][1:] -= y[:-1]
         last_rows[rows.stop] = y[-1].copy()
 
     tiling.run(gather, tiling.bands(divergence.shape), progress)
+    # A band's first row also needs the last row of the band above, which another thread computed.
     for row in last_rows.keys() - {len(divergence)}:
         divergence[row] -= last_rows[row]
     return divergence
@@ -33,13 +34,14 @@ def residual_divergence(field: Field, progress: Progress | None) -> Array:
 
 def integration_constant(field: Field, log_gain: Array) -> float:
     """The constant that gives the visible result the mean log tone of the picture's plain gray."""
-    where, weights, value, plain = field.tones()
+    where, weights, value, plain = field.tone_sample()
     if not len(weights):
         return 0.0
     return -float(np.average(field.to_log(value) + log_gain[where] - field.to_log(plain), weights=weights))
 
 
 def integrate(field: Field, progress: Progress | None) -> None:
+    """Solve eq. 3 for a log gain on the largest channel, and store the resulting gray in `field`."""
     log_gain = residual_divergence(field, tiling.portion(progress, 0, 0.45))
     neumann.solve_in_place(log_gain, tiling.portion(progress, 0.45, 0.9))
     constant = integration_constant(field, log_gain)
@@ -53,6 +55,7 @@ def integrate(field: Field, progress: Progress | None) -> None:
 
 
 def convert(picture: CheckedImage, progress: Progress | None, *, saturation: float, floor: str) -> Array:
+    """The gray of one picture, in its dtype."""
     field = ColourField(picture, saturation, floor)
     integrate(field, progress)
     return field.result

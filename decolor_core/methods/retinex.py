@@ -14,6 +14,7 @@ NARROWEST = 4  # a thinner picture would be compared in one direction only
 
 
 def shifts(height: int, width: int) -> list[int]:
+    """Frankle and McCann's comparison distances: each is half the last, and in the opposite direction."""
     side = min(height, width) if min(height, width) >= NARROWEST else max(height, width)
     count = side.bit_length() - 1
     return [(-1) ** level * 2 ** (count - 1 - level) for level in range(count)]
@@ -58,11 +59,13 @@ def overlap(span: slice, shift: int, length: int) -> tuple[slice, slice]:
 
 
 def compare_across(product: Array, sums: Array, shift: int, rows: slice) -> None:
+    """One comparison along the rows of a band, in place."""
     to, source = overlap(slice(0, product.shape[1]), shift, product.shape[1])
     compare(product, sums, product, (rows, to), (rows, source))
 
 
 def compare_down(old: Array, new: Array, sums: Array, shift: int, rows: slice) -> None:
+    """One comparison between rows, into `new`, since other bands still read `old`."""
     to, source = overlap(rows, shift, len(old))
     if to != rows:
         new[rows] = old[rows]
@@ -70,6 +73,7 @@ def compare_down(old: Array, new: Array, sums: Array, shift: int, rows: slice) -
 
 
 def integrate(field: Field, progress: Progress | None, *, iterations: int) -> None:
+    """Run the comparisons at every distance, and store the resulting gray in `field`."""
     across, down, maximum = path_sums(field, tiling.portion(progress, 0, 0.3))
     bands = tiling.bands(field.shape, pixels=1 << 17)
     product, spare = np.zeros(field.shape, np.float32), np.empty(field.shape, np.float32)
@@ -91,6 +95,7 @@ def integrate(field: Field, progress: Progress | None, *, iterations: int) -> No
 def convert(
     picture: CheckedImage, progress: Progress | None, *, saturation: float, iterations: int, floor: str
 ) -> Array:
+    """The gray of one picture, in its dtype."""
     field = ColourField(picture, saturation, floor)
     integrate(field, progress, iterations=iterations)
     return field.result

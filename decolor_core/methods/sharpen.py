@@ -33,7 +33,7 @@ def gaussian_taps(radius: float) -> list[float]:
 
 
 def blur(padded: Array, taps: list[float]) -> Array:
-    """Eq. 7, down and then across. The padding is used up."""
+    """Eq. 7, down and then across. The result is smaller by the padding on each side."""
     reach = len(taps) - 1
     for _ in range(2):
         length = len(padded) - 2 * reach
@@ -47,6 +47,7 @@ def blur(padded: Array, taps: list[float]) -> Array:
 
 
 def convert(picture: CheckedImage, progress: Progress | None, *, amount: float, radius: float) -> Array:
+    """The gray of one picture, in its dtype. Tiles overlap by the reach of the blur."""
     height, width = picture.shape
     axis, taps = gray_axis(picture), gaussian_taps(radius)
     reach = len(taps) - 1
@@ -66,7 +67,7 @@ def convert(picture: CheckedImage, progress: Progress | None, *, amount: float, 
         opacity = None if picture.alpha is None else picture.opacity(wide)
         if opacity is None or opacity.min() == 1:
             result = gray[inner] + amount * (red + green + blue - 3 * blurred(gray))  # eq. 8-11
-        else:  # invisible neighbours have no say
+        else:  # normalised convolution, so that invisible neighbours do not count
             smooth = blurred(gray * opacity) / np.maximum(blurred(opacity), 1e-30)
             result = gray[inner] + amount * (red + green + blue - 3 * smooth)
             result = np.where(opacity[inner] > 0, result, luminance_gray(red, green, blue))

@@ -21,7 +21,7 @@ def test_cog_fits_two_copies_with_a_gap_between_them_as_it_fits_one(parameters):
 
 def test_cog_halves_a_picture_by_opacity():
     rgb, opacity = scenery(2, 2).transpose(2, 0, 1), np.array([[1, 0.5], [0.1, 0]])
-    colour, cover = cog.halved(rgb, opacity)
+    colour, cover = cog.downsample(rgb, opacity)
     np.testing.assert_allclose(colour.ravel(), np.average(rgb.reshape(3, 4), 1, opacity.ravel()))
     np.testing.assert_allclose(cover, opacity.mean())
 
