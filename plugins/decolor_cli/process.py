@@ -1,5 +1,6 @@
 """The process around a command: its streams, signals and exit status."""
 
+import gc
 import io
 import os
 import signal
@@ -39,6 +40,7 @@ def run(command: click.Command) -> None:
     except Exception as error:
         Reporter().fail(InternalError(error))
         status = 1
+    gc.freeze()  # or Python would search every module for garbage on its way out
     sys.exit(status)
 
 
@@ -56,6 +58,8 @@ def hand_over(script: Path, arguments: tuple[str, ...]) -> int:
 def _prepare_process() -> None:
     import logging
 
+    # Our matrix products are small. OpenBLAS's threads would only spin, on the cores that decode and convert.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Decoders log oddities that they cope with. Real damage raises, and losses become notes.
     logging.getLogger().addHandler(logging.NullHandler())
     if not sys.warnoptions:

@@ -1,12 +1,14 @@
 """What `decolor convert` costs on large JPEG files.
 
-PYTHONPATH=tests .venv/bin/python tests/benchmarks/files_speed.py [speed] [memory]
+PYTHONPATH=tests .venv/bin/python tests/benchmarks/files_speed.py [vips] [speed] [memory]
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import imagecodecs
@@ -22,6 +24,7 @@ atexit.register(lambda: print(pathlib.Path("/proc/self/status").read_text().spli
 decolor_cli.main()
 """
 RUNS = 5
+VIPS_TARGET = 1.4
 
 
 def kinds():
@@ -61,6 +64,38 @@ def speed(folder):
         row(name, f"{taken:.2f} s", f"{taken / seconds[0]:.2f}×")
 
 
+def vips(folder):
+    """The whole command beside libvips, in turns. Wall time means something only on a quiet machine."""
+    if not shutil.which("vips"):
+        print("vips is missing; on Debian, install libvips-tools.")
+        return
+    source, result = folder / "in.jpg", folder / "out.jpg"
+    Image.fromarray(photograph(6000, 4000)).save(source, quality=92)
+    commands = {
+        "vips colourspace": ["vips", "colourspace", source, result, "b-w"],
+        "decolor convert": [sys.executable, "-m", "decolor_cli", "convert", source, "-o", result, "-fq"],
+    }
+    # As installed, Decolor has its bytecode; the first round writes it, and is not counted.
+    environment = {
+        **os.environ,
+        "PYTHONDONTWRITEBYTECODE": "",
+        "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
+    }
+    rounds = [[timed(words, environment) for words in commands.values()] for _ in range(2 * RUNS)]
+    medians = np.median(rounds[1:], axis=0)
+    table("24 MP JPEG", "Wall", "Against vips", "CPU", "Against vips")
+    for name, taken, ratio in zip(commands, medians, medians / medians[0], strict=True):
+        row(name, f"{taken[0]:.2f} s", f"{ratio[0]:.2f}×", f"{taken[1]:.2f} s", f"{ratio[1]:.2f}×")
+    print(f"The target is {VIPS_TARGET}× in wall time: {'met' if ratio[0] <= VIPS_TARGET else 'missed'}.")
+
+
+def timed(words, environment):
+    """Seconds of wall time and of CPU."""
+    start, before = time.perf_counter(), os.times()
+    subprocess.run(words, check=True, env=environment)
+    return time.perf_counter() - start, sum(os.times()[2:4]) - sum(before[2:4])
+
+
 def memory(folder):
     image = Image.fromarray(np.tile(photograph(4000, 3000), (4, 5, 1)))
     table("240 MP JPEG", "Peak", "Beyond the decoded picture and the gray")
@@ -70,12 +105,12 @@ def memory(folder):
         row(name, f"{peak:,.0f} MB", f"{peak - 4 * image.width * image.height / 1e6:.0f} MB")
 
 
-def main(parts=("speed", "memory")):
+def main(parts=("vips", "speed", "memory")):
     with tempfile.TemporaryDirectory() as folder:
         for part in parts:
-            {"speed": speed, "memory": memory}[part](Path(folder))
+            {"vips": vips, "speed": speed, "memory": memory}[part](Path(folder))
             print()
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ("speed", "memory"))
+    main(sys.argv[1:] or ("vips", "speed", "memory"))

@@ -33,6 +33,7 @@ class Markers:
     """What a JPEG's markers say about its coding and layout."""
 
     process: int = 0  # the frame header's marker
+    pixels: int = 0
     components: bytes = b""  # for each, its number, sampling factors and table
     says_ycbcr: bool | None = None
     has_restarts: bool = False
@@ -61,6 +62,7 @@ def read_markers(data: bytes) -> Markers:
             if body[0] != 8:
                 raise Problem(f"{body[0]}-bit JPEG cannot be read; export it as TIFF first")
             found.process, found.components = marker, body[6:]
+            found.pixels = int.from_bytes(body[1:3], "big") * int.from_bytes(body[3:5], "big")
         elif marker == _SCAN:
             found.scans.append((body, end, following))
         elif marker == _RESTARTS:

@@ -1,11 +1,15 @@
 """JPEG."""
 
+from __future__ import annotations
+
 import re
 import struct
-from typing import BinaryIO, cast
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from io import BytesIO
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 import numpy as np
-from PIL.JpegImagePlugin import JpegImageFile
 
 from ..colour.spaces import from_profile
 from ..metadata.exif import JPEG_PREFIX
@@ -14,8 +18,10 @@ from ..metadata.tags import Metadata, exif_bytes, parse_exif, parse_photoshop
 from ..picture import Admit, Frame, JpegCoding, Picture, Space
 from ..problem import Remark
 from . import _jpeg_scans
-from ._pillow import image_of, open_image, save
 from ._stream import NO_END_MARK, appended, foreign
+
+if TYPE_CHECKING:
+    from PIL.JpegImagePlugin import JpegImageFile
 
 DEFAULT_QUALITY = 95
 
@@ -25,6 +31,8 @@ _SEGMENT_BYTES = 65533
 _APP0, _APP1, _APP13, _COMMENT = 0xE0, 0xE1, 0xED, 0xFE
 _KNOWN_SEGMENTS = (b"JF", JPEG_PREFIX, b"http://ns.adobe.com/", b"ICC_PROFILE", b"MPF", b"FPXR", b"Photoshop")
 _FOREIGN_BYTES = 4096  # cameras and editors leave less than this of their settings
+_QUICK_FROM = 8_000_000  # pixels
+_ROOM_FOR_METADATA = 0.97  # the share of the input's size that the pixels may take
 _MP_ENTRIES = 0xB002
 _EXTRAS = re.compile(rb"""(?:MotionPhoto|MicroVideo)(?:=["']|>)1|HasExtendedXMP""")
 
@@ -32,8 +40,14 @@ _EXTRAS = re.compile(rb"""(?:MotionPhoto|MicroVideo)(?:=["']|>)1|HasExtendedXMP"
 def read(stream: BinaryIO, admit: Admit) -> Picture:
     data = stream.read()
     found = _jpeg_scans.read_markers(data)
-    image = cast(JpegImageFile, open_image(stream, "JPEG"))
-    admit(image.width * image.height, 1)
+    if not found.process:
+        raise ValueError("unreadable header")
+    admit(found.pixels, 1)
+    # Loading Pillow, which parses the metadata, takes a good part of the time that decoding does.
+    with ThreadPoolExecutor(1) as pool:
+        opening = pool.submit(_open, data)
+        pixels = _jpeg_scans.decode(data, found)
+    image = opening.result()
     picture, info = Picture([], lossy=not found.lossless), image.info
     if picture.lossy and (steps := image.quantization.get(found.components[2])):
         picture.jpeg_coding = JpegCoding(list(steps), found.progressive)
@@ -54,7 +68,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     picture.notes += _extras(image, tags.xmp, data[found.end or len(data) :])
     if found.end is None:
         picture.notes.append(NO_END_MARK)
-    pixels, profile = _jpeg_scans.decode(data, found), info.get("icc_profile") or b""
+    profile = info.get("icc_profile") or b""
     space = from_profile(profile)
     if image.mode == "CMYK":
         pixels, space = np.invert(pixels, out=pixels), Space("cmyk", profile)  # as Photoshop stores inks
@@ -63,12 +77,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
 
 
 def write(picture: Picture, quality: int | None) -> bytes:
-    frame = picture.frames[0]
-    tags = frame.metadata
-    options: dict[str, object] = {"quality": quality or DEFAULT_QUALITY}
-    if quality is None and (coding := picture.jpeg_coding):
-        options = {"qtables": [coding.steps], "progressive": coding.progressive, "optimize": True}
-    coded = save(image_of(frame.pixels), "JPEG", icc_profile=tags.profile, **options)
+    tags, coded = picture.frames[0].metadata, _encode(picture, quality)
     head = [b"\xff\xd8", _segment(_APP0, b"JFIF\0\1\1" + _density(tags.resolution) + bytes(2))]
     for name, prefix, data in (("EXIF", JPEG_PREFIX, exif_bytes(tags)), ("XMP", _XMP, tags.xmp)):
         if len(prefix + data) > _SEGMENT_BYTES:
@@ -83,6 +92,28 @@ def write(picture: Picture, quality: int | None) -> bytes:
         head += [_segment(marker, prefix + data[at : at + room]) for at in range(0, len(data), room)]
     after_jfif = 4 + int.from_bytes(coded[4:6], "big")
     return b"".join([*head, coded[after_jfif:]])
+
+
+def _open(data: bytes) -> JpegImageFile:
+    from ._pillow import open_image
+
+    return cast("JpegImageFile", open_image(BytesIO(data), "JPEG"))
+
+
+def _encode(picture: Picture, quality: int | None) -> bytes:
+    from ._pillow import image_of, save
+
+    frame, coding = picture.frames[0], picture.jpeg_coding
+    encode = partial(save, image_of(frame.pixels), "JPEG", icc_profile=frame.metadata.profile)
+    if quality or not coding:
+        return encode(quality=quality or DEFAULT_QUALITY)
+    # Optimal Huffman tables change no pixel and save a few percent, but double the time to encode.
+    # A large picture gets them only if it would otherwise be no smaller than its input.
+    if frame.pixels.size >= _QUICK_FROM and not coding.progressive:
+        coded = encode(qtables=[coding.steps])
+        if len(coded) < _ROOM_FOR_METADATA * picture.origin[1]:
+            return coded
+    return encode(qtables=[coding.steps], progressive=coding.progressive, optimize=True)
 
 
 def _extras(image: JpegImageFile, xmp: bytes, rest: bytes) -> list[str]:

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 from cli.helper import as_bytes, ffmpeg, identify, levels, luminance, save, tool
+from decolor_files.formats import jpeg
 from files.steps import convert, grainy, opened, refusal
 
 END = b"\xff\xd9"
@@ -115,3 +116,14 @@ def test_other_lossy_formats_stay_within_the_inputs_size(suffix):
         < Path(f"fine.{suffix}").stat().st_size
     )
     assert levels(opened(f"b.{suffix}")[0][..., 0], luminance(opened(source)[0])).mean() < 4
+
+
+@pytest.mark.parametrize("quality", [10, 92])
+def test_a_large_picture_is_coded_quickly_only_if_it_stays_smaller(quality, monkeypatch):
+    source = save("a.jpg", grainy(96, 128), quality=quality, optimize=True)
+    convert(source, "optimal.jpg")
+    monkeypatch.setattr(jpeg, "_QUICK_FROM", 0)
+    convert(source, "quick.jpg")
+    assert np.array_equal(opened("quick.jpg")[0], opened("optimal.jpg")[0])
+    assert Path("quick.jpg").stat().st_size < source.stat().st_size
+    assert (Path("quick.jpg").read_bytes() == Path("optimal.jpg").read_bytes()) == (quality == 10)

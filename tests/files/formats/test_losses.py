@@ -53,7 +53,7 @@ def test_what_is_appended_to_a_jpeg_is_reported(progressive):
     picture = save("plain.jpg", progressive=progressive, comment=inner, restart_marker_rows=1).read_bytes()
     for name, tail in (("video", Path("clip.mp4").read_bytes()), ("other", inner), ("padded", bytes(99))):
         Path(f"{name}.jpg").write_bytes(picture + tail)
-    assert sorted(decolor("convert", ".", "-m", "luminance").notes) == [
+    assert sorted(decolor("convert", "*.jpg", "-m", "luminance").notes) == [
         "note: other.jpg: only the picture was kept, not the data appended to it",
         "note: video.jpg: only the picture was kept, not the video appended to it",
     ]
