@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from cli.batch.test_documents import write_pdf
-from cli.helper import after, as_bytes, decolor, ffmpeg, files, load, save, scene
+from cli.helper import after, as_bytes, decolor, ffmpeg, files, load, save, scene, tool
 from decolor_cli import app, options
 from decolor_cli.reports import sheet
 from decolor_core import DEFAULT_METHOD, METHODS, GrayMap, __version__, decolorize, fit
@@ -285,6 +285,7 @@ def test_the_manuals_examples_run():
         if program == "ffmpeg":
             ffmpeg("-loop", 1, "-i", "photo.jpg", "-frames:v", 2, "clip.mp4")
             ffmpeg(*words)
+            assert b"yuv420p" in tool("ffprobe", "-v", "error", "-show_streams", words[-1])
         elif "<" in words:
             *words, _, source, _, target = words
             Path(target).write_bytes(decolor(*words, input=Path(source).read_bytes()).stdout)
