@@ -107,6 +107,13 @@ def colours_at(picture: CheckedImage, rows: Array, columns: Array) -> Array:
     return (colours if picture.in_range else np.clip(colours, 0, 1)).astype(np.float32, copy=False)
 
 
+def bytes_at(picture: CheckedImage, rows: Array, columns: Array) -> Array:
+    """`(..., 3)` colours rounded to 8 bits, so that a copy at another depth gets the very same fit."""
+    if picture.rgb.dtype == np.uint8 and not picture.decode:
+        return samples_at(picture, rows, columns)
+    return np.rint(colours_at(picture, rows, columns) * 255).astype(np.uint8)
+
+
 def mirror(index: Array, length: int) -> Array:
     """Fold indices into 0..length-1, as if the picture were reflected at its borders."""
     folded = index % (2 * length)
@@ -132,6 +139,8 @@ class Pool:
         self._kept.append(_thin(sample, self._quota))
 
     def joined(self) -> Sample:
+        if not self._kept:
+            return Sample(np.zeros((0, 3)), np.zeros(0))
         weights = [sample.weights / max(sample.weights.sum(dtype=float), 1e-30) for sample in self._kept]
         return Sample(np.concatenate([sample.values for sample in self._kept]), np.concatenate(weights))
 

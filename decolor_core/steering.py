@@ -19,15 +19,23 @@ class Steering:
     def __init__(self, images: Iterable[Any], like: GrayMap | None = None) -> None:
         self._pictures = [take_in(image) for image in images]
         self._like = like
-        self._fits: dict[bool, auto.Fit] = {}
+        self._fits: dict[tuple[bool, ...], auto.Fit] = {}
 
     def gray_map(self, **parameters: Any) -> GrayMap:
         settings = settings_like(auto.METHOD, parameters, self._like)
         if auto.is_luminance(settings):
             return auto.fit(self._pictures, self._like, **settings)
-        if (opposite := settings["opposite"]) not in self._fits:
-            self._fits[opposite] = self._analysis.fit(auto.memory_of(self._like, settings), opposite=opposite)
-        return auto.gray_map(self._fits[opposite], settings)
+        key = tuple(auto.arrangement(settings).values())
+        if key not in self._fits:
+            self._fits[key] = self._analysis.fit(
+                auto.memory_of(self._like, settings), **auto.arrangement(settings)
+            )
+        return auto.gray_map(self._fits[key], settings)
+
+    @property
+    def has_rainbow(self) -> bool:
+        """Whether `unfold` has anything to do."""
+        return self._analysis.has_rainbow
 
     @property
     def palette(self) -> list[Colour]:

@@ -13,7 +13,7 @@ from typing import Any
 
 from .._shared import tiling
 from .._shared.lazy import Array, np
-from ..color import luminance_gray, weigh
+from ..color import gray_to_lightness, luminance_gray, weigh
 from .formulas import Formula
 
 SIDE = 17  # nodes along each channel, at levels 0, 16, ... 256
@@ -52,6 +52,11 @@ def interpolate(values: Array, colours: Array) -> Array:
     """`values`, one a node, at `(3, N)` colours."""
     nodes, weights = corners(colours)
     return (values[nodes] * weights).sum(axis=0)
+
+
+def tones_of(offsets: Array, colours: Array) -> Array:
+    """The L* that offsets, in levels at the nodes, give to `(N, 3)` colours."""
+    return gray_to_lightness(luminance_gray(*colours.T) + interpolate(offsets, colours.T) / 255)
 
 
 def _ranked(fraction: Any, out: Array) -> Array:

@@ -153,7 +153,7 @@ class _AutoGlide(Glide):
 
     def _fit(self, frame: CheckedImage, like: Memory | None) -> tuple[Memory, Array]:
         """What to fit a later frame like, and this frame's offsets. Nothing counts as seen, so all adapts."""
-        fitted = auto.Analysis([frame]).fit(like, opposite=self._parameters["opposite"])
+        fitted = auto.Analysis([frame]).fit(like, **auto.arrangement(self._parameters))
         memory = replace(fitted.memory, seen=np.zeros_like(fitted.memory.seen))
         return memory, auto.steered(fitted, self._parameters)
 

@@ -17,7 +17,14 @@ from ...maps.memory import Memory
 from .controls import steered, unsteered
 from .fitting import Analysis, Fit
 
-__all__ = ["METHOD", "Analysis", "Fit", "gray_map", "is_luminance", "memory_of", "steered"]
+__all__ = ["METHOD", "Analysis", "Fit", "arrangement", "gray_map", "is_luminance", "memory_of", "steered"]
+
+
+ARRANGEMENT = ("opposite", "unfold")  # the parameters that need a new fit
+
+
+def arrangement(settings: Mapping[str, Any]) -> dict[str, bool]:
+    return {name: settings[name] for name in ARRANGEMENT}
 
 
 def is_luminance(settings: Mapping[str, Any]) -> bool:
@@ -29,7 +36,7 @@ def memory_of(like: GrayMap | None, settings: Mapping[str, Any]) -> Memory | Non
     if like is None:
         return None
     earlier = METHOD.resolve({}) | (like.parameters if like.method == METHOD.name else {})
-    if earlier["opposite"] != settings["opposite"]:
+    if any(earlier[name] != settings[name] for name in ARRANGEMENT):
         return None
     if like._memory or not earlier["strength"]:
         return like._memory
@@ -46,7 +53,7 @@ def fit(pictures: Iterable[CheckedImage], like: GrayMap | None, **settings: Any)
     memory = memory_of(like, settings)
     if is_luminance(settings):
         return GrayMap(METHOD.name, settings, Luminance(), memory)
-    return gray_map(Analysis(pictures).fit(memory, opposite=settings["opposite"]), settings)
+    return gray_map(Analysis(pictures).fit(memory, **arrangement(settings)), settings)
 
 
 METHOD = Method(
@@ -92,6 +99,13 @@ METHOD = Method(
             default="",
             help="Colours and the L* that each must get, from 0 to 100, as in #2ca02c=30,#d62728=70.",
             _parse=parse_pins,
+        ),
+        Parameter(
+            name="unfold",
+            label="Unfold rainbow scales",
+            type=bool,
+            default=True,
+            help="Turn a rainbow scale that has a colour bar into one ramp, from dark to light.",
         ),
     ),
     _fit=fit,

@@ -8,27 +8,30 @@ from typing import Any
 
 from ..._shared.lazy import Array, np
 from ..._shared.products import product
-from ...color import gray_to_lightness, lightness_to_gray, luminance_gray
+from ...color import gray_to_lightness, lightness_to_gray
 from ...controls import pins
 from ...controls.hues import SWATCHES, hue_shares
-from ...maps.lattice import corners, node_colours, node_luminance
+from ...maps.lattice import node_colours, node_luminance, tones_of
 from . import limits
 from .fitting import Fit
+from .graphic.blends import palette_points
+from .graphic.fills import TOLERANCE
+from .graphic.palette import Palette, nearest
+from .graphic.spacing import make_way
+from .interpolation import EXACT, Points, bend
 
 HUE_REACH = 0.76  # of the way to black or white: a slider at its end still leaves texture
-PIN_RADIUS = 0.3  # how far round a pin other colours follow it, in the space of `_pin_features`
 SHADOWS = 0.4  # darker colours gain less from a strength above 1, which would reverse their shading
 STRENGTH_ROUNDS = 2
-PIN_ROUNDS = 3  # of bending to the pins and restoring the limits
 
 
 def steered(fitted: Fit, settings: Mapping[str, Any]) -> Array:
     """A fit's offsets under all of `auto`'s parameters."""
     offsets = _at_strength(fitted.memory.lattice.levels, settings["strength"])
     if any(amounts := [settings[name] for name in SWATCHES]):
-        offsets = limits.enforce(_lightened(offsets, product(_node_shares(), np.array(amounts))))
+        offsets = limits.like(offsets)(_lightened(offsets, product(_node_shares(), np.array(amounts))))
     wanted = pins.parse(settings["pins"])
-    return _pinned(offsets, wanted) if wanted else offsets
+    return _pinned(offsets, fitted.palette, wanted) if wanted else offsets
 
 
 def unsteered(offsets: Array, settings: Mapping[str, Any]) -> Array:
@@ -41,9 +44,10 @@ def _at_strength(offsets: Array, strength: float) -> Array:
     if strength <= 1:
         return offsets * strength
     # Blends of two fields that keep the guarantees keep them too, and move evenly with the slider.
+    enforce = limits.like(offsets)
     stronger = limits.ease(offsets * (1 + np.minimum(node_colours().max(axis=0) / SHADOWS, 1)))
     for _ in range(STRENGTH_ROUNDS):  # the limits can take more than the doubling gave
-        stronger = limits.enforce(np.where(np.abs(stronger) > np.abs(offsets), stronger, offsets))
+        stronger = enforce(np.where(np.abs(stronger) > np.abs(offsets), stronger, offsets))
     return offsets + (strength - 1) * (stronger - offsets)
 
 
@@ -62,34 +66,18 @@ def _lightened(offsets: Array, shifts: Array) -> Array:
     return offsets + np.where(shifts == 0, 0, 255 * (lightness_to_gray(lightness + eased) - gray))
 
 
-def _pinned(offsets: Array, wanted: Mapping[pins.Colour, float]) -> Array:
-    """Offsets bent smoothly through the pins. A pin outranks the limits, so the last word is the bend's."""
-    colours, lightness = np.array(list(wanted)).T / 255, np.array(list(wanted.values()))
-    nodes, weights = corners(colours)
-
-    def at_pins(values: Array) -> Array:
-        return np.einsum("kp,kp...->p...", weights, values[nodes])
-
-    (chroma, *places), (pin_chroma, *pin_places) = _pin_features(node_colours()), _pin_features(colours)
-    apart = (
-        np.sqrt(sum(np.square(a[:, None] - b) for a, b in zip(places, pin_places, strict=True))) / PIN_RADIUS
-    )
-    bumps = np.tanh(chroma[:, None] / pin_chroma) * (1 + apart) * np.exp(-apart)  # zero on the gray axis
-    bend = product(bumps, np.linalg.pinv(at_pins(bumps), 1e-7))
-    goal = 255 * (lightness_to_gray(lightness) - luminance_gray(*colours))
-    for _ in range(PIN_ROUNDS):
-        offsets = limits.enforce(offsets + product(bend, goal - at_pins(offsets)))
-    offsets = np.clip(offsets + product(bend, goal - at_pins(offsets)), -255, 255)
-    shown = gray_to_lightness(luminance_gray(*colours) + at_pins(offsets) / 255)
-    if (misses := np.abs(shown - lightness)).max() > pins.TOLERANCE / 2:
-        nearest = np.argsort(np.abs(colours.T - colours.T[misses.argmax()]).max(axis=1))
-        raise pins.conflict(*(dict([list(wanted.items())[index]]) for index in nearest[:2]))
+def _pinned(offsets: Array, palette: Palette, wanted: Mapping[pins.Colour, float]) -> Array:
+    """Offsets bent through the pins, which outrank the limits. A graphic's other colours make way."""
+    colours, lightness = np.array(list(wanted)) / 255, np.array(list(wanted.values()))
+    parts = [Points.at_tones(colours, lightness, EXACT / 10)]
+    if palette:
+        before = dict(zip(palette, tones_of(offsets, np.array(list(palette)) / 255).tolist(), strict=True))
+        pinned = {same: tone for colour, tone in wanted.items() if (same := nearest(colour, palette))}
+        points = palette_points(palette, make_way(palette, before, pinned))
+        is_other = np.abs(points.colours[:, None] - colours).max(axis=2).min(axis=1) > TOLERANCE / 255
+        parts.append(Points(*(column[is_other] for column in points)))
+    offsets = bend(offsets, Points.joined(parts), outranks_limits=True)
+    if (misses := np.abs(tones_of(offsets, colours) - lightness)).max() > pins.TOLERANCE / 2:
+        rivals = np.argsort(np.abs(colours - colours[misses.argmax()]).max(axis=1))
+        raise pins.conflict(*(dict([list(wanted.items())[index]]) for index in rivals[:2]))
     return offsets
-
-
-def _pin_features(colours: Array) -> Array:
-    """Chroma; then hue as a unit vector, which blends with any gray share, and the colour itself."""
-    red, green, blue = colours
-    across, up = 0.866 * (red - green), (red + green) / 2 - blue
-    chroma = np.hypot(across, up)
-    return np.array([chroma, *np.array([across, up]) / np.maximum(chroma, 1e-6), *colours / 2])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from functools import cache
 
 from ..._shared.lazy import Array, np
@@ -12,6 +13,10 @@ from ...maps.lattice import SIDE, STEP, corners, node_colours, node_luminance
 # Levels of offset for one level of one channel, and of all three. Luminance adds at most 1 to each.
 STEEPEST, STEEPEST_AT_ONCE = 1.95, 4.85
 REACH = 0.85  # the most of the way to black or white that a colour moves
+HIGHLIGHT_KEPT, HIGHLIGHTS = (
+    0.75,
+    55.0,
+)  # a highlight keeps this share of its way to white, for so many levels
 SHADING_LOST = 0.78  # the most of luminance's rise from black that offsets cancel, from node to node
 # Between nodes they may cancel this share, plus so many levels a cell at a corner: under 1 level in all.
 MOST_CANCELLED = 0.9
@@ -44,11 +49,21 @@ def enforce(offsets: Array) -> Array:
     return offsets / max(1, _steepest(offsets) / STEEPEST, float(strain.max()))
 
 
+def like(offsets: Array) -> Callable[[Array], Array]:
+    """`enforce`, for changes to offsets that pins or an unfolded rainbow may have taken beyond the limits."""
+    excess = offsets - enforce(offsets) if offsets.any() else offsets
+    return enforce if np.abs(excess).max() < 1 else lambda changed: enforce(changed - excess) + excess
+
+
 def room(colours: Array) -> tuple[Array, Array]:
     """The least and greatest offsets of `(3, N)` colours: short of black and white, and gentle from gray."""
     from_gray = np.ptp(colours, axis=0) * 255 * STEEPEST
     luminance = luminance_gray(*colours) * 255
-    return -np.minimum(REACH * luminance, from_gray), np.minimum(REACH * (256 - luminance), from_gray)
+    below_white = 256 - luminance
+    headroom = np.maximum(
+        HIGHLIGHT_KEPT * below_white / (1 + below_white / HIGHLIGHTS), (1 - REACH) * below_white
+    )
+    return -np.minimum(REACH * luminance, from_gray), np.minimum(below_white - headroom, from_gray)
 
 
 @cache

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ... import sampling
-from ..._shared.lazy import Array, np
-from ..._shared.products import product
-from ...color import rgb_to_lab
-from ...intake import CheckedImage
-from ...sampling import Sample
+from .... import sampling
+from ...._shared.lazy import Array, np
+from ...._shared.products import product
+from ....color import rgb_to_lab
+from ....intake import CheckedImage
+from ....sampling import Sample
 
 PAIRS = 384  # of each kind; the kinds that weigh most get a few times as many
 CELLS = 12_000  # of the thumbnail: about what a glance resolves
@@ -34,7 +34,7 @@ class Pairs(NamedTuple):
 
     grain: Sample  # neighbouring pixels, drawn by their difference
     texture: Sample  # those that shade a coloured surface
-    writing: Sample  # those at a strong edge in or on a colour
+    text: Sample  # those at a strong edge in or on a colour
     lost: Sample  # borders between two colours of like lightness
     kept: Sample  # the other borders between two colours
     gradients: Sample  # the ends of smooth runs
@@ -47,11 +47,31 @@ def ramp(values: Array, start: float, end: float) -> Array:
     return np.clip((values - start) / (end - start), 0, 1)
 
 
+class PairPool:
+    """The pairs of many pictures, each of which counts alike."""
+
+    def __init__(self) -> None:
+        self._pools = [sampling.Pool(8 * PAIRS) for _ in Pairs._fields]
+        self._presences: list[list[float]] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._presences)
+
+    def add(self, picture: CheckedImage) -> None:
+        pairs = draw_pairs(picture)
+        for pool, sample in zip(self._pools, pairs, strict=True):
+            pool.add(sample)
+        self._presences.append([sample.weights.sum() for sample in pairs])
+
+    def joined(self) -> Pairs:
+        joined = zip((pool.joined() for pool in self._pools), np.mean(self._presences, axis=0), strict=True)
+        return Pairs(
+            *(Sample(values, weights * total / max(weights.sum(), 1)) for (values, weights), total in joined)
+        )
+
+
 def colours_at(picture: CheckedImage, rows: Array, columns: Array) -> Array:
-    """Rounded to 8 bits, so that a copy at another depth gets the very same fit."""
-    colours = sampling.colours_at(picture, rows, columns)
-    is_8_bit = picture.rgb.dtype == np.uint8 and not picture.decode
-    return colours if is_8_bit else np.rint(colours * 255) / np.float32(255)
+    return sampling.bytes_at(picture, rows, columns) / np.float32(255)
 
 
 def draw_pairs(picture: CheckedImage) -> Pairs:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from functools import cache
 
-from ..._shared.lazy import Array, np
-from ..._shared.products import product
-from ...color import gray_to_lightness, lightness_to_gray, rgb_to_lab
-from ...maps.lattice import SIDE, corners, node_colours, node_luminance
-from ...sampling import Sample
+from ...._shared.lazy import Array, np
+from ...._shared.products import product
+from ....color import gray_to_lightness, lightness_to_gray, rgb_to_lab
+from ....maps.lattice import SIDE, corners, node_colours, node_luminance
+from ....sampling import Sample
 
 PATCHES = 20  # more gain nothing that shows
 SPARE_PATCHES = 8  # beside a palette's own, for blends and whatever else the picture holds

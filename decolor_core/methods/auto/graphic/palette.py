@@ -1,0 +1,175 @@
+"""A picture's palette: its fills and stroke colours, what lies on what, and all that is not drawn flat."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from .... import sampling
+from ...._shared.lazy import Array, np
+from ....color import REC_601, gray_to_lightness, luminance_gray, planes, weigh
+from ....controls.pins import NEUTRAL, Colour
+from ....intake import CheckedImage
+from ....sampling import Sample
+from .. import scales
+from .colour_bars import ColourBar, find_colour_bars
+from .fills import COLOURED, TOLERANCE, Fills
+from .raster import Raster, has_flat_areas, histogram
+from .strokes import Stroke, find_strokes, match
+
+MOST_COLOURS = 32  # more could not be told apart anyway
+DRAWN = 0.55  # the share of its coloured pixels that a graphic has on or beside fills
+FILLED = 0.62  # the share of a graphic that fills cover, at the least
+PAGE = 0.2  # a picture with this share of one exact gray lies on a page
+SHADED_PIXELS = 12_000
+SPECK = 1 / 2000  # of the picture
+DARK_TEXT, LIGHT_TEXT = 42.0, 85.0  # L*; what lies between is an outline or a shape
+GRAY_SERIES = 0.35  # a gray stroke with fewer wide pixels is thin text, an axis or a grid
+
+
+@dataclass(frozen=True)
+class Swatch:
+    """One colour of a palette."""
+
+    share: float  # of the picture
+    is_fill: bool
+    is_exact: bool = False  # whether many pixels have just this colour, so that it is no estimate
+    is_solid: bool = False  # whether it forms blocks of a strong colour, as a legend's swatch does
+    touches: frozenset[Colour] = frozenset()
+    drawn_on: Colour | None = None  # for a stroke, the commonest fill under it
+    text: frozenset[float] = field(default_factory=frozenset)  # the L* of what is written on it
+
+
+Palette = dict[Colour, Swatch]
+
+
+class Survey(NamedTuple):
+    palette: Palette
+    is_graphic: bool
+    shaded: Sample  # a histogram, in levels, of its gradients, scales and photographs
+    bars: list[ColourBar]
+
+
+def survey(picture: CheckedImage) -> Survey:
+    if not has_flat_areas(picture) or not len((fills := Fills.of(Raster.of(picture))).colours):
+        colours = sampling.bytes_at(picture, *sampling.positions(picture, SHADED_PIXELS))
+        return Survey({}, False, histogram(colours, 1), [])
+    raster = fills.raster
+    coloured = raster.chroma > COLOURED if raster.solid is None else (raster.chroma > COLOURED) & raster.solid
+    # The commonest fill is no evidence: products and birds are photographed on flat backgrounds too.
+    undrawn = coloured & ~fills.drawn
+    is_graphic = np.count_nonzero(undrawn) <= (1 - DRAWN) * np.count_nonzero(coloured & (fills.labels != 1))
+    is_graphic &= np.count_nonzero(fills.labels) >= FILLED * raster.size
+    palette, bars = _palette(fills, bool(is_graphic)), find_colour_bars(fills)
+    indices = np.flatnonzero(undrawn)
+    some = raster.colours_at(indices[:: 1 + len(indices) // SHADED_PIXELS])
+    shaded = histogram(some, len(indices) / raster.size)
+    names = list(filter(is_coloured, palette))
+    flat = Sample(np.reshape(names, (-1, 3)), np.array([palette[colour].share for colour in names]))
+    is_step = scales.on_a_scale(flat, shaded, [bar.colours for bar in bars])
+    shaded = Sample(
+        np.vstack([shaded.values, flat.values[is_step]]), np.append(shaded.weights, flat.weights[is_step])
+    )
+    for colour in itertools.compress(names, is_step):
+        del palette[colour]
+    if not is_graphic and sum(is_coloured(colour) for colour in palette) < 2:
+        palette = {
+            colour: swatch
+            for colour, swatch in palette.items()
+            if not is_coloured(colour) and swatch.share >= PAGE
+        }
+    return Survey(palette, bool(is_graphic), shaded, bars)
+
+
+def is_coloured(colour: Colour) -> bool:
+    return max(colour) - min(colour) >= NEUTRAL
+
+
+def nearest(colour: Colour, among: Iterable[Colour]) -> Colour | None:
+    """The one that is the same colour but for noise."""
+    red, green, blue = colour
+    apart, found = min(
+        ((max(abs(red - c[0]), abs(green - c[1]), abs(blue - c[2])), c) for c in among), default=(255, None)
+    )
+    return found if apart <= TOLERANCE else None
+
+
+def merged(first: Palette, second: Palette) -> Palette:
+    """The palette of two pictures together."""
+    names = {colour: nearest(colour, first) or colour for colour in second}
+    palette = dict(first)
+    for colour, new in second.items():
+        old = palette.get(names[colour], Swatch(0, False))
+        palette[names[colour]] = Swatch(
+            max(old.share, new.share),
+            old.is_fill or new.is_fill,
+            old.is_exact or new.is_exact,
+            old.is_solid or new.is_solid,
+            old.touches | {names.get(other, other) for other in new.touches},
+            old.drawn_on or (new.drawn_on and names.get(new.drawn_on)),
+            old.text | new.text,
+        )
+    return dict(sorted(palette.items(), key=lambda item: -item[1].share)[: MOST_COLOURS * 2])
+
+
+def _palette(fills: Fills, is_graphic: bool) -> Palette:
+    """Beside a photograph, only what is of one exact colour counts as drawn."""
+    names = [_name(colour) for colour in fills.colours]
+    touching, text = fills.touching().tolist(), fills.text()
+    palette = {
+        name: Swatch(
+            float(fills.shares[index]),
+            is_fill=True,
+            is_exact=bool(fills.is_exact[index]),
+            touches=frozenset(names[sum(pair) - index] for pair in touching if index in pair),
+            text=_text_tones(text[index], fills.colours[index]) if index in text else frozenset(),
+        )
+        for index, name in enumerate(names)
+        if is_graphic or (fills.is_exact[index] and fills.shares[index] >= SPECK / 4)
+    }
+    for stroke in find_strokes(fills):
+        under = names[stroke.fill]
+        if under not in palette or not (is_graphic or stroke.is_exact) or not _is_series(stroke, under):
+            continue
+        known = list(palette)
+        index = match(stroke, np.array(known, np.float32), np.array(under, np.float32))
+        if index is not None:
+            palette[known[index]] = replace(
+                palette[known[index]], share=palette[known[index]].share + stroke.share
+            )
+        elif sum(not swatch.is_fill for swatch in palette.values()) < MOST_COLOURS:
+            is_solid = bool(stroke.wide >= GRAY_SERIES and np.abs(stroke.colour - under).max() > 3 * COLOURED)
+            palette[_name(stroke.colour)] = Swatch(
+                stroke.share, False, stroke.is_exact, is_solid, frozenset([under]), under
+            )
+    return palette
+
+
+def _is_series(stroke: Stroke, under: Colour) -> bool:
+    """Whether a stroke has a colour of its own, and is no blend of its fill with black or white text."""
+    tint, background = (
+        colour - weigh(REC_601, *colour) for colour in (stroke.colour, np.array(under, float))
+    )
+    share = np.clip(tint @ background / (background @ background + 1e-6), 0, 1.1)
+    if np.ptp(tint - share * background) >= NEUTRAL + np.ptp(background) / 8:
+        return True
+    return not is_coloured(under) and not is_coloured(_name(stroke.colour)) and stroke.wide >= GRAY_SERIES
+
+
+def _text_tones(pixels: Array, fill: Array) -> frozenset[float]:
+    """The L* of the darkest and of the lightest text, from pixels that are mostly blends with the fill."""
+    lightness = gray_to_lightness(luminance_gray(*planes(np.vstack([fill, pixels]) / np.float32(255))))
+    tones = []
+    for way in 1, -1:
+        depths = way * (lightness[1:] - lightness[0])
+        deep = np.sort(depths[depths >= 8])
+        if len(deep) >= max(6, len(pixels) / 8):
+            tones.append(round(float(lightness[0] + way * deep[len(deep) * 9 // 10]), 1))
+    return frozenset(tone for tone in tones if not DARK_TEXT < tone < LIGHT_TEXT)
+
+
+def _name(levels: Array) -> Colour:
+    red, green, blue = np.rint(levels).astype(int).tolist()
+    return red, green, blue
