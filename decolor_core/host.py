@@ -11,8 +11,10 @@ from .controls import pins
 from .controls.hues import SWATCHES, hue_shares
 from .controls.pins import Colour
 from .convert import accepts_like, is_fixed, settings_like
+from .documents.edges import lost_edges
 from .documents.packed import PackedColour, is_gray, pack, unpack
 from .documents.page_map import PageMap, fixed_map
+from .documents.paints import Paints
 from .documents.translucency import with_opaque_paints
 from .intake import CheckedImage, RangeWarning, is_pillow, take_in, take_in_encoded, to_linear, white_level
 from .maps.colour_table import ColourTable
@@ -30,6 +32,7 @@ __all__ = [
     "Levels",
     "PackedColour",
     "PageMap",
+    "Paints",
     "Progress",
     "RangeWarning",
     "Series",
@@ -44,6 +47,7 @@ __all__ = [
     "is_fixed",
     "is_gray",
     "is_pillow",
+    "lost_edges",
     "pack",
     "pins",
     "product",

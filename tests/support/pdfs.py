@@ -3,7 +3,9 @@
 import io
 import shutil
 import subprocess
+import tempfile
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pikepdf
@@ -11,6 +13,7 @@ import pypdfium2
 from pikepdf import Array, Dictionary, Name
 from PIL import Image, ImageColor
 
+from decolor_core.color import srgb_to_linear
 from decolor_files.documents.document import Limits
 from decolor_files.documents.pdf.document import PdfDocument
 from decolor_files.documents.recipe import Recipe
@@ -106,6 +109,29 @@ def render(data, scale=1, password=None):
     with closing(pypdfium2.PdfDocument(data, password)) as document:
         document.init_forms()
         return [np.array(page.render(scale).to_pil().convert("RGB")) for page in document]
+
+
+VIEWERS = {
+    "poppler": lambda page: ["pdftoppm", "-r", "72", "-f", page, "-l", page, "-singlefile"],
+    "MuPDF": lambda page: ["mutool", "draw", "-q", "-F", "ppm", "-o", "-"],
+}
+
+
+def viewed(data, viewer, page=0):
+    """A page as poppler or MuPDF draws it. The product uses neither."""
+    command = VIEWERS[viewer](number := str(page + 1))
+    if not shutil.which(command[0]):
+        missing(viewer)
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "file.pdf")).write_bytes(data)
+        done = subprocess.run([*command, path, *[number] * (viewer == "MuPDF")], capture_output=True)
+    return np.array(Image.open(io.BytesIO(done.stdout)).convert("RGB")).astype(int)
+
+
+def contrast(one, other):
+    """The WCAG ratio of two 8-bit grays."""
+    darker, lighter = sorted(srgb_to_linear(np.array([one, other]) / 255) + 0.05)
+    return lighter / darker
 
 
 def ghostscript(path, *options):

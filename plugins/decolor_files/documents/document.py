@@ -5,11 +5,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
+import numpy as np
+
 from ..picture import Pixels
 from ..problem import Problem
 from .recipe import FIT_SIDE, Recipe
 
 Progress = Callable[[float], None]  # takes the fraction done, and may raise to cancel
+
+CHECK_SIDE = 200  # pixels at which a result is searched for colour; a coloured word still tints some
+STILL_IN_COLOUR = "the result still shows some colour"
+_ROUNDING = 3  # levels
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,12 @@ class Limits:
     def check_decoded(self, size: int) -> None:
         if size > self.decoded:
             raise Problem(f"compressed data unpacks to more than the limit of {self.decoded:,} bytes")
+
+
+def has_colour(page: Pixels) -> bool:
+    """Whether a rendered `(H, W, 3)` page is anything but gray, beyond rounding."""
+    green = page[..., 1].astype(np.int16)
+    return any(np.abs(page[..., channel] - green).max(initial=0) > _ROUNDING for channel in (0, 2))
 
 
 class Document(ABC):

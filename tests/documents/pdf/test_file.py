@@ -241,6 +241,7 @@ def sharp_shading(b):
         (lambda b: b.page("BI /W 8 /H 8 /BPC 8 /CS /RGB /F /DCT ID none EI"), "an inline picture is damaged"),
         (lambda b: shade(b, axial("<< /FunctionType 9 >>")), "a gradient is damaged"),
         (lambda b: shade(b, b.stream(b"", RGB + "/ShadingType 4")), "a mesh is damaged"),
+        (lambda b: b.page(b.stream(b"not deflated", "/Filter /FlateDecode")), "its content is damaged"),
         (lambda b: annotate(b, "/Subtype /3D"), "still plays in colour"),
         (lambda b: annotate(b, "/Subtype /Stamp"), "viewers may draw it in colour"),
         (sharp_shading, "is now sampled"),
@@ -278,12 +279,6 @@ def huge_picture():
     return b.save()
 
 
-def unreadable_content():
-    b = coloured()
-    b.page(b.stream(b"not deflated", "/Filter /FlateDecode"))
-    return b.save()
-
-
 @pytest.mark.parametrize(
     ("make", "limits", "message"),
     [
@@ -291,7 +286,6 @@ def unreadable_content():
         (lambda: b"%PDF-1.7\nnothing\nstartxref\n9\n%%EOF", Limits(), "the PDF is damaged"),
         (lambda: chart(["red"], ["blue"])[:-400], Limits(), "the PDF is cut short"),
         (lambda: Builder().save(), Limits(), "no pages"),
-        (unreadable_content, Limits(), "page 2 is damaged"),
         (lambda: chart(["red"], ["blue"]), Limits(pages=1), "2 pages exceed the limit of 1"),
         (lambda: nested(150), Limits(), "nested deeper than the limit of 100"),
         (lambda: nested(12, fan=10), Limits(), "more than the limit of 5,000,000 nested objects"),

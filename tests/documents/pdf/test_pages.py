@@ -8,7 +8,7 @@ import pytest
 
 from decolor_core import decolorize, fit
 from decolor_core.color import gray_to_lightness
-from decolor_files.documents.pdf.pdfium import Renderer
+from decolor_files.documents.pdf.document import PdfDocument
 from decolor_files.documents.recipe import Recipe
 from decolor_files.problem import Problem
 from support import pdfs
@@ -35,9 +35,10 @@ def gray_pages(data, *method, **recipe):
 
 @pytest.fixture
 def renders(monkeypatch):
-    seen, original = [], Renderer.render
+    """The pages that are rendered for a fit."""
+    seen, original = [], PdfDocument.render
     monkeypatch.setattr(
-        Renderer, "render", lambda self, page, side: seen.append(page) or original(self, page, side)
+        PdfDocument, "render", lambda self, page, *side: seen.append(page) or original(self, page, *side)
     )
     return seen
 

@@ -12,7 +12,8 @@ PAGES = {name: page for page, name in enumerate(SOURCES)}
 MISDRAWN = {"PDFium": {"initial_tint", "jpeg_2000_alpha"}, "Ghostscript": {"soft_mask"}}
 CASES = [(viewer, name) for viewer, wrong in MISDRAWN.items() for name in SOURCES if name not in wrong]
 # Viewers manage these colours a little differently, and a product of grays is not the gray of a product.
-LOOSE = {"icc_cmyk", "image_cal_rgb", "image_lab", "group"}
+# Black ink is meant to come out darker than viewers show it.
+LOOSE = {"icc_cmyk", "jpeg_cmyk", "image_cal_rgb", "image_lab", "group"}
 
 
 @pytest.fixture(scope="module")

@@ -2,22 +2,28 @@
 
 import io
 import os
+import shutil
+import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
 import pikepdf
 
-from decolor_core.host import PageMap, fixed_map, unpack, with_opaque_paints
+from decolor_core.host import PageMap, Paints, fixed_map, pack, unpack, with_opaque_paints
 
 from ...picture import Pixels
 from ...problem import Problem
-from ..document import Document, Limits, Progress
+from ..document import CHECK_SIDE, STILL_IN_COLOUR, Document, Limits, Progress, has_colour
 from ..recipe import FIT_SIDE, Recipe
-from .file import checks
+from . import blending
+from .file.claims import strip_metadata, withdraw_claims
+from .file.limits import check_streams
+from .file.opening import cause_of_damage, open_pdf
 from .file.saving import StreamStore
 from .objects import entry
 from .paging import plan
@@ -25,37 +31,33 @@ from .parts.part import DamagedPart, Inventory, Part
 from .pdfium import PdfiumError, Renderer
 from .traversal import Traversal
 
-_TRAVERSED, _REWRITTEN = 0.2, 0.95  # of the progress bar
+_TRAVERSED, _REWRITTEN = 0.2, 0.85  # of the progress bar
+_PAGE_ENTRIES = ("/Contents", "/Resources", "/Group", "/MediaBox", "/CropBox", "/Rotate")
 _MASK_GRAYS = fixed_map("luma")  # the luminosity of ISO 32000-1, 11.5.3
 
 
 class PdfDocument(Document):
     def __init__(self, source: Path | bytes, limits: Limits, password: str | None = None) -> None:
-        self._limits = limits
+        self._password = password
         self._notes: dict[str, set[int]] = defaultdict(set)
-        with ExitStack() as opened, _damage():
+        with ExitStack() as opened:
             stream: BinaryIO = io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
             opened.enter_context(stream)
             size = stream.seek(0, os.SEEK_END)
-            try:
-                self._pdf = opened.enter_context(_open(stream, password))
-                self._pages = [page.obj for page in self._pdf.pages]
-            except pikepdf.PdfError:
-                checks.check_ends(stream)
-                raise
+            self._pdf, is_damaged = open_pdf(source, stream, password)
+            opened.enter_context(self._pdf)
+            self._pages = [page.obj for page in self._pdf.pages]
             self.page_count = len(self._pages)
             limits.check_pages(self.page_count)
-            checks.check_streams(self._pdf, limits)
-            if any("reconstruct" in warning for warning in self._pdf.get_warnings()):
-                checks.check_ends(stream)
+            check_streams(self._pdf, limits)
+            if is_damaged:
                 self._notes["the file is damaged; the gray copy has all that could be read"] = set()
-            if not self.page_count:
-                raise Problem("the PDF has no pages")
             if entry(self._pdf.trailer, "/Info", "/Kids") is not None:
                 del self._pdf.trailer.Info  # it points into the page tree, which stops Ghostscript
-            self._renderer = opened.enter_context(closing(self._open_renderer(source, password)))
+            self._renderer = opened.enter_context(closing(self._open_renderer(source, is_damaged)))
             self._traversal = Traversal(self._pdf, limits, size)
             self._inventories: dict[int, Inventory] = {}
+            self._settled_states: set[object] = set()
             self._opened = opened.pop_all()
 
     def render(self, page: int, side: int = FIT_SIDE) -> Pixels:
@@ -74,23 +76,30 @@ class PdfDocument(Document):
             pages.append(self._inventory(page))
             for note in pages[page].notes:
                 self._notes[note].add(page)
-        with closing(StreamStore(self._pdf, recipe.quality)) as store, _damage():
+        with closing(StreamStore(self._pdf, recipe.quality)) as store:
             masks, unseen = self._traversal.masks(), self._traversal.unseen()
             masks.add(self._traversal.masks())  # those that only the unseen use
-            steps = chain([(list(masks.parts), _MASK_GRAYS)], plan(pages, unseen, recipe, self._to_fit))
+            steps = chain([(None, list(masks.parts), _MASK_GRAYS)], plan(pages, unseen, recipe, self._to_fit))
             done: set[Part] = set()
-            for count, (parts, grays) in enumerate(steps):
+            for count, (number, parts, page_map) in enumerate(steps):
                 for part in parts:
                     if part not in done:
                         done.add(part)
-                        self._rewrite(part, grays, store)
+                        self._rewrite(part, page_map, store)
+                if number is not None and pages[number].blending:
+                    self._check_blending(number, page_map, store)
                 report(_TRAVERSED + (_REWRITTEN - _TRAVERSED) * count / (self.page_count + 1))
             self._renderer.close()
             self._traversal.drop_spaces()
-            claims = checks.withdraw_claims(self._pdf)
+            claims = withdraw_claims(self._pdf)
             if recipe.strip:
-                checks.strip_metadata(self._pdf)
-            store.save(out)
+                strip_metadata(self._pdf)
+            with tempfile.TemporaryFile() as saved:  # `out` may not be readable
+                store.save(saved)
+                self._check_gray(saved, report)
+                saved.seek(0)
+                shutil.copyfileobj(saved, out)
+                out.flush()
         report(1.0)
         return [_on_pages(numbers) + note for note, numbers in self._notes.items()] + claims
 
@@ -98,15 +107,43 @@ class PdfDocument(Document):
         self._opened.close()
 
     def _to_fit(self, page: int) -> Pixels:
-        picture, inventory = (
-            self._traversal.spaces.cmyk.with_black_ink(self.render(page)),
-            self._inventory(page),
-        )
-        if not inventory.is_translucent:
-            return picture
-        return with_opaque_paints(
-            picture, unpack(sorted({colour for part in inventory.parts for colour in part.flat_colours}))
-        )
+        picture, inventory = self.render(page), self._inventory(page)
+        paints = Paints.union(part.paints for part in inventory.parts).colours
+        rendered_as = self._traversal.spaces.rendered_as()
+        meant = {rendered_as[colour]: colour for colour in sorted(paints) if colour in rendered_as}
+        if shown := sorted(meant.keys() - paints):
+            codes = pack(picture)
+            found = np.isin(codes, shown, kind="table")
+            picture[found] = unpack([meant[code] for code in shown])[np.searchsorted(shown, codes[found])]
+        return with_opaque_paints(picture, unpack(sorted(paints))) if inventory.is_translucent else picture
+
+    def _check_blending(self, page: int, page_map: PageMap, store: StreamStore) -> None:
+        nodes = list(self._traversal.lineage(self._pages[page]))[::-1]
+        entries = {key: node[key] for node in nodes for key in _PAGE_ENTRIES if key in node}
+
+        def render_gray() -> Pixels:
+            with closing(Renderer(store.one_page(entries))) as renderer:
+                return renderer.render(0, blending.SIDE)[..., 1]
+
+        with _damage(page):
+            expected = page_map.of_picture(self._renderer.render(page, blending.SIDE, annotations=False))
+        states = self._inventories[page].blending
+        # A state that an earlier page has drawn with keeps its mode.
+        free = [state for key, state in states.items() if key not in self._settled_states]
+        self._settled_states.update(states)
+        if not blending.keep_edges(free, expected, render_gray):
+            self._notes["where colours are blended, some overlaps may not show in gray"].add(page)
+
+    def _check_gray(self, saved: BinaryIO, report: Progress) -> None:
+        """Look at the result itself, so that no fault of ours or of a library passes for success."""
+        with closing(Renderer(saved, self._password)) as renderer:
+            for page in range(self.page_count):
+                report(_REWRITTEN + (1 - _REWRITTEN) * page / self.page_count)
+                try:
+                    if has_colour(renderer.render(page, CHECK_SIDE)):
+                        self._notes[STILL_IN_COLOUR].add(page)
+                except PdfiumError:
+                    self._notes["the gray copy could not be rendered, so it is unchecked"].add(page)
 
     def _inventory(self, page: int) -> Inventory:
         if page not in self._inventories:
@@ -114,9 +151,9 @@ class PdfDocument(Document):
                 self._inventories[page] = self._traversal.page(self._pages[page])
         return self._inventories[page]
 
-    def _rewrite(self, part: Part, grays: PageMap, store: StreamStore) -> None:
+    def _rewrite(self, part: Part, page_map: PageMap, store: StreamStore) -> None:
         try:
-            note = part.rewrite(grays, store)
+            note = part.rewrite(page_map, store)
         except DamagedPart as kind:
             note = f"{kind} is damaged, and is left as it is"
         if note:
@@ -124,38 +161,23 @@ class PdfDocument(Document):
                 page for page, inventory in self._inventories.items() if part in inventory.parts
             }
 
-    def _open_renderer(self, source: Path | bytes, password: str | None) -> Renderer:
-        renderer = Renderer(source, password)
-        try:
-            if renderer.page_count() == self.page_count:
+    def _open_renderer(self, source: Path | bytes, is_damaged: bool) -> Renderer:
+        renderer = Renderer(source, self._password)
+        with suppress(PdfiumError):
+            if not is_damaged and renderer.page_count() == self.page_count:
                 return renderer
-        except PdfiumError:
-            pass
         renderer.close()
         mended = io.BytesIO()  # qpdf reads some files that PDFium does not, or not alike
-        self._pdf.save(mended)
+        self._pdf.save(mended, fix_metadata_version=False)
         return Renderer(mended.getvalue())
 
 
-def _open(stream: BinaryIO, password: str | None) -> pikepdf.Pdf:
-    # Before AES-256, passwords were in an 8-bit encoding. In a batch, not every file needs the password.
-    text = password or ""
-    for attempt in dict.fromkeys((os.fsencode(text), text.encode("pdfdoc_pikepdf", "replace"), b"")):
-        try:
-            stream.seek(0)
-            return pikepdf.open(stream, password=attempt, inherit_page_attributes=False)
-        except pikepdf.PasswordError:
-            continue
-    raise Problem("the --password is wrong" if password else "the PDF is encrypted; give its --password")
-
-
 @contextmanager
-def _damage(page: int | None = None) -> Iterator[None]:
+def _damage(page: int) -> Iterator[None]:
     try:
         yield
     except (pikepdf.PdfError, PdfiumError) as error:
-        cause = str(error).rpartition(": ")[2].strip(" .")  # after the library's name for the place
-        raise Problem(f"{'the PDF' if page is None else f'page {page + 1}'} is damaged: {cause}") from error
+        raise Problem(f"page {page + 1} is damaged: {cause_of_damage(error)}") from error
 
 
 def _on_pages(pages: set[int]) -> str:

@@ -4,6 +4,7 @@ import hashlib
 from decimal import Decimal
 from typing import Any
 
+import pikepdf
 from pikepdf import Array, Dictionary, Object, Stream
 
 from ..document import Limits
@@ -33,6 +34,23 @@ def discard(holder: Any, *keys: str) -> None:
     for key in keys:
         if key in holder:
             del holder[key]
+
+
+def copy_into(scratch: pikepdf.Pdf, value: Any) -> Any:
+    """A copy for another file. Lists and dicts become PDF objects; a dict with "data" becomes a stream."""
+    if isinstance(value, Array | Dictionary | Stream) and value.is_indirect:
+        return scratch.copy_foreign(value)
+    if isinstance(value, Array | list):
+        return Array([copy_into(scratch, item) for item in listed(value)])
+    if isinstance(value, Dictionary | dict):
+        given = value if isinstance(value, dict) else members(value)
+        entries = {
+            key: copy_into(scratch, item) for key, item in given.items() if key != "data" and item is not None
+        }
+        return scratch.make_stream(given["data"], entries) if "data" in given else Dictionary(entries)
+    if isinstance(value, pikepdf.Object):
+        return pikepdf.Object.parse(value.unparse(resolved=True))
+    return value
 
 
 class Digests:

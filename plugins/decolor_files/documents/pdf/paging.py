@@ -10,7 +10,7 @@ from ..recipe import Recipe
 from . import holding
 from .parts.part import Inventory, Part
 
-Step = tuple[list[Part], PageMap]
+Step = tuple[int | None, list[Part], PageMap]
 
 _GAP, _ROOM = 12, 60  # L* between series: so much, or an equal share of the room
 _MOST_SERIES = 24  # more flat colours than this are a scale
@@ -28,11 +28,12 @@ def plan(
             map(render, [number for number, page in enumerate(pages) if page.has_colour] or [0])
         )
     if tones is not None:
-        yield from ((list(inventory.parts), tones) for inventory in (*pages, unseen))
+        yield from ((number, list(page.parts), tones) for number, page in enumerate(pages))
+        yield None, list(unseen.parts), tones
     else:
         book = Book(pages, recipe, render)
         yield from map(book.step, book.order)
-        yield list(unseen.parts), PageMap(_PLAIN.gray_map, book.first)
+        yield None, list(unseen.parts), PageMap(_PLAIN.gray_map, book.first)
 
 
 class Book:
@@ -50,7 +51,7 @@ class Book:
                 self._waiting[_identity(part)][part] = None
         uses = Counter(identity for page in pages for identity in set(map(_identity, page.parts)))
         self._shared_colours = {
-            identity: {*part.flat_colours, *holding.main_colours(part)}
+            identity: {*part.paints.colours, *holding.main_colours(part)}
             for identity, (part, *_) in self._waiting.items()
             if uses[identity] > 1
         }
@@ -75,7 +76,7 @@ class Book:
             else self._keep(bound, page)
         )
         if colours <= held.keys() and not any(part.is_continuous_tone for part in parts):
-            return parts, PageMap(_PLAIN.gray_map, held)
+            return number, parts, PageMap(_PLAIN.gray_map, held)
 
         picture = self._render(number)
         grays = self._fit(picture, page, held)
@@ -88,7 +89,7 @@ class Book:
         self.first = levels | self.first
         if colours <= levels.keys():
             self._by_palette[signature] = levels
-        return parts, grays
+        return number, parts, grays
 
     def _fit(self, picture: Pixels, page: Inventory, held: dict[PackedColour, int]) -> PageMap:
         # The theme's colours all meet on some page, so they are all fitted with the first of them.
@@ -130,7 +131,7 @@ class Book:
         return {colour for part in page.parts for colour in self._shared_colours.get(_identity(part), ())}
 
     def _palette(self, page: Inventory) -> set[PackedColour]:
-        return self._shared(page).union(*(part.flat_colours for part in page.parts))
+        return self._shared(page).union(*(part.paints.colours for part in page.parts))
 
 
 def _gap(palette: set[PackedColour]) -> float:
@@ -154,4 +155,4 @@ def _coloured(colours: Iterable[PackedColour]) -> set[PackedColour]:
 
 
 def _thin(page: Inventory) -> set[PackedColour]:
-    return _coloured(colour for part in page.parts for colour in part.thin)
+    return _coloured(colour for part in page.parts for colour in part.paints.thin)

@@ -8,15 +8,15 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pikepdf
 import pypdfium2
-from pikepdf import Array, Dictionary, Name, Stream
+from pikepdf import Name
 
 from ...picture import Pixels
-from .objects import listed, members
+from .objects import copy_into
 
 _LOCK = threading.RLock()  # PDFium may be entered by one thread at a time, whatever the document
 _PAGES_AT_A_TIME = 8  # it keeps every object that it has read, until the file is closed
@@ -25,7 +25,7 @@ PdfiumError = pypdfium2.PdfiumError
 
 
 class Renderer:
-    def __init__(self, source: Path | bytes, password: str | None = None) -> None:
+    def __init__(self, source: Path | bytes | BinaryIO, password: str | None = None) -> None:
         self._source, self._password = source, password
         self._file: Any = None
         self._rendered = 0
@@ -34,7 +34,7 @@ class Renderer:
         with _LOCK:
             return len(self._opened())
 
-    def render(self, index: int, side: int) -> Pixels:
+    def render(self, index: int, side: int, annotations: bool = True) -> Pixels:
         with _LOCK:
             self._rendered += 1
             if self._rendered % _PAGES_AT_A_TIME == 0:
@@ -43,7 +43,11 @@ class Renderer:
                 scale = (side - 0.001) / max(page.get_size())  # sizes are rounded up
                 # With an alpha channel, the text of fields gets no colour fringes from LCD smoothing.
                 bitmap = page.render(
-                    scale, rev_byteorder=True, force_bitmap_format=pypdfium2.raw.FPDFBitmap_BGRA
+                    scale,
+                    draw_annots=annotations,
+                    may_draw_forms=annotations,
+                    rev_byteorder=True,
+                    force_bitmap_format=pypdfium2.raw.FPDFBitmap_BGRA,
                 )
                 return np.array(bitmap.to_numpy()[..., :3])
 
@@ -55,11 +59,31 @@ class Renderer:
 
     def _opened(self) -> Any:
         if self._file is None:
-            self._file = pypdfium2.PdfDocument(self._source, self._password)
+            try:
+                self._file = pypdfium2.PdfDocument(self._source, self._password)
+            except PdfiumError:  # in a batch, not every encrypted file needs the password
+                self._file = pypdfium2.PdfDocument(self._source)
             self._file.init_forms()
             if self._file.formenv:
                 pypdfium2.raw.FPDF_SetFormFieldHighlightAlpha(self._file.formenv, 0)
         return self._file
+
+
+def saved_copy(source: Path | bytes, password: str | None) -> bytes:
+    """The file as PDFium writes it, with a new index to what it could find."""
+    saved = io.BytesIO()
+    with _LOCK, closing(pypdfium2.PdfDocument(source, password)) as file:
+        file.save(saved)
+    return saved.getvalue()
+
+
+def pages_alone(source: Path | bytes) -> bytes:
+    """A new file with copies of the pages that PDFium can reach."""
+    saved = io.BytesIO()
+    with _LOCK, closing(pypdfium2.PdfDocument(source)) as file, closing(pypdfium2.PdfDocument.new()) as copy:
+        copy.import_pages(file)
+        copy.save(saved)
+    return saved.getvalue()
 
 
 def paint(content: bytes, resources: Mapping[str, Any], width: int, height: int) -> Pixels:
@@ -69,13 +93,13 @@ def paint(content: bytes, resources: Mapping[str, Any], width: int, height: int)
 
 
 def decode(entries: Mapping[str, Any], data: bytes) -> Pixels:
-    """An image at its own size: `(H, W, C)` gray, RGB or, under a colour key, RGBA."""
+    """An image at its own size: `(H, W, 3)` RGB."""
     image = {**entries, "/Subtype": Name.Image, "data": data}
     with _scratch_page(b"/I Do", {"/XObject": {"/I": image}}, 1, 1) as page:
         for found in page.get_objects():
             bitmap = found.get_bitmap()
             pixels = np.atleast_3d(bitmap.to_numpy())
-            return pixels.take({"L": [0], "BGRA": [2, 1, 0, 3]}.get(bitmap.mode, [2, 1, 0]), axis=2)
+            return pixels.take([0, 0, 0] if bitmap.mode == "L" else [2, 1, 0], axis=2)
     raise PdfiumError("no image")
 
 
@@ -83,26 +107,9 @@ def decode(entries: Mapping[str, Any], data: bytes) -> Pixels:
 def _scratch_page(content: bytes, resources: Mapping[str, Any], width: int, height: int) -> Iterator[Any]:
     with pikepdf.new() as scratch:
         page = {"/Type": Name.Page, "/MediaBox": [0, 0, width, height], "/Contents": {"data": content}}
-        page = scratch.make_indirect(_copy(page | {"/Resources": resources}, scratch))
+        page = scratch.make_indirect(copy_into(scratch, page | {"/Resources": resources}))
         scratch.Root.Pages.Kids, scratch.Root.Pages.Count = [page], 1
         saved = io.BytesIO()
         scratch.save(saved, compress_streams=False, stream_decode_level=pikepdf.StreamDecodeLevel.none)
     with _LOCK, closing(pypdfium2.PdfDocument(saved.getvalue())) as file, closing(file[0]) as opened:
         yield opened
-
-
-def _copy(value: Any, scratch: pikepdf.Pdf) -> Any:
-    """Lists and dicts become PDF objects; a dict with "data" becomes a stream."""
-    if isinstance(value, Array | Dictionary | Stream) and value.is_indirect:
-        return scratch.copy_foreign(value)
-    if isinstance(value, Array | list):
-        return Array([_copy(item, scratch) for item in listed(value)])
-    if isinstance(value, Dictionary | dict):
-        given = value if isinstance(value, dict) else members(value)
-        entries = {
-            key: _copy(item, scratch) for key, item in given.items() if key != "data" and item is not None
-        }
-        return scratch.make_stream(given["data"], entries) if "data" in given else Dictionary(entries)
-    if isinstance(value, pikepdf.Object):
-        return pikepdf.Object.parse(value.unparse(resolved=True))
-    return value

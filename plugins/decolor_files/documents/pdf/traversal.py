@@ -8,16 +8,22 @@ import pikepdf
 from pikepdf import Array, Dictionary, Name, Stream, String
 
 from ..document import Limits
+from .blending import ALWAYS_SHOW
 from .colour_spaces import ColourSpaces
 from .objects import Digests, discard, entry, listed, members, numbers
 from .parts import annotations
-from .parts.content import Content, ContentReader, State, parse_name
+from .parts.content import Content
 from .parts.functions import Functions
+from .parts.graphics_state import GraphicsState, blend_mode, take_changes
 from .parts.images import DECODING, ImageObject
+from .parts.interpreter import Interpreter, Scope, Use
+from .parts.lexer import parse_name
 from .parts.part import Inventory
 from .parts.shadings import Shading
 
-Key = tuple[int, int]
+Key = tuple[int, int]  # an object's number and generation
+
+_MOST_VARIANTS = 16  # copies of one form
 
 
 class Traversal:
@@ -36,13 +42,16 @@ class Traversal:
         self._copies: dict[Key, Any] = {}
         self._page_resources: Any = None  # where viewers look for what a form's own lack
         self._depth = 0
+        self._changes: dict[Key, dict[str, Any]] = {}  # of each ExtGState
+        self._variants: dict[Key, list[tuple[GraphicsState, Any]]] = {}  # of each form, itself first
+        self._inheriting: set[Key] = set()  # the forms that set colours in their caller's space
 
     def page(self, page: Dictionary) -> Inventory:
         inventory = Inventory()
         resources = self._page_resources = self._inherited_resources(page)
         self._read(page, listed(page.get("/Contents")), resources, inventory)
         if isinstance(thumbnail := page.get("/Thumb"), Stream):
-            inventory.add(self._visit(thumbnail, self._picture, resources))
+            inventory.add(self._visit(thumbnail, self._image, resources))
         form_resources = entry(self._pdf.Root, "/AcroForm", "/DR")
         for annotation in listed(page.get("/Annots")):
             if isinstance(annotation, Dictionary):
@@ -94,7 +103,7 @@ class Traversal:
                     del named[name]
 
     def _inherited_resources(self, page: Dictionary) -> Any:
-        for node in self._lineage(page):
+        for node in self.lineage(page):
             if "/Resources" in node:
                 if (
                     node is not page
@@ -105,7 +114,7 @@ class Traversal:
                 return node.Resources
         return None
 
-    def _lineage(self, node: Any) -> Iterator[Dictionary]:
+    def lineage(self, node: Any) -> Iterator[Dictionary]:
         for _ in range(self._limits.nesting):
             if isinstance(node, Dictionary):
                 yield node
@@ -115,7 +124,9 @@ class Traversal:
         if isinstance(resources, Dictionary):
             self._resources[resources.objgen if resources.is_indirect else len(self._resources)] = resources
 
-    def _visit(self, item: Any, read: Callable[..., None], resources: Any, *state: State) -> Inventory:
+    def _visit(
+        self, item: Any, read: Callable[..., None], resources: Any, *state: GraphicsState
+    ) -> Inventory:
         if item.is_indirect and item.objgen in self._inventories:
             return self._inventories[item.objgen]
         if item.is_indirect:
@@ -131,21 +142,86 @@ class Traversal:
         return inventory
 
     def _read(
-        self, holder: Any, streams: list[Any], resources: Any, inventory: Inventory, *state: State
+        self, holder: Any, streams: list[Any], resources: Any, inventory: Inventory, *state: GraphicsState
     ) -> None:
         self._note_resources(resources)
         if entry(holder, "/Group", "/CS") is not None:
             holder.Group = Dictionary({**members(holder.Group), "/CS": Name.DeviceGray})
-        reader = ContentReader(self.spaces, self._limits, (resources, self._page_resources), *state)
+        interpreter = self._interpreter(resources, *state)
         for stream in streams:
             if isinstance(stream, Stream):
-                content = reader.read(stream)
-                if content.edits or content.images or content.flat_colours or len(streams) > 1:
-                    inventory.parts[self._contents.setdefault(stream.objgen, content)] = None
-        for (category, token), inherited in reader.used.items():
-            if (name := parse_name(token)) is not None:
-                found = self._resource(holder, resources, category, name, inherited)
-                inventory.add(found, reader.draws[token] if category == "/XObject" else 0)
+                inventory.parts[self._contents.setdefault(stream.objgen, interpreter.read(stream))] = None
+        if interpreter.is_damaged:
+            inventory.notes.add("its content is damaged; the gray copy has all that could be read")
+        for category, token in interpreter.used:
+            inventory.add(self._resource(holder, resources, category, parse_name(token)))
+        inherits_space = interpreter.inherits_space
+        for use in interpreter.xobjects.values():
+            name = self._variant(holder, resources, use)
+            inventory.add(self._resource(holder, resources, "/XObject", name, use.state), len(use.places))
+            if use.state.fill.is_inherited or use.state.stroke.is_inherited:
+                drawn = self._find(resources, "/XObject", name)
+                inherits_space |= drawn is not None and drawn.objgen in self._inheriting
+        if inherits_space:
+            self._inheriting.add(holder.objgen)
+        for label, parameters in interpreter.added_states.items():
+            added = self._add_resource(holder, resources, "/ExtGState", label, parameters)
+            self._changes[added.objgen] = {}  # so that its transfer function stays
+
+    def _interpreter(self, resources: Any, *state: GraphicsState) -> Interpreter:
+        def find(category: str, token: bytes) -> Any:
+            return self._find(resources, category, parse_name(token))
+
+        scope = Scope((resources, self._page_resources), find, self._changes_of)
+        return Interpreter(self.spaces, self._limits, scope, *state)
+
+    def _changes_of(self, parameters: Dictionary) -> dict[str, Any]:
+        if not parameters.is_indirect:
+            return take_changes(parameters)
+        if parameters.objgen not in self._changes:
+            self._changes[parameters.objgen] = take_changes(parameters)
+        return self._changes[parameters.objgen]
+
+    def _variant(self, holder: Any, resources: Any, use: Use) -> Name | None:
+        """The name under which to draw an XObject: a form whose grays depend on its caller is copied."""
+        form = self._find(resources, "/XObject", name := parse_name(use.name))
+        if not isinstance(form, Stream) or form.get("/Subtype") == Name.Image:
+            return name
+
+        def context(state: GraphicsState) -> object:
+            spaces = state.fill.space, state.stroke.space
+            return state.context(), spaces if form.objgen in self._inheriting else None
+
+        variants = self._variants.setdefault(form.objgen, [(use.state, form)])
+        own = next((copy for state, copy in variants if context(state) == context(use.state)), None)
+        if own is None and len(variants) < _MOST_VARIANTS:
+            own = self._pdf.make_indirect(form.copy())
+            variants.append((use.state, own))
+        if own is None or own.objgen == form.objgen:
+            return name
+        label = f"/DecolorForm{own.objgen[0]}"
+        self._add_resource(holder, resources, "/XObject", label, own)
+        for content, start, end in use.places:
+            content.put(start, end, f" {label} Do".encode())
+        return Name(label)
+
+    def _add_resource(self, holder: Any, resources: Any, category: str, name: str, item: Any) -> Any:
+        if not isinstance(resources, Dictionary):
+            holder.Resources = Dictionary(members(holder.get("/Resources")))
+            resources = holder.Resources
+        if not isinstance(resources.get(category), Dictionary):
+            resources[category] = Dictionary(members(entry(self._page_resources, category)))
+        resources[category][name] = item = item if item.is_indirect else self._pdf.make_indirect(item)
+        return item
+
+    def _find(self, resources: Any, category: str, name: Any) -> Any:
+        """A resource, as an indirect object so that it is known again; or None."""
+        for scope in (resources, self._page_resources) if name is not None else ():
+            if isinstance(item := entry(scope, category, name), Dictionary | Stream):
+                if not item.is_indirect:
+                    item = scope[category][name] = self._pdf.make_indirect(item)
+                return item
+        return None
 
     def _readers(self) -> dict[str, Callable[..., None]]:
         return {
@@ -156,17 +232,16 @@ class Traversal:
             "/ExtGState": self._graphics_state,
         }
 
-    def _resource(self, holder: Any, resources: Any, category: str, name: Any, *state: State) -> Inventory:
-        if entry(resources, category) is None:
-            resources = self._page_resources
-        item = entry(resources, category, name)
-        if not isinstance(item, Dictionary | Stream):
+    def _resource(
+        self, holder: Any, resources: Any, category: str, name: Any, *state: GraphicsState
+    ) -> Inventory:
+        if (item := self._find(resources, category, name)) is None:
             return Inventory()
-        if not item.is_indirect:
-            item = resources[category][name] = self._pdf.make_indirect(item)
+        if entry(resources, category, name) is None:
+            resources = self._page_resources
         if (own := self._own_copy(item)) is not item:
             private = members(resources) | members(holder.get("/Resources"))
-            private[category] = Dictionary(members(private[category]))
+            private[category] = Dictionary(members(private.get(category)))
             holder.Resources = Dictionary(private)
             holder.Resources[category][name] = own
             self._note_resources(holder.Resources)
@@ -180,27 +255,28 @@ class Traversal:
             self._copies[item.objgen] = self._pdf.make_indirect(item.copy())
         return self._copies[item.objgen]
 
-    def _xobject(self, item: Any, resources: Any, inventory: Inventory, *state: State) -> None:
+    def _xobject(self, item: Any, resources: Any, inventory: Inventory, *state: GraphicsState) -> None:
         if item.get("/Subtype") == Name.PS or item.get("/Subtype2") == Name.PS:
             inventory.notes.add("embedded PostScript is left as it is")
         elif isinstance(item, Stream):
-            read = self._picture if item.get("/Subtype") == Name.Image else self._form
+            read = self._image if item.get("/Subtype") == Name.Image else self._form
             read(item, resources, inventory, *state)
 
-    def _form(self, form: Stream, resources: Any, inventory: Inventory, *state: State) -> None:
+    def _form(self, form: Stream, resources: Any, inventory: Inventory, *state: GraphicsState) -> None:
         self._read(form, [form], form.get("/Resources", resources), inventory, *state)
 
-    def _picture(self, image: Stream, resources: Any, inventory: Inventory, *_: State) -> None:
+    def _image(self, image: Stream, resources: Any, inventory: Inventory, *_: GraphicsState) -> None:
         for layer in (image, image.get("/SMask"), image.get("/Mask")):
             size = numbers(entry(layer, "/Width")) + numbers(entry(layer, "/Height"))
             self._limits.check_pixels(int(np.prod(size)))
         stated = image.get("/ColorSpace")
-        if entry(image, "/ImageMask") is True or stated == Name.DeviceGray:
+        space = self.spaces.find(stated, (resources, self._page_resources))
+        if entry(image, "/ImageMask") is True or (stated == Name.DeviceGray and space is self.spaces.gray):
             return
         digest = self._digests.of_data(image, [stated, *map(image.get, DECODING)])
-        inventory.parts[ImageObject(image, self.spaces.find(stated, resources), digest)] = None
+        inventory.parts[ImageObject(image, space, digest)] = None
 
-    def _pattern(self, pattern: Any, resources: Any, inventory: Inventory, *_: State) -> None:
+    def _pattern(self, pattern: Any, resources: Any, inventory: Inventory, *_: GraphicsState) -> None:
         if isinstance(pattern, Stream):
             self._form(pattern, resources, inventory)
         elif isinstance(shading := pattern.get("/Shading"), Dictionary | Stream):
@@ -210,26 +286,26 @@ class Traversal:
             if isinstance(state := pattern.get("/ExtGState"), Dictionary):
                 self._graphics_state(state, resources, inventory)
 
-    def _shading(self, shading: Any, resources: Any, inventory: Inventory, *_: State) -> None:
-        if shading.get("/ColorSpace") == Name.DeviceGray:
+    def _shading(self, shading: Any, resources: Any, inventory: Inventory, *_: GraphicsState) -> None:
+        space = self.spaces.find(stated := shading.get("/ColorSpace"), (resources, self._page_resources))
+        if stated == Name.DeviceGray and space is self.spaces.gray:
             return
-        space = self.spaces.find(shading.get("/ColorSpace"), resources)
         if space is None or not space.channels:
             inventory.notes.add("a gradient is damaged, and is left as it is")
         elif not space.is_invisible:
             functions = self._mask_functions if self._visible else self._functions
             inventory.parts[Shading(shading, space, self._digests, functions)] = None
 
-    def _font(self, font: Any, resources: Any, inventory: Inventory, *_: State) -> None:
+    def _font(self, font: Any, resources: Any, inventory: Inventory, *_: GraphicsState) -> None:
         resources = font.get("/Resources", resources)
         for glyph in members(font.get("/CharProcs")).values():
             self._read(font, [glyph], resources, inventory)
 
-    def _graphics_state(self, state: Any, resources: Any, inventory: Inventory, *_: State) -> None:
+    def _graphics_state(self, state: Any, resources: Any, inventory: Inventory, *_: GraphicsState) -> None:
         inventory.is_translucent |= any(share < 1 for share in numbers([state.get("/ca"), state.get("/CA")]))
-        for key in ("/TR", "/TR2"):
-            if len(curves := listed(state.get(key))) == 4:  # one for each ink would tint the grays
-                state[key] = curves[3]
+        self._changes_of(state)
+        if state.is_indirect and blend_mode(state) not in ALWAYS_SHOW:
+            inventory.blending[state.objgen] = state
         if fonts := [font for font in listed(state.get("/Font")) if isinstance(font, Dictionary)]:
             inventory.add(self._visit(fonts[0], self._font, resources))
         if isinstance(entry(state, "/SMask", "/G"), Stream):
@@ -248,13 +324,11 @@ class Traversal:
         if note := annotations.fill_in_defaults(annotation, self._pdf):
             inventory.notes.add(note)
         self._annotation_colours(annotation, resources, inventory)
-        for parent in (
-            list(self._lineage(annotation))[1:] if annotation.get("/Subtype") == Name.Widget else ()
-        ):
+        for parent in list(self.lineage(annotation))[1:] if annotation.get("/Subtype") == Name.Widget else ():
             inventory.add(self._visit(parent, self._annotation_colours, resources))
         icons = [entry(annotation, "/MK", key) for key in ("/I", "/RI", "/IX")]
-        for look in [*members(annotation.get("/AP")).values(), *icons, annotation.get("/RO")]:
-            for form in [look] if isinstance(look, Stream) else members(look).values():
+        for appearance in [*members(annotation.get("/AP")).values(), *icons, annotation.get("/RO")]:
+            for form in [appearance] if isinstance(appearance, Stream) else members(appearance).values():
                 if isinstance(form, Stream):
                     inventory.add(self._visit(form, self._xobject, resources), 1)
 
@@ -262,8 +336,7 @@ class Traversal:
         appearance = None
         if isinstance(stated := holder.get("/DA"), String):
             if (text := bytes(stated)) not in self._appearances:
-                reader = ContentReader(self.spaces, self._limits, (resources,))
-                self._appearances[text] = reader.read(self._pdf.make_stream(text))
+                self._appearances[text] = self._interpreter(resources).read(self._pdf.make_stream(text))
             appearance = self._appearances[text]
-        if (part := annotations.AnnotationColours(holder, self.spaces, appearance)).flat_colours:
+        if (part := annotations.AnnotationColours(holder, self.spaces, appearance)).paints.colours:
             inventory.parts[part] = None

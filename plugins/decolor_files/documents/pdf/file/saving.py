@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, cast
 import pikepdf
 from pikepdf import Dictionary, Name, Stream
 
-from ..objects import discard
+from ..objects import copy_into, discard, entry, listed
 
 IN_MEMORY = 4 << 20  # bytes of new streams; the rest wait on disk
 _SMALL = 1 << 10
@@ -36,7 +36,7 @@ class StreamStore:
         # What was encrypted never lies on disk in the clear.
         if self._held > IN_MEMORY and len(data) > _SMALL and not self.pdf.is_encrypted:
             self._spool = self._spool or self._temporary()
-            stream[_PLACE] = [self._spool.tell(), len(data)]
+            stream[_PLACE] = [self._spool.seek(0, os.SEEK_END), len(data)]
             self._spool.write(data)
             data = b" "  # qpdf drops the filter of an empty stream
         stream.write(data, filter=encoding, decode_parms=details)
@@ -51,6 +51,22 @@ class StreamStore:
             deterministic_id=not pdf.is_encrypted,
             object_stream_mode=pikepdf.ObjectStreamMode.generate,
         )
+
+    def one_page(self, page: dict[str, Any]) -> bytes:
+        """A file that has only a page of these entries, in their present state."""
+        with pikepdf.new() as scratch:
+            copy = scratch.make_indirect(copy_into(scratch, page | {"/Type": Name.Page}))
+            scratch.Root.Pages.Kids, scratch.Root.Pages.Count = [copy], 1
+            scratch.Root.OCProperties = copy_into(scratch, self.pdf.Root.get("/OCProperties", {}))
+            for item in scratch.objects if self._spool else ():
+                if isinstance(item, Stream) and _PLACE in item and self._spool:
+                    start, length = map(int, listed(item[_PLACE]))
+                    self._spool.seek(start)
+                    data = self._spool.read(length)
+                    item.write(data, filter=entry(item, "/Filter"), decode_parms=entry(item, "/DecodeParms"))
+            saved = io.BytesIO()
+            scratch.save(saved, compress_streams=False, stream_decode_level=pikepdf.StreamDecodeLevel.none)
+        return saved.getvalue()
 
     def close(self) -> None:
         self._files.close()

@@ -54,6 +54,7 @@ class AnnotationColours(Part):
 
     def __init__(self, holder: Dictionary, spaces: ColourSpaces, appearance: Content | None) -> None:
         self._holder, self._appearance = holder, appearance
+        self._is_link = holder.get("/Subtype") == Name.Link
         self._arrays: list[tuple[Any, str, PackedColour]] = []
         for owner, keys in ((holder, ("/C", "/IC")), (holder.get("/MK"), ("/BC", "/BG"))):
             for key in keys:
@@ -62,15 +63,18 @@ class AnnotationColours(Part):
         self._styled: set[PackedColour] = set()
         for key in ("/DS", "/RC", "/RV"):
             self._restyle(key, {})
-        self.thin = self._styled | set(appearance.edits[3::4] if appearance else ())
-        self.flat_colours = self.thin | {colour for _, _, colour in self._arrays}
+        for colour in self._styled | set(appearance.edits[3::4] if appearance else ()):
+            self.paints.add(colour, "text")
+        for _, _, colour in self._arrays:
+            self.paints.add(colour, "line" if self._is_link else "fill")
 
-    def rewrite(self, grays: PageMap, store: StreamStore) -> None:
-        levels = grays.levels(self.flat_colours)
+    def rewrite(self, page_map: PageMap, store: StreamStore) -> None:
+        levels = page_map.levels(self.paints.colours)
         for owner, key, colour in self._arrays:
-            owner[key] = Array([float(as_number(levels[colour]))])
+            # Poppler draws a link's border black unless its colour has three components.
+            owner[key] = Array([float(as_number(levels[colour]))] * (3 if self._is_link else 1))
         if self._appearance and self._appearance.edits:
-            self._holder.DA = String(self._appearance.edited(grays)[0].strip())
+            self._holder.DA = String(self._appearance.edited(page_map)[0].strip())
         for key in ("/DS", "/RC", "/RV") if self._styled else ():
             if (text := self._restyle(key, levels)) is not None:
                 self._holder[key] = String(text)

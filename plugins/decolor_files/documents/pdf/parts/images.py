@@ -19,7 +19,7 @@ from ....picture import Pixels, strips
 from .. import pdfium
 from ..colour_spaces import ColourSpace
 from ..file.saving import StreamStore
-from ..objects import discard, entry, listed, members, numbers
+from ..objects import copy_into, discard, entry, listed, members, numbers
 from .part import DamagedPart, Part
 
 DECODING = ("/Width", "/Height", "/BitsPerComponent", "/Decode", "/Filter", "/DecodeParms")
@@ -48,11 +48,11 @@ class EncodedImage:
             return change
         pixels = self.pixels()
         masks = {}
-        if pixels.shape[2] == 4 and isinstance(self.entries.get("/Mask"), Array):
-            masks["/Mask"] = pixels[..., 3] < 128  # a colour key means nothing among grays
+        if (keyed := self._keyed_out()) is not None:
+            masks["/Mask"] = keyed  # a colour key means nothing among grays
         if self.entries.get("/SMaskInData"):
             masks |= self._own_alpha()
-        gray = self._gray(pixels[..., :3], page_map)
+        gray = self._gray(pixels, page_map)
         entries = dict.fromkeys(("/Decode", "/DecodeParms", "/SMaskInData"))
         if isinstance(self.entries.get("/Mask"), Array):
             entries["/Mask"] = None
@@ -61,11 +61,9 @@ class EncodedImage:
         return ImageChange(entries | encoding | size | {"/ColorSpace": Name.DeviceGray}, data, masks)
 
     def pixels(self) -> Pixels:
-        """`(H, W, 3)` sRGB, or with a fourth channel for a colour key."""
+        """`(H, W, 3)` sRGB."""
         space = self.space
         entries = {key: self.entries.get(key) for key in DECODING}
-        if isinstance(key := self.entries.get("/Mask"), Array):
-            entries["/Mask"] = key
         # PDFium rounds large RGB pictures to 52 levels before it applies their profile.
         has_profile = space is not None and space.family == "/ICCBased" and space.channels == 3
         entries["/ColorSpace"] = Name.DeviceRGB if has_profile else space.source if space else None
@@ -73,14 +71,67 @@ class EncodedImage:
             pixels = pdfium.decode(entries, self.data)
         except pdfium.PdfiumError as error:
             raise DamagedPart("a picture") from error
-        if pixels.shape[2] == 1:
-            return np.repeat(pixels, 3, axis=2)
-        if space is not None:
-            colours = pixels[..., :3]
-            pixels[..., :3] = (
-                _through_profile(colours, space.details) if has_profile else space.keep_black_ink(colours)
-            )
-        return pixels
+        if space is None:
+            return pixels
+        if has_profile:
+            return _through_profile(pixels, space.details)
+        return space.with_true_black(pixels, self._black_ink(space, pixels.shape[:2]))
+
+    def _black_ink(self, space: ColourSpace, shape: tuple[int, ...]) -> Pixels | None:
+        """The amount of black ink in each pixel, of 255, if the samples tell it."""
+        if (channel := space.black_channel) is None:
+            return None
+        try:
+            samples = self._samples(space.channels)[..., channel]
+        except DamagedPart:  # PDFium has read it, and is the more lenient
+            return None
+        bits = (
+            8 if Name.JPXDecode in self._filters else [*numbers(self.entries.get("/BitsPerComponent")), 8][0]
+        )
+        low, high = [*numbers(self.entries.get("/Decode"))[2 * channel :], 0, 1][:2]
+        amounts = np.rint(np.linspace(low, high, 1 << int(bits)).clip(0, 1) * 255).astype(np.uint8)
+        return amounts.take(samples, mode="clip") if samples.shape == shape else None
+
+    def _keyed_out(self) -> Pixels | None:
+        """The pixels that a colour key hides. PDFium honours a key in only a few colour spaces."""
+        key = numbers(mask) if isinstance(mask := self.entries.get("/Mask"), Array) else []
+        if self.space is None or len(key) < 2 * self.space.channels:
+            return None
+        low, high = np.reshape(key[: 2 * self.space.channels], (-1, 2)).T
+        samples = self._samples(self.space.channels)
+        return ((samples >= low) & (samples <= high)).all(axis=2)
+
+    def _samples(self, channels: int) -> Pixels:
+        """`(H, W, channels)` numbers as they are stored."""
+        if any(name in (*_JPEG, Name.JPXDecode) for name in self._filters):
+            try:
+                with Image.open(io.BytesIO(self._unpacked(self._filters[:-1]))) as image:
+                    samples = np.atleast_3d(np.asarray(image))
+                    is_inverted = image.mode == "CMYK" and image.format == "JPEG"  # by Pillow, as it reads
+            except OSError as error:
+                raise DamagedPart("a picture") from error
+            if samples.shape[2] < channels:
+                raise DamagedPart("a picture")
+            return ~samples if is_inverted else samples[..., :channels]
+        width, height, bits = (int([*numbers(self.entries.get(key)), 8][0]) for key in DECODING[:3])
+        if bits not in (1, 2, 4, 8, 16) or min(width, height) <= 0:
+            raise DamagedPart("a picture")
+        size = (width * channels * bits + 7) // 8 * height
+        rows = np.frombuffer(self._unpacked(self._filters).ljust(size, b"\0"), np.uint8, size)
+        rows = rows.reshape(height, -1)
+        if bits >= 8:
+            return rows.view(f">u{bits // 8}").reshape(height, width, channels)
+        samples = rows[..., None] >> np.arange(8 - bits, -1, -bits, dtype=np.uint8) & (1 << bits) - 1
+        return samples.reshape(height, -1)[:, : width * channels].reshape(height, width, channels)
+
+    def _unpacked(self, filters: list[Any]) -> bytes:
+        details = listed(self.entries.get("/DecodeParms"))[: len(filters)]
+        with pikepdf.new() as scratch:
+            stream = copy_into(scratch, {"data": self.data, "/Filter": filters, "/DecodeParms": details})
+            try:
+                return stream.read_bytes(pikepdf.StreamDecodeLevel.specialized)
+            except pikepdf.PdfError as error:
+                raise DamagedPart("a picture") from error
 
     def _without_decoding(self, page_map: PageMap) -> ImageChange | None:
         """Where a palette or a range can carry the grays, the samples need no decoding and lose nothing."""
@@ -88,7 +139,7 @@ class EncodedImage:
         if space is None or space.channels != 1 or entry(self.entries.get("/SMask"), "/Matte") is not None:
             return None
         if space.family == "/Indexed":
-            count = int(np.clip([*numbers(space.source[2:3]), 255][0], 0, 255)) + 1
+            count = space.palette_size
             palette = page_map.of_picture(space.to_rgb(np.arange(count))[None]).tobytes()
             return ImageChange(
                 {"/ColorSpace": Array([Name.Indexed, Name.DeviceGray, count - 1, String(palette)])}
@@ -119,9 +170,11 @@ class EncodedImage:
             members(mask.stream_dict), mask.read_raw_bytes(), ColourSpace([Name.DeviceGray])
         ).pixels()
         if alpha.shape == rgb.shape:
-            ground = self.space.to_rgb(matte)[0].astype(np.float32)
+            matte_colour = self.space.to_rgb(matte)[0].astype(np.float32)
             for rows in strips(rgb):
-                rgb[rows] = np.rint(ground + (rgb[rows] - ground) * 255 / alpha[rows].clip(1)).clip(0, 255)
+                rgb[rows] = np.rint(
+                    matte_colour + (rgb[rows] - matte_colour) * 255 / alpha[rows].clip(1)
+                ).clip(0, 255)
         return page_map.of_picture(rgb)
 
     def _own_alpha(self) -> dict[str, Pixels]:
@@ -198,7 +251,7 @@ class ImageObject(Part):
             stream[key] = _mask(pixels, store)
 
     def sample(self) -> Pixels:
-        colours = self._raster().pixels()[..., :3].reshape(-1, 3)
+        colours = self._raster().pixels().reshape(-1, 3)
         return colours[np.random.default_rng(0).integers(len(colours), size=_SAMPLE)]
 
     def _raster(self) -> EncodedImage:

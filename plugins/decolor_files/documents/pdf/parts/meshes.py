@@ -19,18 +19,21 @@ class Mesh:
 
     def __init__(self, shading: Any, space: ColourSpace) -> None:
         self._space = space
-        try:
-            self._kind = int(shading.ShadingType)
-            self._flag = 0 if self._kind == 5 else int(shading.BitsPerFlag)
-            self._point, self._depth = 2 * int(shading.BitsPerCoordinate), int(shading.BitsPerComponent)
-            self._ranges = np.reshape(
-                numbers(shading.Decode)[4 : 4 + 2 * space.channels], (space.channels, 2)
-            )
-            self._bits = np.unpackbits(np.frombuffer(shading.read_bytes(), np.uint8))
-        except (AttributeError, TypeError, ValueError, PdfError) as error:
-            raise DamagedPart("a mesh") from error
+        self._kind, self._flag, bits, self._depth = (
+            int([*numbers(shading.get(key)), -1][0])
+            for key in ("/ShadingType", "/BitsPerFlag", "/BitsPerCoordinate", "/BitsPerComponent")
+        )
+        self._flag, self._point = 0 if self._kind == 5 else self._flag, 2 * bits
+        ranges = numbers(shading.get("/Decode"))[4 : 4 + 2 * space.channels]
         if not isinstance(shading, Stream) or self._flag < 0 or self._point <= 0 or not 0 < self._depth <= 16:
             raise DamagedPart("a mesh")
+        if len(ranges) < 2 * space.channels:
+            raise DamagedPart("a mesh")
+        try:
+            self._bits = np.unpackbits(np.frombuffer(shading.read_bytes(), np.uint8))
+        except PdfError as error:
+            raise DamagedPart("a mesh") from error
+        self._ranges = np.reshape(ranges, (space.channels, 2))
         self._colour = self._depth * space.channels
         self._records = list(self._read())
         if not self._records:

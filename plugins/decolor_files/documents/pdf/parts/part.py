@@ -1,12 +1,13 @@
 """The pieces of a file that hold colour."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+from pikepdf import Dictionary
 
-from decolor_core.host import PackedColour, PageMap, is_gray
+from decolor_core.host import PageMap, Paints
 
 from ....picture import Pixels
 from ....problem import Problem
@@ -26,17 +27,19 @@ class DamagedPart(Exception):
 
 
 class Part(ABC):
-    flat_colours: Collection[PackedColour] = ()  # the colours that it paints with
-    thin: Collection[PackedColour] = ()  # those of text and lines
-    is_continuous_tone = False  # whether it has other colours, as pictures and gradients do
+    is_continuous_tone = False  # whether it has colours beside its flat ones, as pictures and gradients do
     digest: bytes | None = None  # the same for copies, which get the same grays
 
+    @cached_property
+    def paints(self) -> Paints:
+        return Paints()
+
     @abstractmethod
-    def rewrite(self, grays: PageMap, store: StreamStore) -> str | None:
+    def rewrite(self, page_map: PageMap, store: StreamStore) -> str | None:
         """Change the file, and say what was lost, if anything."""
 
     def sample(self) -> Pixels:
-        """`(N, 3)` uint8: a fair sample of the blended colours."""
+        """`(N, 3)` uint8: a fair sample of the continuous tones."""
         return np.empty((0, 3), np.uint8)
 
 
@@ -46,6 +49,7 @@ class Inventory:
 
     parts: dict[Part, None] = field(default_factory=dict)  # ordered, so that results repeat
     notes: set[str] = field(default_factory=set)
+    blending: dict[object, Dictionary] = field(default_factory=dict)  # ExtGStates whose mode may fail in gray
     is_translucent: bool = False
     draws: int = 1
     height: int = 0  # levels of nesting
@@ -53,6 +57,7 @@ class Inventory:
     def add(self, other: "Inventory", times: int = 0) -> None:
         self.parts |= other.parts
         self.notes |= other.notes
+        self.blending |= other.blending
         self.is_translucent |= other.is_translucent
         self.draws += other.draws * times
         self.height = max(self.height, other.height + 1)
@@ -61,4 +66,4 @@ class Inventory:
 
     @property
     def has_colour(self) -> bool:
-        return any(part.is_continuous_tone or not all(map(is_gray, part.flat_colours)) for part in self.parts)
+        return any(part.is_continuous_tone or part.paints.chromatic for part in self.parts)

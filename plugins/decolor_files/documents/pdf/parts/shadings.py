@@ -4,7 +4,7 @@ import zlib
 from typing import Any
 
 import numpy as np
-from pikepdf import Dictionary, Name, Object, PdfError, Stream
+from pikepdf import Dictionary, Name, Object, Stream
 
 from decolor_core.host import PageMap, pack
 
@@ -20,6 +20,8 @@ from .part import DamagedPart, Part
 _STEPS = 256  # all that PDFium takes of a gradient's function
 _GRID = 513
 _MOST_COLOURS = 4096
+_EDGE = 16  # levels between neighbours on the grid
+_RIPPLE = 8  # grid points either way
 
 
 class Shading(Part):
@@ -92,7 +94,8 @@ class Shading(Part):
     def _gray_field(self, page_map: PageMap, store: StreamStore) -> tuple[Stream, str | None]:
         colours = self._field(_GRID)
         levels = page_map.of_picture(colours)
-        samples = coarsest(levels)
+        is_smooth = max(np.abs(np.diff(levels.astype(int), axis=axis)).max() for axis in (0, 1)) <= _EDGE
+        samples = coarsest(_without_ripple(levels) if is_smooth else levels)
         is_program = entry(self._function, "/FunctionType") == 4 and self._space.family == "/DeviceRGB"
         if is_program and samples.size > self._functions.share():  # as browsers write conic gradients
             _, first = np.unique(pack(colours), return_index=True)
@@ -101,7 +104,7 @@ class Shading(Part):
                 self._function, colours.reshape(-1, 3)[first], levels.ravel()[first], store
             ), None
         loss = f"a computed shading with sharp edges is now sampled at {_GRID} × {_GRID} points"
-        return sampled(samples, self._area(), store), loss if _GRID in samples.shape else None
+        return sampled(samples, self._area(), store), None if is_smooth else loss
 
     def _ramp(self, function: Any, used: list[float]) -> Pixels:
         """`(_STEPS, 3)` colours from one end of `used` to the other."""
@@ -124,15 +127,25 @@ class Shading(Part):
         return self._paint({"/ShadingType": 1, "/Function": self._function, **field}, side, side)
 
     def _paint(self, shading: dict[str, Any], width: int, height: int) -> Pixels:
-        resources = {"/Shading": {"/S": shading | {"/ColorSpace": self._space.source}}}
-        unpainted = f"1 0 0.996 rg 0 0 {width} {height} re f /S sh"
-        try:
-            colours = pdfium.paint(unpainted.encode(), resources, width, height)
-        except PdfError as error:
-            raise DamagedPart("a gradient") from error
-        if (colours == (255, 0, 254)).all():
+        def painted(space: Any) -> Pixels:
+            resources = {"/Shading": {"/S": shading | {"/ColorSpace": space}}}
+            unpainted = f"1 0 0.996 rg 0 0 {width} {height} re f /S sh"
+            return pdfium.paint(unpainted.encode(), resources, width, height)
+
+        space = self._space
+        if ((colours := painted(space.source)) == (255, 0, 254)).all():
             raise DamagedPart("a gradient")
-        return self._space.keep_black_ink(colours)
+        black = None if space.black_channel is None else painted(space.black_plate())[..., 1]
+        return space.with_true_black(colours, black)
+
+
+def _without_ripple(levels: Pixels) -> Pixels:
+    """A box blur. PDFium converts colours through coarse tables, whose steps are not worth storing."""
+    values = levels.astype(float)
+    for _ in range(2):
+        padded = np.pad(values, ((_RIPPLE, _RIPPLE), (0, 0)), "reflect", reflect_type="odd")
+        values = np.lib.stride_tricks.sliding_window_view(padded, 2 * _RIPPLE + 1, axis=0).mean(axis=2).T
+    return np.rint(values).clip(0, 255)
 
 
 def _interval(value: Any, default: list[float]) -> list[float]:
