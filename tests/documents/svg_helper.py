@@ -1,5 +1,7 @@
 """Small SVG files, converted under a map whose grays are easy to foresee."""
 
+import shutil
+import subprocess
 from base64 import b64encode
 from io import BytesIO
 
@@ -11,6 +13,7 @@ from decolor_core import fit
 from decolor_files.documents.document import Limits
 from decolor_files.documents.opening import open_document
 from decolor_files.documents.recipe import Recipe
+from support.needs import missing
 
 LUMA = Recipe(gray_map=fit(np.zeros((1, 1, 3), np.uint8), "luma"))
 ORANGE, ITS_GRAY = "#ff6600", "#888888"  # by luminance it would be #979797, and in a mask #7f7f7f
@@ -43,6 +46,14 @@ def drawn(data):
     """By resvg alone, on white."""
     png = resvg_py.svg_to_bytes(data.decode(), background="white", skip_system_fonts=True, dpi=96)
     return np.asarray(Image.open(BytesIO(bytes(png))).convert("RGB")).astype(int)
+
+
+def viewed(data):
+    """By librsvg, which the product does not use, on white."""
+    if not shutil.which("rsvg-convert"):
+        missing("librsvg")
+    png = subprocess.run(["rsvg-convert", "-b", "white"], input=data, check=True, capture_output=True).stdout
+    return np.asarray(Image.open(BytesIO(png)).convert("RGB")).astype(int)
 
 
 def luma(pixels):

@@ -8,13 +8,13 @@ from typing import BinaryIO
 import numpy as np
 
 from ..picture import Pixels
-from ..problem import Problem
+from ..problem import Problem, Remark
 from .recipe import FIT_SIDE, Recipe
 
 Progress = Callable[[float], None]  # takes the fraction done, and may raise to cancel
 
 CHECK_SIDE = 200  # pixels at which a result is searched for colour; a coloured word still tints some
-STILL_IN_COLOUR = "the result still shows some colour"
+STILL_IN_COLOUR = Remark("the result still shows some colour")
 _ROUNDING = 3  # levels
 
 

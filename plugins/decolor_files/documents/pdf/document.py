@@ -17,7 +17,7 @@ import pikepdf
 from decolor_core.host import PageMap, Paints, fixed_map, pack, unpack, with_opaque_paints
 
 from ...picture import Pixels
-from ...problem import Problem
+from ...problem import Problem, Remark
 from ..document import CHECK_SIDE, STILL_IN_COLOUR, Document, Limits, Progress, has_colour
 from ..recipe import FIT_SIDE, Recipe
 from . import blending
@@ -101,7 +101,7 @@ class PdfDocument(Document):
                 shutil.copyfileobj(saved, out)
                 out.flush()
         report(1.0)
-        return [_on_pages(numbers) + note for note, numbers in self._notes.items()] + claims
+        return [type(note)(_on_pages(numbers) + note) for note, numbers in self._notes.items()] + claims
 
     def close(self) -> None:
         self._opened.close()
@@ -155,7 +155,7 @@ class PdfDocument(Document):
         try:
             note = part.rewrite(page_map, store)
         except DamagedPart as kind:
-            note = f"{kind} is damaged, and is left as it is"
+            note = Remark(f"{kind} is damaged, and is left as it is")
         if note:
             self._notes[note] |= {
                 page for page, inventory in self._inventories.items() if part in inventory.parts

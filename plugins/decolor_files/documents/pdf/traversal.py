@@ -7,6 +7,7 @@ import numpy as np
 import pikepdf
 from pikepdf import Array, Dictionary, Name, Stream, String
 
+from ...problem import Remark
 from ..document import Limits
 from .blending import ALWAYS_SHOW
 from .colour_spaces import ColourSpaces
@@ -257,7 +258,7 @@ class Traversal:
 
     def _xobject(self, item: Any, resources: Any, inventory: Inventory, *state: GraphicsState) -> None:
         if item.get("/Subtype") == Name.PS or item.get("/Subtype2") == Name.PS:
-            inventory.notes.add("embedded PostScript is left as it is")
+            inventory.notes.add(Remark("embedded PostScript is left as it is"))
         elif isinstance(item, Stream):
             read = self._image if item.get("/Subtype") == Name.Image else self._form
             read(item, resources, inventory, *state)
@@ -291,7 +292,7 @@ class Traversal:
         if stated == Name.DeviceGray and space is self.spaces.gray:
             return
         if space is None or not space.channels:
-            inventory.notes.add("a gradient is damaged, and is left as it is")
+            inventory.notes.add(Remark("a gradient is damaged, and is left as it is"))
         elif not space.is_invisible:
             functions = self._mask_functions if self._visible else self._functions
             inventory.parts[Shading(shading, space, self._digests, functions)] = None

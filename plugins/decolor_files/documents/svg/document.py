@@ -1,6 +1,7 @@
 """An SVG file as a document of one page."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
 
@@ -10,7 +11,7 @@ from decolor_core.host import with_opaque_paints
 
 from ...picture import Pixels
 from ...raster.writing import Encoding
-from ..document import Document, Limits, Progress
+from ..document import CHECK_SIDE, STILL_IN_COLOUR, Document, Limits, Progress, has_colour
 from ..recipe import FIT_SIDE, Recipe
 from .parsing.cascade import Drawing
 from .rendering import CannotRender, render
@@ -50,7 +51,12 @@ class SvgDocument(Document):
         encoding = Encoding(recipe.quality, strip=recipe.strip)
         page_map = recipe.fixed_map() or recipe.fit(self.pages())
         rewriter = Rewriter(self._drawing, page_map, encoding, self._notes)
-        out.write(rewriter.run(lambda done: advance(_FIT_SHARE + (1 - _FIT_SHARE) * done)))
+        data = rewriter.run(lambda done: advance(_FIT_SHARE + (1 - _FIT_SHARE) * done))
+        # The result itself is looked at, so that no fault of ours or of a library passes for success.
+        with suppress(CannotRender):  # then it shows nothing
+            if has_colour(render(Drawing(data, self._drawing.limits), CHECK_SIDE, system_fonts=False)):
+                self._notes.append(STILL_IN_COLOUR)
+        out.write(data)
         return self._notes
 
 

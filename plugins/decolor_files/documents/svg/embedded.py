@@ -100,7 +100,7 @@ class Embedded(NamedTuple):
         data = encode(loaded.picture, kind, encoding)
         if kind is formats.PNG and len(data) > len(self.data) and len(frames) == 1 and depth == np.uint8:
             data = min(data, _smallest_png(frames[0].pixels), key=len)
-        notes += [f"an embedded picture: {note}" for note in loaded.picture.notes]
+        notes += [type(note)(f"an embedded picture: {note}") for note in loaded.picture.notes]
         return Embedded(f"image/{kind.name.lower()}", data)
 
 

@@ -24,6 +24,9 @@ from .parsing.markup import SVG, Element, add_style, elements, name_of, own_text
 
 _PLAIN = re.compile(r"#\w{3}|#\w{6}|none|url\(#[^)]*\)")
 _SAFE_FRAGMENT = re.compile(r"#[^/\\]*")
+_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_STEEP = 20  # the slope that cuts a blurred edge at about two standard deviations
+_LARGEST_KERNEL, _OCTAVES = 81, 8  # further octaves of noise are below one level
 _LINE = 16  # pixels, of HTML text
 
 
@@ -31,7 +34,7 @@ class CannotRender(Problem):
     pass
 
 
-def render(drawing: Drawing, side: int) -> Pixels:
+def render(drawing: Drawing, side: int, system_fonts: bool = True) -> Pixels:
     root = _copy(drawing)
     has_text = next(elements(root, "text"), None) is not None
     with TemporaryDirectory() as empty:
@@ -47,7 +50,7 @@ def render(drawing: Drawing, side: int) -> Pixels:
                 dpi=96,
                 background="white",
                 resources_dir=os.devnull,
-                skip_system_fonts=not has_text,
+                skip_system_fonts=not (has_text and system_fonts),
                 font_files=[str(fallback)],
                 serif_family=font.getname()[0],
                 monospace_family="DejaVu Sans Mono",
@@ -76,7 +79,30 @@ def _copy(drawing: Drawing) -> Element:
             add_style(copy, "background-color", background)
         if name_of(copy) == "foreignObject":
             _sketch_html(drawing, original, copy)
+        elif name_of(copy).startswith("fe"):
+            _make_cheap(copy)
     return root
+
+
+def _make_cheap(step: Element) -> None:
+    """Replace a filter step that could take resvg minutes by one that looks about the same."""
+    name = name_of(step)
+    if name == "feMorphology":  # its time goes with the square of the radius; that of a blur does not
+        radii = [abs(float(word)) / 2 for word in _NUMBER.findall(step.get("radius", ""))[:2]]
+        threshold = etree.Element(f"{{{SVG}}}feComponentTransfer", result=step.attrib.pop("result", "shape"))
+        intercept = "0" if step.get("operator") == "dilate" else str(1 - _STEEP)
+        etree.SubElement(
+            threshold, f"{{{SVG}}}feFuncA", type="linear", slope=str(_STEEP), intercept=intercept
+        )
+        step.tag = f"{{{SVG}}}feGaussianBlur"
+        step.set("stdDeviation", " ".join(map(str, radii)) or "0")
+        step.addnext(threshold)
+    elif name == "feConvolveMatrix" and len(_NUMBER.findall(step.get("kernelMatrix", ""))) > _LARGEST_KERNEL:
+        step.tag = f"{{{SVG}}}feOffset"
+    elif name == "feTurbulence" and any(
+        float(n) > _OCTAVES for n in _NUMBER.findall(step.get("numOctaves", ""))
+    ):
+        step.set("numOctaves", str(_OCTAVES))
 
 
 @lru_cache(maxsize=4096)

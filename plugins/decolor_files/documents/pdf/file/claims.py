@@ -5,6 +5,7 @@ from typing import Any
 import pikepdf
 from pikepdf import Dictionary, Stream
 
+from ....problem import Remark
 from ..objects import discard, entry
 
 _CLAIMS = {
@@ -20,9 +21,9 @@ def withdraw_claims(pdf: pikepdf.Pdf) -> list[str]:
     if any(isinstance(item, Dictionary) and _is_signed(item) for item in pdf.objects) or "/Perms" in pdf.Root:
         notes.append("the file was signed; the signature does not hold for the gray copy")
     if entry(pdf.Root, "/AcroForm", "/XFA") is not None:
-        notes.append("its XFA form is left as it is, so Adobe Reader may draw the fields in colour")
+        notes.append(Remark("its XFA form is left as it is, so Adobe Reader may draw the fields in colour"))
     if "/Collection" in pdf.Root:
-        notes.append("it is a portfolio; the files within are attachments, and stay in colour")
+        notes.append(Remark("it is a portfolio; the files within are attachments, and stay in colour"))
     claims = _withdraw_from_metadata(pdf)
     if entry(pdf.trailer, "/Info", "/GTS_PDFXVersion") is not None:
         claims.add("PDF/X")

@@ -8,6 +8,7 @@ from pikepdf import Array, Dictionary, Name, Stream, String
 
 from decolor_core.host import PackedColour, PageMap
 
+from ....problem import Remark
 from ..colour_spaces import ColourSpaces
 from ..file.saving import StreamStore
 from ..objects import entry, numbers
@@ -25,14 +26,18 @@ def fill_in_defaults(annotation: Dictionary, pdf: pikepdf.Pdf) -> str | None:
     """State what viewers would otherwise draw in colours of their own, or say that it cannot be done."""
     kind = str(annotation.get("/Subtype"))
     if kind in _MEDIA:
-        return "video or 3D content still plays in colour"
+        return Remark("video or 3D content still plays in colour")
     if entry(annotation, "/AP", "/N") is not None:
         return None
     if kind in _ICONS and not numbers(annotation.get("/C")):
         annotation.C = _ICONS[kind]
     if kind == "/Text":
         annotation.AP = Dictionary(N=_note_icon(annotation, pdf))
-    return "a stamp has no picture of its own, so viewers may draw it in colour" if kind == "/Stamp" else None
+    return (
+        Remark("a stamp has no picture of its own, so viewers may draw it in colour")
+        if kind == "/Stamp"
+        else None
+    )
 
 
 def _note_icon(annotation: Dictionary, pdf: pikepdf.Pdf) -> Stream:

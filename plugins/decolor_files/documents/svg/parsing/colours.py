@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from tinycss2 import color4, color5, parse_one_component_value
 
+from decolor_core.color import luminance_gray
+
 from ....colour.spaces import to_srgb
 from ....picture import SRGB, Frame, Space
 
@@ -94,6 +96,8 @@ def estimate(token: Token) -> CssColour | None:
     if (colour := parse(token)) or token.type != "function":
         return colour
     parts = [colour for each in token.arguments if (colour := estimate(each))]
+    if parts and token.serialize().endswith(" l 0 0)"):  # the lightness alone of a relative colour
+        return CssColour((gray := luminance_gray(*parts[0].rgb), gray, gray), parts[0].alpha)
     if token.lower_name == "color-mix" and len(parts) == 2:
         share, which = 0.5, 0
         for each in token.arguments:

@@ -1,4 +1,4 @@
-"""Before the rewriting: an element gets its own copy of a colour that it shares or has only by default."""
+"""Giving an element an inline style for a colour that it shares or has by default."""
 
 import re
 from collections.abc import Container, Iterator

@@ -1,11 +1,13 @@
 """Finding every colour of an SVG, and writing its gray in its place."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 from decolor_core.host import PageMap, fixed_map
 
+from ....problem import Remark
 from ....raster.writing import Encoding
 from ..embedded import Embedded, UnreadableImage
 from ..parsing import markup
@@ -14,6 +16,7 @@ from ..parsing.colours import Rgb
 from ..parsing.css import PAINTED
 from ..parsing.markup import HREFS, Element, elements, name_of
 from .filters import Filter
+from .hue_filters import replace_hue_rotate, source_colours
 from .inline_styles import inline_shared_colours
 from .styles import Styles
 
@@ -49,11 +52,11 @@ class Rewriter:
         every = list(elements(drawing.root))
         in_masks = self._mask_content()
         inline_shared_colours(drawing, in_masks)
-        displacing = self._filters(in_masks)
+        kept = self._filters(in_masks)
         self._sheets()
         for index, element in enumerate(every):
             progress(index / len(every))
-            if element not in displacing:
+            if element not in kept:
                 self._rewrite(element, in_masks.get(element, self._visible))
         self._note_what_is_left()
         for metadata in list(elements(drawing.root, "metadata")) if self._encoding.strip else ():
@@ -62,13 +65,22 @@ class Rewriter:
 
     def _filters(self, in_masks: dict[Element, Styles]) -> set[Element]:
         """Returns the steps whose colours must stay."""
-        displacing: set[Element] = set()
-        for element in elements(self._drawing.root, "filter"):
-            steps = Filter(element)
-            displacing |= steps.displacing
-            if not steps.turn_gray(self._drawing, in_masks.get(element, self._visible).gray):
+        drawing, users = self._drawing, defaultdict(list)
+        kept: set[Element] = set()
+        for element in elements(drawing.root) if list(elements(drawing.root, "filter")) else ():
+            for referenced in drawing.references(element):
+                users[referenced].append(element)
+        is_close = replace_hue_rotate(drawing, self._visible.grays)
+        for element in elements(drawing.root, "filter"):
+            steps = Filter(element, drawing)
+            kept |= steps.displacing | steps.bare_lights
+            source = source_colours(drawing, users[element])
+            if not steps.turn_gray(in_masks.get(element, self._visible).grays, source):
                 self._colourful_filters.add(element.get("id"))
-        return displacing
+            is_close &= not steps.is_approximate
+        if not is_close:
+            self._notes.append("a filter changes the hues of many colours; their grays do not follow it")
+        return kept
 
     def _sheets(self) -> None:
         for sheet in elements(self._drawing.root, "style"):
@@ -81,14 +93,12 @@ class Rewriter:
     def _note_what_is_left(self) -> None:
         if names := ", ".join(list(self._linked)[:_NAMED]):
             more = f" and {rest:,} more" if (rest := len(self._linked) - _NAMED) > 0 else ""
-            self._notes.append(f"linked files are not loaded, and stay in colour: {names}{more}")
+            self._notes.append(Remark(f"linked files are not loaded, and stay in colour: {names}{more}"))
         if list(elements(self._drawing.root, "script")):
-            self._notes.append("its script was left as it is, and may paint in colour")
+            self._notes.append(Remark("its script was left as it is, and may paint in colour"))
 
     def _styles(self, page_map: PageMap, expected: Sequence[Rgb] = ()) -> Styles:
-        known = dict(
-            zip(expected, page_map.of_colours(expected).tolist(), strict=True)
-        )  # far faster together
+        known = dict(zip(expected, page_map.of_colours(expected).tolist(), strict=True))  # faster together
 
         def gray(rgb: Rgb) -> float:
             if rgb not in known:
@@ -96,7 +106,7 @@ class Rewriter:
             return known[rgb]
 
         link = cache(partial(self._link, page_map))
-        return Styles(gray, link, self._drawing.variables, self._colourful_filters)
+        return Styles(gray, page_map.of_colours, link, self._drawing.variables, self._colourful_filters)
 
     def _mask_content(self) -> dict[Element, Styles]:
         """Masks and all that they draw with. There a colour means an opacity, which its gray must keep."""
@@ -150,7 +160,9 @@ class Rewriter:
             gray = embedded.in_gray(page_map, self._encoding, self._drawing.limits, self._notes)
             return address if gray is embedded else gray.address
         except UnreadableImage as error:
-            self._notes.append(f"an embedded picture cannot be read, and keeps any colour it has: {error}")
+            self._notes.append(
+                Remark(f"an embedded picture cannot be read, and keeps any colour it has: {error}")
+            )
             return address
 
 

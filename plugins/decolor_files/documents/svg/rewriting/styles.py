@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ..parsing import colours, css
 from ..parsing.colours import CssColour, Rgb, Token
 from ..parsing.css import PAINTED
+from .hue_filters import Grays
 
 TO_GRAY = "grayscale(1)"
 
@@ -26,6 +27,7 @@ _NAMING = re.compile(r"(font|animation|grid|counter)(-.*)?")
 @dataclass
 class Styles:
     gray: Callable[[Rgb], float]
+    grays: Grays
     link: Callable[[str], str]  # takes the address of a picture or style sheet, and gives the one to write
     variables: Mapping[str, str]
     colourful_filters: Collection[str]  # ids of those that make colour out of gray
