@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from itertools import product
 
 import numpy as np
 
@@ -76,27 +77,21 @@ def source_colours(drawing: Drawing, filtered: Iterable[Element]) -> Pixels:
     return np.reshape([colour.rgb for colour in found if colour], (-1, 3))
 
 
-def replace_hue_rotate(drawing: Drawing, grays: Grays) -> bool:
-    """For the CSS function, where it stands alone. False if some element's colours could not all follow."""
-    is_close = True
-    for element in elements(drawing.root):
-        if found := _HUE_ROTATE.fullmatch(drawing.declared(element).get("filter", "").strip()):
-            matrix = hue_matrix(float(found[1]) * _DEGREES[(found[2] or "deg").lower()])
-            slope, intercept, fits = fit_line(matrix, np.zeros(3), source_colours(drawing, [element]), grays)
-            is_close &= fits
-            if abs(slope - 1) + abs(intercept) > 1 / 255:
-                importance = " !important" * drawing.is_important(element, "filter")
-                add_style(element, "filter", _as_functions(slope, intercept) + importance)
-                add_style(element, "color-interpolation-filters", "sRGB")  # as all but librsvg assume
-    return is_close
-
-
-def _as_functions(slope: float, intercept: float) -> str:
-    """A line as CSS filters. Each clips its result, so brightness() must never exceed 1."""
-    if slope < 0:
-        return "invert(1) " + _as_functions(-slope, slope + intercept)
-    if slope <= (contrast := 1 - 2 * intercept) and contrast > 0:
-        return f"brightness({slope / contrast:.3f}) contrast({contrast:.3f})"
-    # The same between two inversions, for a line that lies above mid-gray.
-    contrast = max(2 * (slope + intercept) - 1, 0.01)
-    return f"invert(1) brightness({slope / contrast:.3f}) contrast({contrast:.3f}) invert(1)"
+def replace_hue_rotate(drawing: Drawing) -> bool:
+    """Give shapes under the CSS function their turned colours. False if it also acts on something else."""
+    is_done = True
+    for element in reversed(list(elements(drawing.root))):  # an inner filter acts first
+        if not (found := _HUE_ROTATE.fullmatch(drawing.declared(element).get("filter", "").strip())):
+            continue
+        matrix = hue_matrix(float(found[1]) * _DEGREES[(found[2] or "deg").lower()])
+        is_done &= not list(elements(element, "use", "image", "foreignObject"))
+        turned = []
+        for shape, name in product(elements(element, *_PAINTERS), ("fill", "stroke")):
+            value = drawing.resolve(shape, drawing.inherited(shape, name) or "none")
+            is_done &= "url(" not in value
+            if (colour := colours.from_text(value)) and not colour.is_gray:
+                red, green, blue = (matrix @ colour.rgb).clip(0, 1).tolist()
+                turned.append((shape, name, colour._replace(rgb=(red, green, blue))))
+        for shape, name, colour in turned:
+            add_style(shape, name, str(colour) + " !important" * drawing.is_important(shape, name))
+    return is_done

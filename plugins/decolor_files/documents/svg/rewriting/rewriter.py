@@ -70,7 +70,7 @@ class Rewriter:
         for element in elements(drawing.root) if list(elements(drawing.root, "filter")) else ():
             for referenced in drawing.references(element):
                 users[referenced].append(element)
-        is_close = replace_hue_rotate(drawing, self._visible.grays)
+        is_close = replace_hue_rotate(drawing)
         for element in elements(drawing.root, "filter"):
             steps = Filter(element, drawing)
             kept |= steps.displacing | steps.bare_lights
