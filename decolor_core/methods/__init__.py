@@ -5,6 +5,7 @@ from types import MappingProxyType
 
 from ..declaration import Method
 from . import auto, cog, grundland, mixer, necg, plain, poisson, retinex, sharpen
+from .auto import patterns
 
 DEFAULT_METHOD = "auto"
 METHODS: Mapping[str, Method] = MappingProxyType(
@@ -12,6 +13,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
         method.name: method
         for method in (
             auto.METHOD,
+            patterns.METHOD,
             grundland.METHOD,
             necg.NECG,
             necg.SNECG,

@@ -70,6 +70,14 @@ class Analysis:
         return list(self._palette) if self._is_graphic else []
 
     @property
+    def palette(self) -> Palette:
+        return self._palette
+
+    @property
+    def bars(self) -> list[ColourBar]:
+        return self._bars
+
+    @property
     def has_rainbow(self) -> bool:
         return any(bar.is_rainbow for bar in self._bars)
 
