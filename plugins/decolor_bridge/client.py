@@ -65,6 +65,20 @@ class Engine:
             self._backend.close()
         self._backend, self._loaded = None, {}
 
+    def compare(
+        self, source: Pixels, result: Pixels, method: str, parameters: Mapping[str, Any], gray_map: str
+    ) -> tuple[bool, bytes]:
+        """Whether `result` is still the gray of `source`, by `gray_map` or else by a fresh fit.
+
+        Also returns the mask of the part that is gray, if `source` has a mask and that lies elsewhere.
+        """
+        answers: list[tuple[wire.Header, bytes]] = []
+        arguments = {**_conversion(method, parameters, gray_map), "slot": MAIN, "result": SIDE}
+        self._run(
+            "compare", {MAIN: source, SIDE: result}, arguments, lambda *part: answers.append(part), None
+        )
+        return answers[0][0]["matches"], answers[0][1]
+
     def convert(
         self,
         pixels: Pixels,

@@ -14,13 +14,22 @@ BUFFERS = ("data", "mask", "linear")
 class Pixels:
     """A rectangle of one layer.
 
-    `channels` has one letter a channel. The samples are sRGB with straight alpha, unless `native` describes
-    another colour space for `engine.colour_spaces`. `mask` is the selection, one byte a pixel: it weights the fit
-    and shows in the preview. With `blend` it also mixes the result with the original, where the editor does
-    not do so itself; with `blend_light` too, in linear light. `linear` is for spaces that only the editor can
-    convert: the same pixels as float32 RGBA in linear sRGB, which `engine.colour_spaces` then decodes in place of
-    `data`. `straight_toe` says that below zero the sRGB curve goes on as a straight line, as in GIMP, where
-    the core mirrors it.
+    Attributes
+    ----------
+    channels
+        One letter a channel. The samples are sRGB with straight alpha, unless there is a `native`.
+    mask
+        The selection, one byte a pixel. It weights the fit, and shows in the preview.
+    blend, blend_light
+        Mix the result with the original by `mask`, where the editor does not; and do so in linear light.
+    native
+        Another colour space, as `engine.colour_spaces` describes it.
+    linear
+        For spaces that only the editor can convert: the same pixels as float32 RGBA in linear sRGB.
+    straight_toe
+        Below zero the sRGB curve goes on as a straight line, as in GIMP, and is not mirrored.
+    other_frames
+        The rest of an animation, which has a say in the fit but is neither previewed nor converted.
     """
 
     data: Buffer = field(repr=False)
@@ -34,6 +43,7 @@ class Pixels:
     linear: Buffer | None = field(default=None, repr=False)
     straight_toe: bool = False
     blend_light: bool = False
+    other_frames: "Pixels | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.sample not in SAMPLE_BYTES:
@@ -61,13 +71,17 @@ class Pixels:
         """Split into a JSON-able description and the buffers."""
         present = [name for name in BUFFERS if getattr(self, name) is not None]
         layout = {name: value for name, value in vars(self).items() if name not in BUFFERS}
-        return {**layout, "buffers": present}, [getattr(self, name) for name in present]
+        layout["other_frames"], more = self.other_frames.pack() if self.other_frames else (None, [])
+        return {**layout, "buffers": present}, [*(getattr(self, name) for name in present), *more]
 
     @classmethod
     def unpack(cls, layout: dict[str, Any], buffers: list[Buffer]) -> "Pixels":
         """The inverse of `pack`."""
         fields = dict(layout)
-        fields.update(zip(fields.pop("buffers"), buffers, strict=True))
+        present = fields.pop("buffers")
+        fields.update(zip(present, buffers, strict=False))
+        if fields["other_frames"]:
+            fields["other_frames"] = cls.unpack(fields["other_frames"], buffers[len(present) :])
         return cls(**fields)
 
 

@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from decolor_bridge.pixels import Buffer
 
-PROTOCOL = 2
+PROTOCOL = 3
 MAGIC = b"DCLR"
 PREFIX = struct.Struct("<4sI")
 

@@ -36,8 +36,6 @@ SCOPE = "Convert"
 SCOPE_CHOICES = (("layers", "Selected layers"), ("whole", "Whole picture"))
 WHOLE_NAME = "Whole picture (gray)"
 WHOLE_NOTE = "The visible layers together, on a new top layer."
-REMAKES_ALL = "Makes these results again from their sources, and replaces anything painted on them."
-NOTHING_VISIBLE = "No layer of this picture is visible."
 EACH_ALONE = "This method looks at neighbouring pixels, so it converts each layer alone."
 PALETTE = "Colours and their grays"
 PALETTE_HELP = "The lightness of this colour's gray, from 0 to 100. Change it to pin it."
@@ -103,20 +101,6 @@ def one_map(count: int) -> str:
     return f"The {count} layers get the same gray for the same colour."
 
 
-def remakes(source_name: str) -> str:
-    """No name stands for the whole picture."""
-    source = f"“{source_name}”" if source_name else "the layers below it"
-    return f"Makes this result again from {source}, and replaces anything painted on it."
-
-
-def source_gone(result_name: str, source_name: str) -> str:
-    if not source_name:
-        return f"“{result_name}” was made from the layers below it, and none of them is left or visible."
-    return (
-        f"“{result_name}” was made from the layer “{source_name}”, which is gone, so it cannot be made again."
-    )
-
-
 def no_browser(page: str) -> str:
     return f"No web browser was found. The manual is the file {page}."
 
@@ -125,25 +109,5 @@ def no_such_method(name: object) -> str:
     return f"There is no method {name!r}. Choose one of: {', '.join(METHODS)}."
 
 
-def new_layer_name(name: str) -> str:
-    return f"{name} (gray)"
-
-
-def locked(name: str) -> str:
-    return f"The layer “{name}” is locked, or lies in a locked group. Unlock it first."
-
-
-def empty(name: str) -> str:
-    return f"The layer “{name}” is empty."
-
-
-def already_gray(name: str) -> str:
-    return f"The layer “{name}” is already gray."
-
-
 def not_a_layer(name: str) -> str:
     return f"“{name}” is a mask or a channel, which has no colour. To convert a layer, select it first."
-
-
-def selection_misses(name: str) -> str:
-    return f"The selection does not touch the layer “{name}”."

@@ -8,13 +8,17 @@ from decolor_bridge.stored.settings import Settings, all_parameters
 from decolor_core import DEFAULT_METHOD, METHODS, Parameter
 from decolor_gimp.libraries import GObject
 
-WHOLE_IMAGE = "whole-image"
+WHOLE_IMAGE, FIT_AGAIN, LIKE = "whole-image", "fit-again", "like"
+FLAGS = {
+    WHOLE_IMAGE: ("Whole picture", wording.WHOLE_NOTE),
+    FIT_AGAIN: ("Fit again", "Make results again with a fresh fit, and not with the grays that they had."),
+}
 # Script-Fu can pass arguments by position, so released ones keep their places whatever becomes of the order
 # of the methods. This only sorts: a parameter that is not named here comes after these.
 RELEASED_ORDER = (
     *("enhancement", "scale", "noise", "seed", "features", "levels", "saturation", "iterations", "amount"),
     *("radius", "standard", "preset", "red", "green", "blue", "normalize", "strength", "opposite"),
-    *(WHOLE_IMAGE, "reds", "yellows", "greens", "cyans", "blues", "magentas", "pins", "floor"),
+    *(WHOLE_IMAGE, "reds", "yellows", "greens", "cyans", "blues", "magentas", "pins", "floor", FIT_AGAIN),
 )
 
 
@@ -26,8 +30,8 @@ def declare(procedure: Any) -> None:
     procedure.add_boolean_argument("new-layer", "New layer", wording.NEW_LAYER, False, flags)
     parameters = all_parameters()
     for name in dict.fromkeys((*RELEASED_ORDER, *parameters)):
-        if name == WHOLE_IMAGE:
-            procedure.add_boolean_argument(name, "Whole picture", wording.WHOLE_NOTE, False, flags)
+        if name in FLAGS:
+            procedure.add_boolean_argument(name, *FLAGS[name], False, flags)
             continue
         parameter = parameters[name]
         heading = (_argument_name(parameter), parameter.label, _describe(parameter))
@@ -39,6 +43,7 @@ def declare(procedure: Any) -> None:
             add = procedure.add_int_argument if parameter.type is int else procedure.add_double_argument
             add(*heading, *parameter.limits or (), parameter.default, flags)
     procedure.add_string_aux_argument("dialog", "Dialog", "The dialog's remembered state", "", flags)
+    procedure.add_string_aux_argument(LIKE, "Like", "The gray map whose grays Repeat keeps", "", flags)
 
 
 def read(config: Any) -> Settings:
@@ -63,10 +68,11 @@ def remembered(config: Any) -> Settings:
         return Settings.from_json(config.get_property("dialog"))
 
 
-def write(config: Any, settings: Settings, whole_image: bool) -> None:
+def write(config: Any, settings: Settings, whole_image: bool, like: str) -> None:
     """GIMP remembers the config of an interactive run, and repeats with it."""
     config.set_property("method", settings.method)
     config.set_property(WHOLE_IMAGE, whole_image)
+    config.set_property(LIKE, like)
     config.set_property("new-layer", settings.new_layer)
     for parameter in all_parameters().values():
         config.set_property(_argument_name(parameter), settings.values.get(parameter.name, parameter.default))

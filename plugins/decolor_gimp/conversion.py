@@ -7,84 +7,150 @@ they all enter it, in one undo group. GIMP cancels a plug-in by killing it, so n
 import contextlib
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from decolor_bridge import BridgeError, Engine, Pixels, wording
+from decolor_bridge.areas import Area
+from decolor_bridge.layers.plan import LayerPlan, result_name
+from decolor_bridge.layers.rules import check_unlocked
+from decolor_bridge.layers.stack import Task
 from decolor_bridge.progress import portion
-from decolor_bridge.stored.recipe import Recipe, Selection
 from decolor_bridge.stored.settings import Settings
 from decolor_core import METHODS
 from decolor_gimp.document import flatten, records, tree
-from decolor_gimp.document.surface import Surface, is_translucent, read_selection
+from decolor_gimp.document.stack import GimpStack
+from decolor_gimp.document.surface import Surface, checksum, is_translucent
 from decolor_gimp.libraries import Gimp
-from decolor_gimp.plan import Plan, Task, check_image, for_layers
 
 READING_SHARE = 0.3  # of a layer's part of the progress bar
 
+Strip = tuple[int, int, bytes]  # the first row, the number of rows, and their pixels
 
-def convert(engine: Engine, plan: Plan, settings: Settings, previewed: Pixels | None = None) -> None:
+
+def convert(engine: Engine, plan: LayerPlan, settings: Settings, previewed: Pixels | None = None) -> str:
+    """Carry out a plan for a `GimpStack`. Returns the gray map that was used, if the method has one."""
+    stack = cast(GimpStack, plan.stack)
     Gimp.progress_init(wording.PROGRESS)
     with contextlib.ExitStack() as cleanup:
         cleanup.callback(Gimp.progress_end)
-        shares_map = plan.together and METHODS[settings.method].is_global
-        together = plan.read(lambda fraction: None, previewed) if shares_map else None
+        if stack.is_indexed:
+            # Its layers cannot hold the grays yet. They wait in memory, so that the mode too changes last.
+            held: list[list[Strip]] = [[] for _ in plan.tasks]
+            with stack.as_rgb(), _surfaces(plan, settings) as surfaces:
+                writers = [partial(_hold, strips) for strips in held]
+                gray_map = _fill(engine, plan, settings, surfaces, writers, previewed)
+            _check_unchanged(plan, settings, surfaces)
+            cleanup.enter_context(_undo_group(stack.image))
+            if not stack.image.convert_rgb():
+                raise BridgeError("GIMP refused to change this indexed image to RGB.")
+            surfaces = cleanup.enter_context(_surfaces(plan, settings))
+            for surface, strips in zip(surfaces, held, strict=True):
+                for strip in strips:
+                    surface.write(*strip)
+        else:
+            surfaces = cleanup.enter_context(_surfaces(plan, settings))
+            gray_map = _fill(engine, plan, settings, surfaces, [s.write for s in surfaces], previewed)
+            _check_unchanged(plan, settings, surfaces)
+        _commit(plan, surfaces, settings, gray_map)
+    return gray_map
+
+
+def _hold(strips: list[Strip], top: int, rows: int, data: bytes) -> None:
+    strips.append((top, rows, data))
+
+
+def _is_in_place(task: Task, settings: Settings) -> bool:
+    return task.can_replace and not settings.new_layer
+
+
+@contextlib.contextmanager
+def _surfaces(plan: LayerPlan, settings: Settings) -> Iterator[list[Surface]]:
+    with contextlib.ExitStack() as cleanup:
         surfaces = []
-        for index, task in enumerate(plan.tasks):
-            in_place = task.can_replace and not settings.new_layer
-            surface = plan.surface(task, in_place)
-            surfaces.append(surface)
-            cleanup.callback(_discard, surface.layer, in_place)
-            share = portion(Gimp.progress_update, index / len(plan.tasks), (index + 1) / len(plan.tasks))
-            pixels = surface.read(portion(share, 0, READING_SHARE), None if plan.together else previewed)
-            buffer = surface.layer.get_shadow_buffer() if in_place else surface.layer.get_buffer()
-            write, rest = partial(surface.write, buffer), portion(share, READING_SHARE, 1)
-            used = engine.convert(
-                pixels, settings.method, settings.parameters(), write, rest, together, settings.like
-            )
-            settings.last_map = used or settings.last_map
-            buffer.flush()
-        _check_unchanged(plan, surfaces)
-        _commit(plan, surfaces, settings)
+        for task in plan.tasks:
+            in_place = _is_in_place(task, settings)
+            surfaces.append(cast(GimpStack, plan.stack).surface(task, in_place))
+            cleanup.callback(_discard, surfaces[-1], in_place)
+        yield surfaces
 
 
-def _discard(layer: Any, in_place: bool) -> None:
+def _fill(
+    engine: Engine,
+    plan: LayerPlan,
+    settings: Settings,
+    surfaces: list[Surface],
+    writers: list[Any],
+    previewed: Pixels | None,
+) -> str:
+    shares_map = plan.together and METHODS[settings.method].is_global
+    together = (
+        cast(GimpStack, plan.stack).read(plan, lambda fraction: None, previewed) if shares_map else None
+    )
+    gray_map = ""
+    for index, (surface, write) in enumerate(zip(surfaces, writers, strict=True)):
+        share = portion(Gimp.progress_update, index / len(surfaces), (index + 1) / len(surfaces))
+        pixels = surface.read(portion(share, 0, READING_SHARE), None if plan.together else previewed)
+        rest = portion(share, READING_SHARE, 1)
+        gray_map = engine.convert(
+            pixels, settings.method, settings.parameters(), write, rest, together, settings.like
+        )
+    return gray_map
+
+
+def _discard(surface: Surface, in_place: bool) -> None:
+    layer = surface.layer
     if not layer.is_valid():
         return
+    surface.flush()
     if in_place:
         layer.free_shadow()
     elif layer not in tree.every_layer(layer.get_image()):
         layer.delete()
 
 
-def _check_unchanged(plan: Plan, surfaces: list[Surface]) -> None:
+def _check_unchanged(plan: LayerPlan, settings: Settings, surfaces: list[Surface]) -> None:
     """GIMP stays usable during a long conversion, so a layer may have been locked, resized or reselected."""
-    check_image(plan.image)
+    changing = [layer.handle for task in plan.tasks if (layer := task.earlier or task.source)]
+    now = GimpStack(cast(GimpStack, plan.stack).image, changing)
+    for layer in now.selected():
+        check_unlocked(layer)
     for task, surface in zip(plan.tasks, surfaces, strict=True):
-        if task.result or task.source:
-            for_layers(plan.image, [task.result or task.source])
-        if surface.layer is task.source and Surface(plan.image, task.source, task.name).area != surface.area:
-            raise BridgeError(f"The layer “{task.name}” or the selection changed during the conversion.")
+        if task.source and _is_in_place(task, settings):
+            name = task.source.name
+            if now.selection != task.selection or now.surface(task, True).area != surface.area:
+                raise BridgeError(f"The layer “{name}” or the selection changed during the conversion.")
 
 
-def _commit(plan: Plan, surfaces: list[Surface], settings: Settings) -> None:
-    image, results = plan.image, []
-    image.undo_group_start()
-    try:
-        for task, surface in zip(plan.tasks, surfaces, strict=True):
-            if surface.layer is task.source:
-                result = _merge_shadow(task.source, surface.area)
+def _commit(plan: LayerPlan, surfaces: list[Surface], settings: Settings, gray_map: str) -> None:
+    image, results = cast(GimpStack, plan.stack).image, []
+    for surface in surfaces:
+        surface.flush()
+    checksums = [
+        "" if _is_in_place(task, settings) else checksum(surface.layer)
+        for task, surface in zip(plan.tasks, surfaces, strict=True)
+    ]
+    with _undo_group(image):
+        for task, surface, pixel_sum in zip(plan.tasks, surfaces, checksums, strict=True):
+            if _is_in_place(task, settings):
+                result = _merge_shadow(surface.layer, surface.area)
+                records.forget_recipe(result)
             else:
-                selection = read_selection(image) or task.selection
-                result = (_renew if task.result else _insert)(image, task, surface.layer)
-                records.remember(result, _recipe(plan, task, selection, settings))
+                result = (_renew if task.earlier else _insert)(image, task, surface.layer)
+                recipe = plan.recipe(
+                    task,
+                    settings,
+                    gray_map,
+                    lambda layer: records.identify(layer.handle),
+                    origin=tree.bounds(task.source.handle if task.source else result)[:2],
+                    checksum=pixel_sum,
+                )
+                records.remember(result, recipe)
             results.append(result)
-        if results != [task.source for task in plan.tasks]:
+        if not all(_is_in_place(task, settings) for task in plan.tasks):
             image.set_selected_layers(results)
-    finally:
-        image.undo_group_end()
 
 
-def _merge_shadow(layer: Any, area: tree.Area) -> Any:
+def _merge_shadow(layer: Any, area: Area) -> Any:
     if not layer.merge_shadow(True):  # applies the selection, feathering included
         raise BridgeError(f"GIMP refused to change the layer “{layer.get_name()}”.")
     layer.update(*area)
@@ -94,17 +160,20 @@ def _merge_shadow(layer: Any, area: tree.Area) -> Any:
 
 def _insert(image: Any, task: Task, layer: Any) -> Any:
     records.forget(layer)
+    layer.set_name(result_name(task))
     if task.source is None:
-        layer.set_name(wording.WHOLE_NAME)
         layer.set_mode(Gimp.LayerMode.NORMAL)
         _cover_canvas(layer)
         image.insert_layer(layer, None, 0)
     else:
-        layer.set_name(wording.new_layer_name(task.name))
-        image.insert_layer(layer, task.source.get_parent(), image.get_item_position(task.source))
-        with _unlocked(task.source, "visibility"):
-            task.source.set_visible(False)  # else its colour would show wherever the copy is not opaque
+        _stand_in(image, layer, task.source.handle)
     return layer
+
+
+def _stand_in(image: Any, layer: Any, original: Any) -> None:
+    image.insert_layer(layer, original.get_parent(), image.get_item_position(original))
+    with _unlocked(original, "visibility"):
+        original.set_visible(False)  # else it would show wherever the new layer is not opaque
 
 
 def _cover_canvas(layer: Any) -> None:
@@ -114,12 +183,20 @@ def _cover_canvas(layer: Any) -> None:
 
 
 def _renew(image: Any, task: Task, fresh: Any) -> Any:
-    """Give an earlier result new pixels. Its name, mask, mode and filters stay as the user has made them."""
-    result = task.result
+    """Give an earlier result new pixels. Its name, mask, mode and filters stay as the user has made them.
+
+    One that has been painted on is kept, and a copy gets the pixels.
+    """
+    assert task.earlier is not None
+    result = task.earlier.handle
+    if task.is_retouched:
+        result = result.copy()
+        result.set_name(task.earlier.name)
+        _stand_in(image, result, task.earlier.handle)
     left, top, width, height = tree.bounds(fresh)
     with _unlocked(result, "alpha"), _unlocked(result, "position"), _deselected(image):
         old_left, old_top, *old_size = tree.bounds(result)
-        is_still = task.source and task.recipe and task.recipe.origin == tree.bounds(task.source)[:2]
+        is_still = task.source and task.recipe and task.recipe.origin == tree.bounds(task.source.handle)[:2]
         if is_still and old_size == [width, height]:
             left, top = old_left, old_top  # the user may have moved the result
         if fresh.has_alpha():
@@ -132,16 +209,13 @@ def _renew(image: Any, task: Task, fresh: Any) -> Any:
     return result
 
 
-def _recipe(plan: Plan, task: Task, selection: Selection | None, settings: Settings) -> Recipe:
-    return Recipe(
-        settings.method,
-        settings.parameters(),
-        records.identify(task.source) if task.source else "",
-        task.name if task.source else "",
-        tuple(map(records.identify, plan.together)),
-        selection=selection,
-        origin=tree.bounds(task.source)[:2] if task.source else (0, 0),
-    )
+@contextlib.contextmanager
+def _undo_group(image: Any) -> Iterator[None]:
+    image.undo_group_start()
+    try:
+        yield
+    finally:
+        image.undo_group_end()
 
 
 @contextlib.contextmanager

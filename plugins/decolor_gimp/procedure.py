@@ -1,16 +1,20 @@
 """Registers `python-fu-decolor` and runs it."""
 
 import sys
-from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from decolor_bridge import BridgeError, Cancelled, Engine, Pixels, wording
-from decolor_bridge.dialog.output import Output, Scope
-from decolor_bridge.errors import explain
-from decolor_bridge.stored.settings import Settings
-from decolor_gimp import arguments, plan
+from decolor_bridge import Cancelled, Engine, Pixels, wording
+from decolor_bridge.dialog.output import WHOLE
+from decolor_bridge.errors import explain, keep_log
+from decolor_bridge.layers import messages
+from decolor_bridge.layers.review import reviewed
+from decolor_bridge.layers.rules import plan_run
+from decolor_bridge.layers.scopes import scopes_for
+from decolor_gimp import arguments
 from decolor_gimp.conversion import convert
-from decolor_gimp.document import records, tree
+from decolor_gimp.document.stack import GimpStack
 from decolor_gimp.libraries import Gegl, Gimp, GLib
 
 NAME = "python-fu-decolor"
@@ -19,8 +23,10 @@ DETAILS = (
     "Converts the selected pixels of the layers to gray, with one map for all, in one undo step. "
     "Arguments that the chosen method does not use are ignored. "
     "New layers, which groups, text and layers with filters always get, become the selected layers. "
-    "Given only such results, it makes them again from their sources."
+    "Given only such results, it makes them again from their sources, with the grays that they had. "
+    "An indexed image becomes RGB."
 )
+INDEXED = "This image is indexed. OK also changes its mode to RGB."
 
 
 class DecolorPlugIn(Gimp.PlugIn):  # type: ignore[misc]
@@ -32,7 +38,7 @@ class DecolorPlugIn(Gimp.PlugIn):  # type: ignore[misc]
 
     def do_create_procedure(self, name: str) -> Any:
         procedure = Gimp.ImageProcedure.new(self, name, Gimp.PDBProcType.PLUGIN, run, None)
-        # A gray or indexed image gets a message that says what to do, not a disabled entry.
+        # A gray image gets a message that says why, not a disabled entry.
         procedure.set_image_types("*")
         sensitivity = Gimp.ProcedureSensitivityMask
         procedure.set_sensitivity_mask(
@@ -49,6 +55,7 @@ class DecolorPlugIn(Gimp.PlugIn):  # type: ignore[misc]
 
 def run(procedure: Any, run_mode: Any, image: Any, drawables: list[Any], config: Any, data: None) -> Any:
     status, problem = Gimp.PDBStatusType.SUCCESS, None
+    keep_log(Path(Gimp.directory()), f"GIMP {Gimp.version()}")
     try:
         _run(run_mode, image, drawables, config)
     except Cancelled:
@@ -61,51 +68,55 @@ def run(procedure: Any, run_mode: Any, image: Any, drawables: list[Any], config:
 
 def _run(run_mode: Any, image: Any, drawables: list[Any], config: Any) -> None:
     Gegl.init(None)
-    is_interactive, previewed = run_mode == Gimp.RunMode.INTERACTIVE, None
     with Engine() as engine:
-        if is_interactive:
-            from decolor_gimp.dialog import ask
-
-            settings = arguments.remembered(config)
-            output = _offer(image, drawables, settings)
-            ask(engine, output, settings, image)
-            whole, previewed = output.is_whole, output.pixels
+        if run_mode == Gimp.RunMode.INTERACTIVE:
+            _run_with_dialog(engine, image, drawables, config)
         else:
-            settings, whole = arguments.read(config), config.get_property(arguments.WHOLE_IMAGE)
-        # Planned only now, because the image stays editable behind the dialog.
-        planned = plan.for_run(image, drawables, whole, by_script=run_mode == Gimp.RunMode.NONINTERACTIVE)
-        convert(engine, planned, settings, previewed)
-        if is_interactive:
-            arguments.write(config, settings, whole_image=planned.tasks[0].source is None)
+            _run_without_dialog(engine, image, drawables, config, run_mode == Gimp.RunMode.NONINTERACTIVE)
     Gimp.displays_flush()
 
 
-def _offer(image: Any, drawables: list[Any], settings: Settings) -> Output:
-    """What the dialog can convert. For an earlier result, `settings` become those that it was made with."""
-    if remaking := plan.for_results(image, drawables):
-        records.recipe_of(drawables[0]).restore(settings)
-        return Output(settings, _scope(lambda: remaking), None)
-    layers = _scope(lambda: plan.for_layers(image, drawables))
-    whole = _scope(lambda: plan.for_whole_picture(image, renew=True))
-    output = Output(settings, layers, whole, len(tree.shown_layers(tree.every_layer(image))))
-    if output.is_whole and (recipe := plan.for_whole_picture(image, renew=True).tasks[0].recipe):
-        recipe.restore(settings)
-    return output
+def _run_with_dialog(engine: Engine, image: Any, drawables: list[Any], config: Any) -> None:
+    from decolor_gimp.dialog import ask
+    from decolor_gimp.dialog.retouched import may_replace
+
+    settings, stack = arguments.remembered(config), GimpStack(image, drawables)
+    read = partial(_read_preview, image, drawables)
+    output, _ = scopes_for(stack, settings, read, INDEXED if stack.is_indexed else "")
+    ask(engine, output, settings, image)
+    # Planned again, because the image stays editable behind the dialog.
+    plan = reviewed(plan_run(GimpStack(image, drawables), output.is_whole))
+    if plan.retouched and may_replace(plan.retouched):
+        plan = plan.replacing_retouched()
+    settings.last_map = convert(engine, plan, settings, output.pixels) or settings.last_map
+    # Repeat gives other images the grays that the user chose, but not those that a result had of its own.
+    arguments.write(
+        config, settings, plan.is_whole, "" if settings.like == plan.earlier_map else settings.like
+    )
 
 
-def _scope(make_plan: Callable[[], plan.Plan]) -> Scope:
-    def read() -> Pixels:
-        Gimp.progress_init(wording.WORKING)
-        try:
-            return make_plan().read(Gimp.progress_update)
-        finally:
-            Gimp.progress_end()
+def _run_without_dialog(
+    engine: Engine, image: Any, drawables: list[Any], config: Any, by_script: bool
+) -> None:
+    settings, whole = arguments.read(config), config.get_property(arguments.WHOLE_IMAGE)
+    plan = reviewed(plan_run(GimpStack(image, drawables), whole, by_script))
+    if not config.get_property(arguments.FIT_AGAIN):
+        settings.like = config.get_property(arguments.LIKE) or plan.earlier_map
+    convert(engine, plan, settings)
+    if plan.retouched and not by_script:
+        Gimp.message(messages.kept_retouched(plan.retouched))
 
+
+def _read_preview(image: Any, drawables: list[Any], scope: str) -> Pixels:
+    Gimp.progress_init(wording.WORKING)
     try:
-        found = make_plan()
-    except BridgeError as error:
-        return Scope(read, problem=str(error))
-    return Scope(read, found.note, found.why_new_layer, count=len(found.tasks))
+        stack = GimpStack(image, drawables)
+        plan = plan_run(stack, scope == WHOLE)
+        if any(task.selection for task in plan.tasks):  # nothing else in a preview depends on the review
+            plan = reviewed(plan)
+        return stack.read(plan, Gimp.progress_update)
+    finally:
+        Gimp.progress_end()
 
 
 def main() -> None:

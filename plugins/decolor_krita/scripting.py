@@ -4,11 +4,13 @@ import warnings
 from typing import Any
 
 from decolor_bridge import Engine
+from decolor_bridge.layers.rules import plan_layers, plan_whole
 from decolor_bridge.progress import Progress, portion
+from decolor_bridge.stored.settings import checked_choice
 from decolor_core import DEFAULT_METHOD
 from decolor_krita.conversion import checks
 from decolor_krita.conversion.run import Conversion, RunOptions
-from decolor_krita.conversion.target import Target, selection_of
+from decolor_krita.conversion.stack import KritaStack
 from decolor_krita.document import tree
 from decolor_krita.qt import QtCore
 
@@ -25,36 +27,109 @@ def convert_layer(
     progress: Progress | None = None,
     **parameters: Any,
 ) -> Any:
-    """Convert the selected part of a layer to gray, and return the node that holds the result.
+    """Convert the selected part of a layer to gray, as one undo step.
 
-    That node takes the place of `node`, or with `new_layer` goes above it, as it always does for groups and
-    other layers that are not paint layers. `progress(fraction)` may raise to cancel. A layer, method or
-    parameter that cannot be used raises ValueError or TypeError. On any exception the document is unchanged.
-    A warning says which keyframes of an animated layer were converted.
+    Parameters
+    ----------
+    document : krita.Document
+    node : krita.Node
+        A layer of `document`. All keyframes of an animated paint layer are converted, with one map.
+    method : str, optional
+        One of `decolor_core.METHODS`, which ``decolor methods`` lists.
+    new_layer : bool, optional
+        Put the gray above `node`, and not in its place. That always happens to layers that cannot be
+        replaced, such as groups.
+    progress : callable, optional
+        Called with the fraction done. To cancel, raise an exception from it.
+    **parameters
+        Those of the method.
+
+    Returns
+    -------
+    krita.Node
+        The layer that holds the gray. It is a new node even in place, so use it and not `node` from here on.
+
+    Raises
+    ------
+    ValueError
+        If the layer is locked, empty, gray or outside the selection, or a method or value cannot be used.
+        After any exception the document is unchanged.
+    TypeError
+        If the method has no such parameter.
+
+    Warns
+    -----
+    UserWarning
+        If the result is one still frame of something animated, such as a group.
+
+    Examples
+    --------
+    >>> document = Krita.instance().activeDocument()
+    >>> gray = convert_layer(document, document.activeNode(), new_layer=True, blues=-20)
+    >>> gray.name().endswith("(gray)")
+    True
     """
-    return _convert(document, node, RunOptions(method, parameters), new_layer, progress)
+    checks.check_layer(document, node)
+    _let_shapes_render(node)
+    stack = KritaStack(document, [node])
+    plan = (
+        plan_whole(stack)
+        if node.parentNode() is None
+        else plan_layers(stack, stack.selected(), by_script=True)
+    )
+    return _convert(Conversion(document, plan), RunOptions(method, parameters), new_layer, progress)
 
 
 def convert_image(
     document: Any, method: str = DEFAULT_METHOD, *, progress: Progress | None = None, **parameters: Any
 ) -> Any:
-    """Convert the selected part of what the canvas shows, and return the new top layer that holds the result.
+    """Convert the selected part of what the canvas shows to gray, on a new top layer.
 
-    Nothing else in the document changes. `progress` and the exceptions are those of `convert_layer`.
+    Parameters
+    ----------
+    document : krita.Document
+    method, progress, **parameters
+        As for `convert_layer`.
+
+    Returns
+    -------
+    krita.Node
+        The new layer. Nothing else in the document changes.
+
+    Raises
+    ------
+    ValueError
+        If the picture is gray or no layer is visible, or a method or value cannot be used. After any
+        exception the document is unchanged.
+    TypeError
+        If the method has no such parameter.
+
+    Warns
+    -----
+    UserWarning
+        If the picture is animated: the new layer holds the current frame only.
+
+    Examples
+    --------
+    >>> document = Krita.instance().activeDocument()
+    >>> convert_image(document, "grundland", enhancement=0.8).name()
+    'Whole picture (gray)'
     """
     checks.check_document(document)
-    return _convert(document, document.rootNode(), RunOptions(method, parameters), True, progress)
+    _let_shapes_render(document.rootNode())
+    plan = plan_whole(KritaStack(document, []))
+    return _convert(Conversion(document, plan), RunOptions(method, parameters), True, progress)
 
 
-def _convert(document: Any, node: Any, choice: RunOptions, new_layer: bool, progress: Progress | None) -> Any:
-    if node is not None:
-        _let_shapes_render(node)
-    conversion = Conversion(document, [Target(document, node, selection_of(document))])
+def _convert(conversion: Conversion, options: RunOptions, new_layer: bool, progress: Progress | None) -> Any:
+    options = options._replace(parameters=checked_choice(options.method, options.parameters)[1])
     report = progress or (lambda fraction: None)
     with Engine() as engine:
-        if conversion.read(portion(report, 0.0, READING_SHARE)).linear is not None:
+        pixels = conversion.read(portion(report, 0.0, READING_SHARE))
+        if pixels.linear is not None:
             report = portion(report, READING_SHARE, 1.0)
-        conversion.fill(engine, choice, report)
+        conversion.fill(engine, options, report)
+        conversion.fill_keyframes(engine, report)
     (result,), notice = conversion.commit(new_layer)
     if notice:
         warnings.warn(notice, stacklevel=3)

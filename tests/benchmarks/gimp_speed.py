@@ -36,9 +36,10 @@ from decolor_bridge.dialog.output import Output, Scope
 from decolor_bridge.stored.settings import Settings
 from decolor_bridge.scene import Scene
 from decolor_gimp.conversion import convert
-from decolor_gimp.plan import for_layers
-plan = for_layers(image, [item("picture")])
-pixels = plan.read(lambda fraction: None)
+from decolor_gimp.document.stack import GimpStack
+from decolor_bridge.layers.rules import plan_run
+plan = plan_run(GimpStack(image, [item("picture")]), whole=False)
+pixels = plan.stack.read(plan, lambda fraction: None)
 """
 
 # All that the plug-in does after OK, once a preview has been shown.

@@ -71,6 +71,13 @@ def pixels(layer, dtype=np.uint8):
     return np.frombuffer(layer["data"], dtype).reshape(layer["shape"])
 
 
+def retouch(gimp, name):
+    """Paint a few black pixels on a layer."""
+    painted = pixels(gimp.snapshot()[name]).copy()
+    painted[5:8, 5:8, :3] = 0
+    gimp.paint(name, painted.tobytes())
+
+
 def canvas(gimp):
     data, shape = gimp.canvas()
     return np.frombuffer(data, np.float32).reshape(shape)

@@ -179,3 +179,16 @@ def test_fully_transparent_layer(gimp):
     open_picture(gimp, source)
     assert gimp.decolor("picture") is None
     assert not pixels(gimp.snapshot()["picture"])[..., 3].any()
+
+
+@pytest.mark.parametrize("option", ["", "new_layer", "whole_image"])
+def test_an_indexed_image_becomes_rgb(gimp, option):
+    open_picture(gimp, stored(colours()))
+    assert gimp.execute("result = image.convert_indexed(0, 0, 16, False, False, '')")
+    before, mode = stored(canvas(gimp)), "result = image.get_base_type().value_nick"
+    assert "no method" in gimp.decolor("picture", method="lumen")
+    assert gimp.execute(mode) == "indexed"
+    assert gimp.decolor("picture", method="grundland", **({option: True} if option else {})) is None
+    assert gimp.execute(mode) == "rgb"
+    assert_gray(stored(canvas(gimp)), before, decolorize(before, "grundland"), levels=0)
+    assert gimp.execute("result = len(Gimp.get_images())") == 1

@@ -5,8 +5,9 @@ import pytest
 from PIL import ImageCms
 
 from decolor_core import DEFAULT_METHOD, METHODS, decolorize
-from decolor_core.color import linear_to_srgb, srgb_to_linear
-from gimp.pictures import assert_gray, colours, open_picture, pixels, stored, to_unit, with_alpha
+from decolor_core.color import desaturate_into_gamut, linear_to_srgb, srgb_to_linear
+from gimp.pictures import assert_gray, canvas, colours, open_picture, pixels, stored, to_unit, with_alpha
+from support.wide_gamut import display_p3
 
 pytestmark = pytest.mark.editor
 
@@ -83,8 +84,9 @@ def test_wide_gamut_profile(gimp, precision):
     gimp.execute("image.set_color_profile(Gimp.ColorProfile.new_rgb_adobe())")
     assert gimp.decolor("picture", method="luma") is None
 
-    srgb = linear_to_srgb(to_unit(source) ** gamma @ ADOBE_TO_SRGB.T)
-    assert srgb.min() < -0.1
+    linear = np.moveaxis(to_unit(source) ** gamma @ ADOBE_TO_SRGB.T, 2, 0).copy()
+    assert linear.min() < -0.1
+    srgb = np.dstack(list(linear_to_srgb(desaturate_into_gamut(linear))))
     expected = srgb_to_linear(decolorize(srgb, "luma")) ** (1 / gamma)
     assert np.abs(to_unit(pixels(gimp.snapshot()["picture"], dtype)) - expected[..., None]).max() <= 1 / 255
 
@@ -114,3 +116,14 @@ def test_sizes_from_one_pixel_to_several_strips(gimp, size):
     open_picture(gimp, source)
     assert gimp.decolor("picture") is None
     assert_gray(pixels(gimp.snapshot()["picture"]), source, decolorize(source))
+
+
+def test_display_p3_gets_the_gray_that_the_command_gives(gimp):
+    path, expected = display_p3(gimp.home.tmp)
+    gimp.new_image(1, 1)
+    gimp.execute(
+        "from gi.repository import Gio; image.delete(); "
+        f"state['image'] = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path({str(path)!r}))"
+    )
+    assert gimp.decolor(*gimp.snapshot(), method="average") is None
+    assert np.abs(255 * canvas(gimp)[0, :, :3] - expected[:, None]).max() <= 1

@@ -25,7 +25,8 @@ RELEASED = (
 def test_arguments(gimp):
     arguments = gimp.describe()["arguments"]
     defaults = {name.replace("_", "-"): parameter.default for name, parameter in all_parameters().items()}
-    assert arguments == {"method": DEFAULT_METHOD, "new-layer": False, "whole-image": False, **defaults}
+    flags = dict.fromkeys(["new-layer", "whole-image", "fit-again"], False)
+    assert arguments == {"method": DEFAULT_METHOD, **flags, **defaults}
     assert " ".join(arguments).startswith(RELEASED)
 
 

@@ -36,10 +36,17 @@ def test_one_bad_layer_stops_all(gimp, case):
     assert_refused(gimp, message, "fine", layer)
 
 
-def test_indexed_image(gimp):
-    open_picture(gimp, SOURCE)
-    assert gimp.execute("result = image.convert_indexed(0, 0, 16, False, False, '')")
-    assert_refused(gimp, "Image > Mode > RGB", "picture")
+def test_a_fault_of_decolors_own_goes_to_a_log(gimp):
+    module = gimp.home.gimp_plugins / "decolor/vendor/decolor_bridge/engine/buffers.py"
+    original, log = module.read_text(), gimp.home.gimp_plugins.parent / "decolor.log"
+    module.write_text(f"{original}\n_fill = lambda *arguments: int('bug')\n")
+    try:
+        open_picture(gimp, SOURCE)
+        assert_refused(gimp, f"Please report it, with the file {log}", "picture")
+    finally:
+        module.write_text(original)
+    for expected in ("GIMP 3.", "numpy ", "buffers.py", "ValueError: invalid literal"):
+        assert expected in log.read_text()
 
 
 def test_bad_arguments(gimp):

@@ -6,6 +6,7 @@ import pytest
 from decolor_core import METHODS, decolorize
 from decolor_core.color import linear_to_srgb, srgb_to_linear
 from support.needs import shared
+from support.wide_gamut import display_p3
 
 from .documents import CANVAS, DTYPES, LINEAR, SRGB, picture, read, space_of, with_alpha
 
@@ -144,3 +145,24 @@ def test_a_lab_layer_larger_than_one_strip(studio):
     node.setColorSpace("LABA", "U16", "Lab identity built-in")
     result = studio.convert_layer(document, node, "luminance")
     assert np.abs(studio.visible(result, area)[..., 1] - decolorize(image, "luminance")).max() <= 1.1
+
+
+def test_display_p3_gets_the_gray_that_the_command_gives(studio):
+    path, expected = display_p3(studio.remote.home.tmp)
+    document = studio.open(path)
+    result = studio.convert_layer(document, document.topLevelNodes()[0], "average")
+    assert np.abs(studio.visible(result, (0, 0, len(expected), 1))[0, :, :3] - expected[:, None]).max() <= 1
+
+
+@pytest.mark.parametrize(("depth", "full"), [("U8", 255), ("U16", 65535), ("F32", 100)])
+def test_cmyk_gray_is_black_ink_alone_and_black_ink_stays(studio, depth, full):
+    document, node = studio.photo()
+    document.setColorSpace("CMYKA", depth, "Chemical proof")
+    inks = read(node).copy()
+    inks[:8, :, :4] = 0
+    inks[:8, :, 3] = np.linspace(0, full, CANVAS[2])
+    node.setPixelData(inks.tobytes(), *CANVAS)
+    result = read(studio.convert_layer(document, node))
+    assert not result[..., :3].any()
+    assert np.array_equal(result[:8], inks[:8])
+    assert np.ptp(result[8:, :, 3]) > 0.2 * full

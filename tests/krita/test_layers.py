@@ -3,9 +3,21 @@
 import numpy as np
 import pytest
 
-from decolor_core import decolorize
+from decolor_core import decolorize, fit
 
-from .documents import CANVAS, HEIGHT, LINEAR, WIDTH, names, picture, read, space_of, state, with_alpha
+from .documents import (
+    CANVAS,
+    HEIGHT,
+    LINEAR,
+    WIDTH,
+    canvas,
+    names,
+    picture,
+    read,
+    space_of,
+    state,
+    with_alpha,
+)
 from .effects import SQUARES
 
 pytestmark = pytest.mark.editor
@@ -187,37 +199,44 @@ def test_the_source_of_a_clone_layer_is_kept(studio):
 
 
 @pytest.mark.parametrize("new_layer", [False, True])
-def test_animated_layer_keeps_its_frames(studio, new_layer):
-    images = [picture(seed=seed) for seed in range(3)]
-    document, node = studio.animation(dict(zip((0, 4, 8), images, strict=True)))
+def test_all_keyframes_are_converted_with_one_map(studio, new_layer):
+    images = [picture(), picture(seed=1)[..., [1, 2, 0, 3]], picture(seed=2)]
+    images[0][:, 60:] = images[1][:30] = 0  # so that each has other bounds
+    images[2][40:, :50] = images[1][40:, :50] = images[0][40:, :50]
+    document, node = studio.animation(dict(zip((0, 4, 150), images, strict=True)))
     document.setCurrentTime(5)
-    with pytest.warns(
-        UserWarning, match="Converted the keyframe at frame 4; the other 2 keyframes are unchanged"
-    ):
-        result = studio.convert_layer(document, node, new_layer=new_layer)
-    assert [time for time in range(20) if result.hasKeyframeAtTime(time)] == [0, 4, 8]
-    first, second, third = (read(result, CANVAS, "pixelDataAtTime", time) for time in (0, 4, 8))
-    assert np.array_equal(first, images[0])
-    assert_is_gray_of(second, images[1])
-    assert np.array_equal(third, images[2])
+    result = studio.convert_layer(document, node, "grundland", new_layer=new_layer)
+    assert [time for time in range(200) if result.hasKeyframeAtTime(time)] == [0, 4, 150]
+    assert (document.currentTime(), result.visible()) == (5, True)
+    gray_map = fit([images[1], np.vstack(images)], "grundland")
+    for time, image in zip((0, 4, 150), images, strict=True):
+        frame = read(result, CANVAS, "pixelDataAtTime", time)
+        assert np.array_equal(frame[..., 3], image[..., 3])
+        assert np.array_equal(frame[..., :3], np.dstack([gray_map.apply(image)] * 3))
+        assert np.array_equal(read(node, CANVAS, "pixelDataAtTime", time), image) or not new_layer
+    document.setCurrentTime(150)
+    assert np.array_equal(canvas(document), frame)
 
 
-def test_cloned_keyframes_change_together(studio):
+def test_cloned_keyframes_are_converted_once_and_within_the_selection(studio):
     step, other = picture(), picture(seed=1)
-    document, node = studio.animation({0: step, 2: other, 4: step, 6: step.copy()})
-    document.setCurrentTime(0)
-    with pytest.warns(UserWarning, match="linked keyframes at frames 0, 4; the other 2 keyframes are"):
-        result = studio.convert_layer(document, node)
-    assert_is_gray_of(read(result, CANVAS, "pixelDataAtTime", 4), step)
-    assert np.array_equal(read(result, CANVAS, "pixelDataAtTime", 6), step)
+    document, node = studio.animation({0: step, 2: other, 4: step})
+    document.setSelection(studio.selection(np.full((HEIGHT, 40), 128)))
+    result = studio.convert_layer(document, node, "luma")
+    for time, image in ((0, step), (2, other), (4, step)):
+        expected = image.astype(float)
+        expected[:, :40, :3] = (image[..., :3] / 2 + decolorize(image, "luma")[..., None] / 2)[:, :40]
+        assert np.abs(read(result, CANVAS, "pixelDataAtTime", time) - expected).max() <= 1
 
 
-def test_a_change_of_frame_during_the_conversion_is_refused(studio):
-    document, node = studio.animation({0: picture(), 4: picture(seed=1)})
-    move_on = studio.remote.execute("result = lambda _: document.setCurrentTime(4)", document=document)
-    with pytest.raises(ValueError, match="current frame changed"):
-        studio.convert_layer(document, node, progress=move_on)
-    assert np.array_equal(read(document.topLevelNodes()[0], CANVAS, "pixelDataAtTime", 4), picture(seed=1))
+def test_an_animation_is_converted_from_an_empty_frame_and_can_be_cancelled(studio):
+    document, node = studio.animation({0: np.zeros_like(picture()), 4: picture()})
+    cancel = studio.remote.execute("def result(fraction):\n    if 0.5 < fraction < 1: raise InterruptedError")
+    with pytest.raises(InterruptedError):
+        studio.convert_layer(document, node, "luma", progress=cancel)
+    assert np.array_equal(read(document.topLevelNodes()[0], CANVAS, "pixelDataAtTime", 4), picture())
+    result = studio.convert_layer(document, node, "luma")
+    assert np.array_equal(read(result, CANVAS, "pixelDataAtTime", 4)[..., 0], decolorize(picture(), "luma"))
 
 
 def locked(studio, document, node):

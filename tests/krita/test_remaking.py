@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from decolor_core import decolorize
+from decolor_core import decolorize, fit
 from support.editors import wait_for
 from support.needs import CHECKOUT
 
@@ -13,6 +13,7 @@ from . import effects
 from .documents import (
     LINEAR,
     SRGB,
+    assert_shows_gray_of,
     canvas,
     names,
     picture,
@@ -51,7 +52,8 @@ def test_a_result_is_made_again_after_reopening(window):
     assert names(document.rootNode()) == ["Photo", "Mine"]
     result = document.topLevelNodes()[1]
     assert (result.opacity(), "DrSh" in result.layerStyleToAsl()) == (200, True)
-    expected = decolorize(with_alpha(picture(seed=1)), reds=-20, greens=15).astype(int)
+    earlier = fit(with_alpha(picture()), reds=-20)
+    expected = decolorize(with_alpha(picture(seed=1)), like=earlier, greens=15).astype(int)
     assert np.abs(window.visible(result)[..., 0] - expected).max() <= 1.1
     window.step(document, "edit_undo")
     assert state(document.rootNode()) == before
@@ -72,7 +74,7 @@ def test_a_result_keeps_its_selection_and_its_shared_map(window):
     window.select(document, "Strip (gray)")
     window.accept(window.open_dialog())
     assert document.nodeByName("Strip (gray)").uniqueId().toString() != identity
-    assert np.array_equal(canvas(document), first)
+    assert np.abs(canvas(document) - first.astype(int)).max() <= 1
     document.nodeByName("Strip").move(0, 10)
     window.select(document, "Strip (gray)")
     window.accept(window.open_dialog())
@@ -130,14 +132,21 @@ def test_a_recipe_of_version_1_opens_and_a_damaged_one_is_named(window):
 
 
 @pytest.mark.parametrize("whole", [False, True])
-def test_the_user_hears_that_the_source_is_gone(window, whole):
+def test_without_its_source_a_result_is_converted_as_it_stands(window, whole):
     document, node = window.photo()
     window.show(document)
+    document.setSelection(window.selection(np.full((72, 30), 255)))
     result = window.convert_layer(document, document.rootNode() if whole else node, new_layer=True)
+    document.setSelection(None)
     node.remove()
+    before = read(result)
     window.select(document, result.name())
-    window.trigger()
-    assert ("none of them is left" if whole else "“Photo”, which is gone") in window.message()
+    dialog = window.open_dialog()
+    words = "none of them is left" if whole else "“Photo”, which is gone"
+    assert any(words in label.text() and label.isVisible() for label in dialog.all("QLabel"))
+    window.accept(dialog)
+    assert len(document.topLevelNodes()) == 1
+    assert_shows_gray_of(document, before, "auto")
 
 
 def make_live(window):
@@ -201,6 +210,14 @@ def test_a_live_layer_follows_the_brush_outlasts_saving_and_is_fitted_again(wind
         window.select(document, selected)
         dialog = window.open_dialog()
         assert dialog["live"].isChecked()
+        if selected == "Live gray":
+            window.accept(dialog)
+            kept = fit(with_alpha(picture()), "grundland").apply(other).astype(int)
+            assert np.abs(canvas(document)[..., 0] - kept).mean() < 4
+            assert np.abs(canvas(document)[..., 0] - decolorize(other, "grundland").astype(int)).mean() > 4
+            window.select(document, selected)
+            dialog = window.open_dialog()
+            dialog.window.model.fit_again()
         window.accept(dialog)
         assert names(document.rootNode()) == ["Photo", "Live gray"]
         assert np.abs(canvas(document)[..., 0] - decolorize(other, "grundland").astype(int)).mean() < 4

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from decolor_core import decolorize
+from decolor_core import decolorize, fit
 from support.editors import wait_for
 from support.needs import CHECKOUT
 
@@ -260,22 +260,26 @@ def test_a_refusal_shows_the_name_as_plain_text(window):
     assert "“<h1>Sky</h1>” is locked" in window.message()
 
 
-def test_the_user_hears_which_frames_were_converted(window):
+def test_all_keyframes_are_converted_in_one_step(window):
     images = [picture(seed=seed) for seed in range(3)]
     document, _ = window.animation(dict(zip((0, 4, 8), images, strict=True)))
     window.show(document)
     document.setCurrentTime(9)
     wait_for(lambda: document.currentTime() == 9, "the frame")
-    window.open_dialog().button("OK").click()
-    assert "the keyframe at frame 8; the other 2 keyframes are unchanged" in window.message()
+    history, gray_map = window.history_position(), fit([images[2], np.vstack(images)], "grundland")
+    dialog = window.open_dialog()
+    assert "All 3 keyframes" in dialog["note"].text()
+    dialog.set_method("grundland")
+    dialog.until_it_shows(gray_map.apply(images[2]))
+    window.accept(dialog)
 
     def frames():
         return [read(document.topLevelNodes()[0], CANVAS, "pixelDataAtTime", time) for time in (0, 4, 8)]
 
-    assert np.array_equal(frames()[:2], images[:2])
-    assert np.abs(frames()[2][..., 0] - decolorize(images[2]).astype(int)).max() <= 1
+    assert np.array_equal(np.array(frames())[..., 0], list(map(gray_map.apply, images)))
     window.step(document, "edit_undo")
     assert np.array_equal(frames(), images)
+    assert window.history_position() == history
 
 
 def test_the_shortcut_can_be_assigned(window):

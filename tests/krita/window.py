@@ -81,10 +81,14 @@ class Window(Studio):
         """Krita crashes if a document closes while the Layers docker still has to show a change."""
         for document in self._documents:
             document.waitForDone()
+        self.pause()
+        super().tidy()
+
+    def pause(self):
+        """Let Krita's timers run."""
         self.remote.execute(
             "loop = QtCore.QEventLoop(); QtCore.QTimer.singleShot(250, loop.quit); loop.exec()"
         )
-        super().tidy()
 
     def until_active(self, document, node):
         source = "active = document.activeNode(); result = active and active.uniqueId() == node.uniqueId()"
@@ -231,6 +235,13 @@ class Window(Studio):
         assert self.remote.execute("result = box.textFormat() == QtCore.Qt.TextFormat.PlainText", box=box)
         box.accept()
         self.until_done()
+        return text
+
+    def choose(self, answer):
+        """Press a button of the message box, and return the question."""
+        box = self._modal("QMessageBox")
+        text = box.text()
+        next(button for button in box.buttons() if button.text().replace("&", "") == answer).click()
         return text
 
     def until_done(self):

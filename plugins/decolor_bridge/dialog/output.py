@@ -22,6 +22,7 @@ class Scope:
     problem: str = ""  # if it cannot be converted
     count: int = 1  # of layers
     warning: str = ""  # if converting it would lose something
+    earlier_map: str = ""  # of the result that it makes again
 
 
 class Output:
@@ -89,6 +90,10 @@ class Output:
         if self.problem(scope):
             raise BridgeError(self.problem(scope))
         self._pixels(scope)
+        if (
+            self._settings.like == self._scopes[self.scope].earlier_map
+        ):  # else the user has chosen other grays
+            self._settings.like = self._scopes[scope].earlier_map
         self.scope = self._settings.scope = scope
 
     def _pixels(self, scope: str) -> Pixels:

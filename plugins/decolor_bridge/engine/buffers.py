@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from decolor_bridge.pixels import Pixels
 from decolor_bridge.progress import Progress
-from decolor_core.color import TOE_SLOPE, linear_to_srgb, srgb_to_linear
+from decolor_core.color import TOE_SLOPE, desaturate_into_gamut, linear_to_srgb, srgb_to_linear
 from decolor_core.host import RangeWarning, white_level
 
 Array = NDArray[Any]
@@ -31,14 +31,15 @@ class DecodedPixels:
         self.shape = (pixels.height, pixels.width)
         self._raw = np.frombuffer(pixels.data, DTYPES[pixels.sample]).reshape(*self.shape, -1)
         self.mask = None if pixels.mask is None else np.frombuffer(pixels.mask, np.uint8).reshape(self.shape)
-        if self.mask is not None and self.mask.min() == 255:
+        self.stored_mask = self.mask
+        if self.mask is not None and self.mask.min() == 255:  # selecting everything takes the quick paths
             self.mask = None
         self._srgb = self._raw if pixels.native is None else self._decode(pixels.native, progress)
-        self._has_toe = pixels.straight_toe and self._raw.dtype.kind == "f" and self._raw.min() < 0
-        if self._has_toe:
+        if pixels.native is None and self._raw.dtype.kind == "f" and self._raw.min() < 0:
             self._srgb = self._raw.copy()
             for rows in self.strips():
-                _remap_negatives(self._srgb[rows], lambda toe: linear_to_srgb(toe / TOE_SLOPE))
+                _bring_into_gamut(self._srgb[rows], pixels.straight_toe)
+        self.blends_in_light = pixels.blend_light or (pixels.native or {}).get("curve") == "linear"
         self._reversed = pixels.native is None and pixels.channels == "BGRA"
         self.colour = self._srgb[..., 2::-1] if self._reversed else self._srgb[..., :3]
         self.alpha = self._srgb[..., 3] if self._srgb.shape[2] == 4 else None
@@ -47,6 +48,12 @@ class DecodedPixels:
         step = TILE_ROWS * max(1, STRIP_BYTES // (TILE_ROWS * self._raw[0].nbytes))
         for top in range(0, self.shape[0], step):
             yield slice(top, min(top + step, self.shape[0]))
+
+    @cached_property
+    def fitted_on(self) -> list[Array]:
+        """The images that a map is fitted on."""
+        others = self._pixels.other_frames
+        return [self.weighted, *(DecodedPixels(others, lambda fraction: None).fitted_on if others else [])]
 
     @cached_property
     def weighted(self) -> Array:
@@ -68,8 +75,6 @@ class DecodedPixels:
     def encode(self, gray: Array, rows: slice) -> bytes:
         """These rows in the editor's layout, with `gray` for their colour."""
         raw = self._raw[rows]
-        if self._has_toe:
-            gray = _remap_negatives(gray.copy(), lambda mirrored: srgb_to_linear(mirrored) * TOE_SLOPE)
         if self._pixels.native is None:
             result = _fill(raw, gray)
         else:
@@ -89,6 +94,8 @@ class DecodedPixels:
         for rows in self.strips():
             progress(rows.start / self.shape[0])
             image[rows] = colour_spaces.decode(source[rows], space)
+            if space.get("black_ink"):
+                colour_spaces.neutralise_black_ink(image[rows], self._raw[rows])
         return image
 
     def _is_opaque(self) -> bool:
@@ -98,10 +105,15 @@ class DecodedPixels:
         return bool(self._raw[..., 3].min() >= white_level(self._raw.dtype))
 
 
-def _remap_negatives(samples: Array, curve: Callable[[Array], Array]) -> Array:
-    negative = samples < 0
-    samples[negative] = curve(samples[negative])
-    return samples
+def _bring_into_gamut(samples: Array, straight_toe: bool) -> None:
+    """In place, for float sRGB in which negative values stand for colours beyond its gamut."""
+    outside = (samples[..., :3] < 0).any(axis=2)
+    encoded = samples[outside][:, :3].T.astype(np.promote_types(samples.dtype, np.float32), order="C")
+    with np.errstate(invalid="ignore", over="ignore"):  # the core reports NaN and infinity
+        linear = srgb_to_linear(encoded)
+        if straight_toe:
+            linear = np.where(encoded < 0, encoded / TOE_SLOPE, linear)
+        samples[outside, :3] = linear_to_srgb(desaturate_into_gamut(linear)).T
 
 
 def _words(raw: Array) -> Array | None:

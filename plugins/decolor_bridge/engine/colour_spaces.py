@@ -3,7 +3,8 @@
 A space is a dict. `reversed` says that blue comes first; `curve` is "srgb", "linear", or a table of linear
 light at evenly spaced values; `matrix` leads from its primaries to sRGB's, or is None. Where only Krita can
 convert, those three describe its converted copy, and `ramp` holds a row of grays in hexadecimal: their
-`samples` in the layer's space, and the `linear` RGBA that each shows as. Alpha is always last.
+`samples` in the layer's space, and the `linear` RGBA that each shows as. `black_ink` is full coverage of K
+in a CMYK space, whose ramp holds K alone. Alpha is always last.
 """
 
 from typing import Any
@@ -11,13 +12,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from decolor_core.color import LUMINANCE_WEIGHTS, linear_to_srgb, planes, srgb_to_linear, weigh
+from decolor_core.color import (
+    LUMINANCE_WEIGHTS,
+    desaturate_into_gamut,
+    linear_to_srgb,
+    planes,
+    srgb_to_linear,
+    weigh,
+)
 
 Array = NDArray[Any]
 NativeSpace = dict[str, Any]
 
 WHITE_16 = 65535
 CHUNK_PIXELS = 1 << 15  # float temporaries of this size stay in the cache
+INK_TOLERANCE = 0.005  # of full coverage; more than the way through sRGB and back can change K
 
 
 def decode(raw: Array, space: NativeSpace) -> Array:
@@ -46,7 +55,7 @@ def decode(raw: Array, space: NativeSpace) -> Array:
             ]
             if space["matrix"] is not None:
                 linear = [weigh(row, *linear) for row in space["matrix"]]
-            for channel, plane in enumerate(linear):
+            for channel, plane in enumerate(desaturate_into_gamut(np.array(linear))):
                 floats[chunk, channel] = linear_to_srgb(plane)
         floats[chunk, 3] = pixels[chunk, 3] if table is None else pixels[chunk, 3] / np.float32(white)
     return floats.reshape(raw.shape)
@@ -64,7 +73,23 @@ def encode(gray: Array, raw: Array, space: NativeSpace) -> Array:
         samples = _samples(gray, raw, space)
     for channel in range(raw.shape[2] - 1):
         result[..., channel] = samples[channel % len(samples)]
+    if "black_ink" in space:  # text at 100% must not come back as a screen of 99.9%
+        is_same = (
+            np.abs(result[..., 3] - raw[..., 3].astype(np.float32)) <= INK_TOLERANCE * space["black_ink"]
+        )
+        np.copyto(result[..., 3], raw[..., 3], where=is_same & _is_black_ink(raw))
     return result
+
+
+def neutralise_black_ink(srgb: Array, cmyk: Array) -> None:
+    """In place. A profile shows K alone with a slight tint, which a method would take for a colour."""
+    is_black = _is_black_ink(cmyk)
+    luminance = weigh(LUMINANCE_WEIGHTS, *srgb_to_linear(srgb[is_black][:, :3]).T)
+    srgb[is_black, :3] = linear_to_srgb(luminance)[:, None]
+
+
+def _is_black_ink(cmyk: Array) -> Array:
+    return cmyk[..., :3].max(axis=2) == 0
 
 
 def _samples(gray: Array, like: Array, space: NativeSpace) -> list[Array]:

@@ -33,7 +33,7 @@ class Maps:
 
         @lru_cache(KEPT)
         def steering(like: str) -> Steering:
-            return Steering([picture.weighted], **_like_keyword(like))
+            return Steering(picture.fitted_on, like=_parsed(like))
 
         self._steering = steering
 
@@ -60,10 +60,8 @@ class Maps:
     def _fit(self, options: FitOptions) -> GrayMap:
         if options.method == "auto":
             return self._steering(options.like).gray_map(**options.parameters)
-        return fit(
-            self._picture.weighted, options.method, **_like_keyword(options.like), **options.parameters
-        )
+        return fit(self._picture.fitted_on, options.method, like=_parsed(options.like), **options.parameters)
 
 
-def _like_keyword(like: str) -> dict[str, Any]:
-    return {"like": GrayMap.from_json(like)} if like else {}
+def _parsed(gray_map: str) -> GrayMap | None:
+    return GrayMap.from_json(gray_map) if gray_map else None

@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 from itertools import zip_longest
 from typing import Any
 
+from decolor_bridge.engine import retouching
 from decolor_bridge.engine.buffers import Array, DecodedPixels
 from decolor_bridge.engine.maps import FitOptions, Maps
 from decolor_bridge.engine.preview import View
@@ -59,6 +60,8 @@ class Service:
             job.convert(options, fitted.maps, deliver, progress)
         elif operation == "render":
             job.render(options, Scene(**arguments["scene"]), deliver, progress)
+        elif operation == "compare":
+            job.compare(self._job(arguments["result"], progress)[0], options, deliver)
         elif operation == "map":
             deliver({"map": job.maps.of(options).to_json() if options.is_global else ""}, b"")
         elif operation == "palette":
@@ -112,6 +115,14 @@ class Job:
                     upcoming = ahead.submit(encode, following)
                 deliver({"top": rows.start, "rows": rows.stop - rows.start}, data)
                 progress(rows.stop / picture.shape[0])
+
+    def compare(self, result: "Job", options: FitOptions, deliver: Deliver) -> None:
+        if not options.is_global:  # too slow to repeat; any gray shows which part was converted
+            options = FitOptions("luminance", {})
+        gray_map = GrayMap.from_json(options.like) if options.like else self.maps.of(options)
+        source = self._picture
+        matches, mask = retouching.compare(source, result._picture, gray_map.apply, source.stored_mask)
+        deliver({"matches": matches}, b"" if mask is None else mask.tobytes())
 
     def colours(self, scene: Scene, deliver: Deliver) -> None:
         view = self._view(tuple(scene.area), tuple(scene.size))

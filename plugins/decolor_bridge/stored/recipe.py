@@ -6,18 +6,11 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Any
 
+from decolor_bridge.areas import Selection
 from decolor_bridge.errors import BridgeError
 from decolor_bridge.stored.settings import Settings, checked_choice
 
-FORMAT_VERSION = 1
-
-
-@dataclass(frozen=True)
-class Selection:
-    """The part of the canvas that was converted. `mask` has one byte for each pixel of `area`."""
-
-    area: tuple[int, int, int, int]
-    mask: bytes = field(repr=False)
+FORMAT_VERSION = 1  # fields may be added: a reader gives a missing one its default
 
 
 @dataclass(frozen=True)
@@ -32,10 +25,15 @@ class Recipe:
     live: bool = False
     selection: Selection | None = None
     origin: tuple[int, int] = (0, 0)  # where the source lay on the canvas, to tell whether it has moved
+    # Results of 0.2.0 lack these three.
+    gray_map: str = field(default="", repr=False)  # as JSON; a local method has none
+    checksum: str = ""  # of the result's pixels, to notice retouching
+    run_id: str = ""  # the same for results that were converted together
 
     def restore(self, settings: Settings) -> None:
         settings.method, settings.from_result = self.method, True
         settings.values.update(self.parameters)
+        settings.like, settings.live = self.gray_map, self.live
 
     def to_json(self) -> str:
         fields = {"version": FORMAT_VERSION, **vars(self)}
@@ -58,6 +56,7 @@ class Recipe:
                 stored["live"] is True,
                 None if stored["selection"] is None else _selection(stored["selection"]),
                 (int(stored["origin"][0]), int(stored["origin"][1])),
+                *(str(stored.get(name, "")) for name in ("gray_map", "checksum", "run_id")),
             )
         except (LookupError, TypeError, ValueError, OverflowError, RecursionError, zlib.error):
             raise BridgeError(

@@ -12,7 +12,7 @@ if __name__ == "__main__":
     sys.path.insert(0, str(Path(__file__).absolute().parents[2]))
 
 from decolor_bridge import wire
-from decolor_bridge.errors import Cancelled, explain
+from decolor_bridge.errors import Cancelled, explain, is_own_fault, report, summary
 from decolor_bridge.worker import runtime
 from decolor_core import __version__
 
@@ -48,7 +48,10 @@ class Worker:
                     request["operation"], request["arguments"], buffers, self._deliver, self._progress
                 )
             except Exception as error:
-                self._reply("error", type=_portable_type(error), message=explain(error))
+                if is_own_fault(error):
+                    self._reply("fault", summary=summary(error), report=report(error))
+                else:
+                    self._reply("error", type=_portable_type(error), message=explain(error))
             else:
                 self._reply("done")
 

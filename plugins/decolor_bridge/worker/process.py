@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from decolor_bridge import wire
-from decolor_bridge.errors import BridgeError
+from decolor_bridge.errors import BridgeError, WorkerFault
 from decolor_bridge.pixels import Buffer
 from decolor_bridge.progress import Progress
 from decolor_bridge.worker.runtime import broken_install
@@ -102,6 +102,8 @@ class WorkerProcess:
                 return
             if reply["kind"] == "error":
                 raise ERRORS.get(reply["type"], BridgeError)(reply["message"])
+            if reply["kind"] == "fault":
+                raise WorkerFault(reply["summary"], reply["report"])
             if reply["kind"] == "part":
                 deliver(reply["part"], buffers[0])
             else:

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
+from decolor_bridge.areas import Area, enclosing, overlap
 from decolor_gimp.document import tree
 from decolor_gimp.libraries import Gegl, Gimp
 
@@ -15,7 +16,7 @@ def layer_as_shown(image: Any, layer: Any) -> Any:
     if layer.is_group() or tree.has_filters(layer):
         copy = _render_alone(image, layer)
     elif tree.is_generated(layer):
-        copy = _cut_out(image, layer, tree.bounds(layer))
+        copy = cut_out(image, layer, tree.bounds(layer))
     else:
         copy = layer.copy()
         copy.set_lock_content(False)  # GIMP ends a plug-in that writes to a locked layer
@@ -28,9 +29,8 @@ def canvas(image: Any, layers: list[Any] | None = None) -> Any:
     """What the canvas shows, or would show if only `layers` were left."""
     is_plain = not any(channel.get_visible() for channel in image.get_channels())
     if layers is None and is_plain and all(map(image.get_component_visible, COMPONENTS)):
-        return Gimp.Layer.new_from_visible(
-            image, image, ""
-        )  # a copy draws nested shadows a little differently
+        # Not through a scratch copy, which draws nested shadows a little differently.
+        return Gimp.Layer.new_from_visible(image, image, "")
     with _scratch(image) as (scratch, twins):
         for layer, twin in twins.items():
             if layers is not None and not layer.is_group() and layer not in layers:
@@ -47,11 +47,11 @@ def layers_together(image: Any, layers: list[Any]) -> Any:
             twin.set_visible(layer in wanted or (layer in within and layer.get_visible()))
             if layer in wanted:  # else one in a mode such as Multiply vanishes with what it lay on
                 twin.set_composite_mode(Gimp.LayerCompositeMode.UNION)
-        area = tree.enclosing([tree.bounds(layer) for layer in layers])
+        area = enclosing([tree.bounds(layer) for layer in layers])
         whole = (0, 0, image.get_width(), image.get_height())
         if any(map(tree.has_filters, within)):  # a shadow may reach beyond its layer
-            area = tree.enclosing([area, whole])
-        left, top, width, height = tree.overlap(area, whole) or area
+            area = enclosing([area, whole])
+        left, top, width, height = overlap(area, whole) or area
         scratch.resize(width, height, -left, -top)
         together = Gimp.Layer.new_from_visible(scratch, image, "")
     together.set_offsets(left, top)
@@ -62,7 +62,7 @@ def copy_pixels(source: Any, buffer: Any, corner: tuple[int, int]) -> None:
     """Into a buffer whose top left `corner` is at that place on the canvas, as far as the two overlap."""
     left, top, _, _ = bounds = tree.bounds(source)
     extent = buffer.get_extent()
-    x, y, width, height = tree.overlap(bounds, (*corner, extent.width, extent.height)) or (0, 0, 0, 0)
+    x, y, width, height = overlap(bounds, (*corner, extent.width, extent.height)) or (0, 0, 0, 0)
     taken = Gegl.Rectangle.new(x - left, y - top, width, height)
     place = Gegl.Rectangle.new(x - corner[0], y - corner[1], width, height)
     source.get_buffer().copy(taken, Gegl.AbyssPolicy.NONE, buffer, place)
@@ -100,7 +100,7 @@ def _render_alone(image: Any, layer: Any) -> Any:
     area = bounds = tree.bounds(layer)
     is_masked = layer.get_mask() is not None and layer.get_apply_mask()  # which hides all beyond the layer
     if not is_masked and any(map(tree.has_filters, tree.walk([layer]))):
-        area = tree.enclosing([bounds, (0, 0, image.get_width(), image.get_height())])
+        area = enclosing([bounds, (0, 0, image.get_width(), image.get_height())])
     with _scratch(image) as (scratch, twins):
         twin = twins[layer]
         scratch.reorder_item(twin, None, 0)
@@ -116,12 +116,12 @@ def _render_alone(image: Any, layer: Any) -> Any:
         if area != bounds:
             scratch.select_item(Gimp.ChannelOps.REPLACE, rendered)
             if drawn := tree.selected_area(scratch):
-                bounds = tree.enclosing([bounds, (drawn[0] + area[0], drawn[1] + area[1], *drawn[2:])])
+                bounds = enclosing([bounds, (drawn[0] + area[0], drawn[1] + area[1], *drawn[2:])])
         rendered.set_offsets(*area[:2])
-        return _cut_out(image, rendered, bounds)
+        return cut_out(image, rendered, bounds)
 
 
-def _cut_out(image: Any, source: Any, area: tree.Area) -> Any:
+def cut_out(image: Any, source: Any, area: Area) -> Any:
     left, top, width, height = area
     copy = Gimp.Layer.new(image, "", width, height, source.type(), 100, Gimp.LayerMode.NORMAL)
     copy.set_offsets(left, top)

@@ -10,12 +10,9 @@ from decolor_gimp.libraries import Gimp
 RECIPE, MARK = "decolor-recipe", "decolor-source"
 
 
-def recipe_of(result: Any) -> Recipe:
-    return Recipe.from_json(_read(result, RECIPE) or "")
-
-
-def is_result(layer: Any) -> bool:
-    return RECIPE in layer.get_parasite_list()
+def record_of(layer: Any) -> str | None:
+    """The JSON of a result's recipe; None for any other layer."""
+    return _read(layer, RECIPE)
 
 
 def remember(result: Any, recipe: Recipe) -> None:
@@ -26,6 +23,12 @@ def forget(copy: Any) -> None:
     """A copy of a layer inherits its parasites, but is neither that source nor that result."""
     for name in {RECIPE, MARK} & set(copy.get_parasite_list()):
         copy.detach_parasite(name)
+
+
+def forget_recipe(layer: Any) -> None:
+    """A result that has been converted in place is no longer what its recipe describes."""
+    if RECIPE in layer.get_parasite_list():
+        layer.detach_parasite(RECIPE)
 
 
 def identify(layer: Any) -> str:

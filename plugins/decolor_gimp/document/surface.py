@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from decolor_bridge import BridgeError, Pixels, wording
+from decolor_bridge import Pixels
+from decolor_bridge.areas import Area, Selection, overlap
+from decolor_bridge.layers import messages
+from decolor_bridge.layers.stack import NothingToConvert, checksum_of
 from decolor_bridge.pixels import SAMPLE_BYTES
 from decolor_bridge.progress import Progress
-from decolor_bridge.stored.recipe import Selection
 from decolor_gimp.document import tree
 from decolor_gimp.libraries import Babl, Gegl
 
@@ -15,24 +17,21 @@ BABL_TYPES = {"u8": "u8", "u16": "u16", "f32": "float", "f64": "double"}
 
 
 class Surface:
-    """`area` is in the layer's own coordinates. A `remembered` selection counts while the image has none.
+    """`area` is the selected part, in the layer's own coordinates.
 
-    With `blend`, results come back mixed with the original by the selection, for a detached layer, which
-    GIMP's own merge cannot reach.
+    GIMP's own merge cannot reach a layer that `is_detached`, so its results come back already mixed with the
+    original by the selection.
     """
 
-    def __init__(
-        self, image: Any, layer: Any, name: str, blend: bool = False, remembered: Selection | None = None
-    ) -> None:
+    def __init__(self, layer: Any, name: str, selection: Selection | None, is_detached: bool = False) -> None:
         self.layer = layer
-        self._image, self._blend, self._remembered = image, blend, remembered
+        self._selection, self._is_detached = selection, is_detached
+        self._buffer: Any = None
         bounds = tree.bounds(layer)
-        on_canvas = tree.overlap(
-            tree.selected_area(image) or (remembered.area if remembered else bounds), bounds
-        )
+        on_canvas = overlap(selection.area if selection else bounds, bounds)
         if on_canvas is None:
-            raise BridgeError(wording.selection_misses(name))
-        self._on_canvas = on_canvas
+            raise NothingToConvert(messages.selection_misses(name))
+        self.on_canvas = on_canvas
         self.area = (on_canvas[0] - bounds[0], on_canvas[1] - bounds[1], on_canvas[2], on_canvas[3])
         self._channels = "RGBA" if layer.has_alpha() else "RGB"
         self._sample = _lossless_sample(layer)
@@ -42,14 +41,14 @@ class Surface:
     def read(self, progress: Progress, previewed: Pixels | None = None) -> Pixels:
         """Returns `previewed` if it is still true, since the engine has its work on that object."""
         width, height = self.area[2:]
-        mask = self._mask()
+        mask = self._selection and self._selection.mask_of(self.on_canvas)
         layout: dict[str, Any] = {
             "width": width,
             "height": height,
             "channels": self._channels,
             "sample": self._sample,
             "mask": mask,
-            "blend": self._blend and mask is not None,
+            "blend": self._is_detached and mask is not None,
         }
         if (
             previewed
@@ -62,37 +61,44 @@ class Surface:
             data[start : start + len(strip)] = strip
         return Pixels(data, **layout, straight_toe=True, blend_light=True)
 
-    def write(self, buffer: Any, row: int, rows: int, data: bytes) -> None:
+    def write(self, row: int, rows: int, data: bytes) -> None:
+        """To a detached layer itself, or else to the layer's shadow. Neither is part of the image."""
+        if self._buffer is None:
+            self._buffer = self.layer.get_buffer() if self._is_detached else self.layer.get_shadow_buffer()
         left, top, width, _ = self.area
-        buffer.set(Gegl.Rectangle.new(left, top + row, width, rows), self._format, data)
+        self._buffer.set(Gegl.Rectangle.new(left, top + row, width, rows), self._format, data)
 
-    def _mask(self) -> bytes | None:
-        selection = read_selection(self._image, self._on_canvas) or self._remembered
-        if selection is None or selection.area == self._on_canvas:
-            return selection.mask if selection else None
-        (left, top, width, height), (mask_left, mask_top, stride, _) = self._on_canvas, selection.area
-        starts = ((top - mask_top + row) * stride + left - mask_left for row in range(height))
-        return b"".join(selection.mask[start : start + width] for start in starts)
+    def flush(self) -> None:
+        """Hand GIMP what was written."""
+        if self._buffer is not None:
+            self._buffer.flush()
+        self._buffer = None
 
     def _strips(self, progress: Progress) -> Iterator[tuple[int, bytes]]:
         return _strips(self.layer, self.area, self._format, progress)
 
 
-def read_selection(image: Any, area: tree.Area | None = None) -> Selection | None:
-    """The image's selection, or a part of it, on the canvas."""
-    selected = tree.selected_area(image)
-    if selected is None:
+def read_selection(image: Any) -> Selection | None:
+    area = tree.selected_area(image)
+    if area is None:
         return None
-    strips = _strips(image.get_selection(), area or selected, "Y u8", lambda fraction: None)
-    return Selection(area or selected, b"".join(strip for _, strip in strips))
+    strips = _strips(image.get_selection(), area, "Y u8", lambda fraction: None)
+    return Selection(area, b"".join(strip for _, strip in strips))
 
 
 def is_translucent(layer: Any) -> bool:
     """Whether any pixel is neither clear nor opaque."""
-    strips = _strips(
-        layer, (0, 0, layer.get_width(), layer.get_height()), "R'G'B'A u8", lambda fraction: None
-    )
-    return any(strip[3::4].translate(None, b"\x00\xff") for _, strip in strips)
+    return any(strip[3::4].translate(None, b"\x00\xff") for strip in _as_bytes(layer))
+
+
+def checksum(layer: Any) -> str:
+    """Of 8-bit RGBA, which stays the same when the layer gains an alpha channel."""
+    return checksum_of((layer.get_width(), layer.get_height()), _as_bytes(layer))
+
+
+def _as_bytes(layer: Any) -> Iterator[bytes]:
+    area = (0, 0, layer.get_width(), layer.get_height())
+    return (strip for _, strip in _strips(layer, area, "R'G'B'A u8", lambda fraction: None))
 
 
 def _lossless_sample(layer: Any) -> str:
@@ -104,9 +110,7 @@ def _lossless_sample(layer: Any) -> str:
     return "f64" if depth.startswith(("u32", "double")) else "f32"
 
 
-def _strips(
-    drawable: Any, area: tree.Area, babl_format: str, progress: Progress
-) -> Iterator[tuple[int, bytes]]:
+def _strips(drawable: Any, area: Area, babl_format: str, progress: Progress) -> Iterator[tuple[int, bytes]]:
     """Strips and their offsets in bytes. One `Gegl.Buffer.get` is limited to 2 GB and reports no progress."""
     left, top, width, height = area
     buffer, start = drawable.get_buffer(), 0

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from decolor_bridge.areas import Area
 from decolor_gimp.libraries import Gimp
-
-Area = tuple[int, int, int, int]  # left, top, width and height
 
 # Text, and from GIMP 3.2 link and vector layers, would lose their source if they were painted on.
 GENERATED_KINDS = ("is_group", "is_text_layer", "is_link_layer", "is_vector_layer")
@@ -30,20 +29,6 @@ def lineage(layer: Any) -> Iterator[Any]:
     while layer is not None:
         yield layer
         layer = layer.get_parent()
-
-
-def is_shown(layer: Any) -> bool:
-    return all(member.get_visible() for member in lineage(layer))
-
-
-def shown_layers(layers: list[Any]) -> list[Any]:
-    """Those of them that put pixels on the canvas."""
-    return [layer for layer in layers if not layer.is_group() and is_shown(layer)]
-
-
-def below(image: Any, layer: Any) -> list[Any]:
-    layers = every_layer(image)
-    return layers[layers.index(layer) + len(list(walk([layer]))) :]
 
 
 def is_generated(layer: Any) -> bool:
@@ -76,15 +61,3 @@ def bounds(layer: Any) -> Area:
 def selected_area(image: Any) -> Area | None:
     _, exists, left, top, right, bottom = Gimp.Selection.bounds(image)
     return (left, top, right - left, bottom - top) if exists else None
-
-
-def overlap(one: Area, other: Area) -> Area | None:
-    left, top = max(one[0], other[0]), max(one[1], other[1])
-    right, bottom = (min(area[axis] + area[axis + 2] for area in (one, other)) for axis in (0, 1))
-    return (left, top, right - left, bottom - top) if left < right and top < bottom else None
-
-
-def enclosing(areas: list[Area]) -> Area:
-    left, top = (min(area[axis] for area in areas) for axis in (0, 1))
-    right, bottom = (max(area[axis] + area[axis + 2] for area in areas) for axis in (0, 1))
-    return left, top, right - left, bottom - top

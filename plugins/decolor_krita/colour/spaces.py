@@ -15,6 +15,7 @@ CHANNELS = {"RGBA": "RGBA", "CMYKA": "CMYKA", "LABA": "LabA", "XYZA": "XYZA", "Y
 STRIP_PIXELS = 1 << 19  # Krita converts this many in about a quarter of a second
 STRIP_WIDTH = 1024
 RAMP_STEPS = 2048  # from black to white
+FULL_INK = {"U8": 255, "U16": 65535, "F32": 100.0}
 HDR_RANGE = 4  # encoded gray, where white is 1
 
 
@@ -61,7 +62,14 @@ def describe(
     if profile is not None and (isinstance(profile["curve"], str) or not space.is_float):
         return pixels(native={**profile, "reversed": space.channels == "BGRA"})
     with scratch_copy(document) as scratch:
-        native = {"curve": "linear", "matrix": None, "reversed": False, "ramp": _measure_ramp(scratch, space)}
+        native: dict[str, Any] = {
+            "curve": "linear",
+            "matrix": None,
+            "reversed": False,
+            "ramp": _measure_ramp(scratch, space),
+        }
+        if space.model == "CMYKA":
+            native["black_ink"] = FULL_INK[space.depth]
         return pixels(native=native, linear=convert(scratch, data, space, LINEAR_SRGB, progress))
 
 
@@ -93,9 +101,22 @@ def convert(
 
 def _measure_ramp(scratch: Any, space: KritaSpace) -> dict[str, str]:
     """Grays in the layer's space, and how each looks: a print profile shifts them by up to 15 levels."""
-    steps = RAMP_STEPS * (HDR_RANGE if space.model == "RGBA" else 1)
-    grays = array("f")
-    for step in range(steps + 1):
-        grays.extend([srgb_to_linear(step / RAMP_STEPS)] * 3 + [1.0])
-    samples = convert(scratch, grays, LINEAR_SRGB, space)
+    samples = _black_ink_ramp(space.depth) if space.model == "CMYKA" else _converted_ramp(scratch, space)
     return {"samples": samples.hex(), "linear": convert(scratch, samples, space, LINEAR_SRGB).hex()}
+
+
+def _converted_ramp(scratch: Any, space: KritaSpace) -> bytearray:
+    grays = array("f")
+    for step in range(RAMP_STEPS * (HDR_RANGE if space.model == "RGBA" else 1) + 1):
+        grays.extend([srgb_to_linear(step / RAMP_STEPS)] * 3 + [1.0])
+    return convert(scratch, grays, LINEAR_SRGB, space)
+
+
+def _black_ink_ramp(depth: str) -> bytearray:
+    """K alone, from full coverage to bare paper. The profile would mix all four inks."""
+    full, steps = FULL_INK[depth], 255 if depth == "U8" else RAMP_STEPS
+    inks = [full * step / steps for step in range(steps, -1, -1)]
+    if depth == "F32":
+        return bytearray(array("f", [value for ink in inks for value in (0, 0, 0, ink, 1)]))
+    levels = [round(value) for ink in inks for value in (0, 0, 0, ink, full)]
+    return bytearray(array("B" if depth == "U8" else "H", levels))

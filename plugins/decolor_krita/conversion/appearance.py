@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 from xml.etree import ElementTree
 
+from decolor_bridge.areas import Area
 from decolor_krita.colour.spaces import KritaSpace
 from decolor_krita.document import tree
 from decolor_krita.document.scratch import scratch_copy
@@ -14,10 +15,14 @@ OPAQUE = {"U8": b"\xff", "U16": b"\xff\xff", "F16": b"\x00\x3c", "F32": b"\x80\x
 GRAY_TOLERANCE = 0.5  # levels
 
 
+def is_mask(node: Any) -> bool:
+    """Whether it is a mask of a kind that changes what its layer shows."""
+    return node.type().endswith("mask") and node.type() != "selectionmask"
+
+
 def masks(node: Any) -> list[str]:
-    """The types of the masks that change what the layer shows."""
-    kinds = [child.type() for child in node.childNodes() if child.visible()]
-    return [kind for kind in kinds if kind.endswith("mask") and kind != "selectionmask"]
+    """The types of the layer's masks that are in effect."""
+    return [child.type() for child in node.childNodes() if child.visible() and is_mask(child)]
 
 
 def has_style(node: Any) -> bool:
@@ -70,7 +75,7 @@ def area(document: Any, node: Any) -> Any:
     return node.bounds() | document.bounds() if spreads else node.bounds()
 
 
-def alone(document: Any, node: Any, part: tree.Area) -> tuple[Any, KritaSpace]:
+def alone(document: Any, node: Any, part: Area) -> tuple[Any, KritaSpace]:
     """A layer with its masks and style, but before its opacity and blending mode."""
     # A style is drawn only onto the parent, and a hidden layer's projection is not kept up to date.
     if node.type() == "filterlayer" or (tree.is_shown(node) and not has_style(node)):
@@ -78,22 +83,22 @@ def alone(document: Any, node: Any, part: tree.Area) -> tuple[Any, KritaSpace]:
     return _draw(document, [node], part, bare=True), KritaSpace.of(document)
 
 
-def together(document: Any, nodes: Sequence[Any], part: tree.Area) -> Any:
+def together(document: Any, nodes: Sequence[Any], part: Area) -> Any:
     """These layers, from the bottom up, as if there were no others. In the document's space."""
     return _draw(document, nodes, part, bare=False)
 
 
-def beneath(document: Any, node: Any, part: tree.Area) -> Any:
-    """The canvas without this layer and all that lies above it."""
+def only(document: Any, nodes: Sequence[Any], part: Area) -> Any:
+    """The canvas as it would be without the other layers."""
+    kept = {tree.identity(member) for node in nodes for member in tree.lineage(node)}
     with scratch_copy(document) as scratch:
-        kept = set(map(tree.identity, tree.below(document, node)))
         for name, twin in tree.by_id(scratch).items():
             if name not in kept and tree.is_layer(twin):
                 twin.setVisible(False)
         return _canvas(scratch, part)
 
 
-def _draw(document: Any, nodes: Sequence[Any], part: tree.Area, bare: bool) -> Any:
+def _draw(document: Any, nodes: Sequence[Any], part: Area, bare: bool) -> Any:
     with scratch_copy(document) as scratch:
         twins = tree.by_id(scratch)
         copies = [twins[tree.identity(node)].duplicate() for node in nodes]
@@ -110,7 +115,7 @@ def _draw(document: Any, nodes: Sequence[Any], part: tree.Area, bare: bool) -> A
         return _canvas(scratch, part)
 
 
-def _canvas(scratch: Any, part: tree.Area) -> Any:
+def _canvas(scratch: Any, part: Area) -> Any:
     scratch.refreshProjection()
     scratch.waitForDone()
     return scratch.rootNode().projectionPixelData(*part)

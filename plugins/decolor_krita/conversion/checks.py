@@ -4,6 +4,8 @@ import zipfile
 from typing import Any
 
 from decolor_bridge import wording
+from decolor_bridge.layers import messages
+from decolor_bridge.layers.stack import NothingToConvert, Refusal
 from decolor_krita.colour import spaces
 from decolor_krita.document import dockers, tree
 
@@ -12,48 +14,44 @@ HAS_CLONES = "Replacing this layer could cut off clone layers, so the result goe
 HAS_COMPOSITIONS = "Replacing a layer would break the saved Compositions, so the result goes to a new layer."
 
 
-class NothingToConvert(ValueError):
-    """Among several layers, such a one is passed over."""
+def check_open(document: Any) -> None:
+    if document is None or document.rootNode() is None:
+        raise Refusal(NO_DOCUMENT)
 
 
 def check_document(document: Any) -> None:
-    if document is None or document.rootNode() is None:
-        raise ValueError(NO_DOCUMENT)
+    """Also waits until the document is idle, which commits an unfinished Transform or Move."""
+    check_open(document)
     document.waitForDone()
 
 
 def check_layer(document: Any, node: Any) -> None:
     check_document(document)
     if node is None or not node.type():
-        raise ValueError(wording.NO_LAYER)
+        raise Refusal(wording.NO_LAYER)
     name, lineage = node.name(), list(tree.lineage(node))
     if tree.identity(lineage[-1]) != tree.key(document):
-        raise ValueError(f"The layer “{name}” is not in this document. It may have been replaced or removed.")
+        raise Refusal(f"The layer “{name}” is not in this document. It may have been replaced or removed.")
     if not tree.is_layer(node):
-        raise ValueError(wording.not_a_layer(name))
-
-
-def check_unlocked(node: Any) -> None:
-    if any(member.locked() for member in tree.lineage(node)):
-        raise ValueError(wording.locked(node.name()))
+        raise Refusal(wording.not_a_layer(name))
 
 
 def check_colour(document: Any, node: Any) -> None:
     name = node.name()
     if node.parentNode() is None:
         if document.colorModel() not in spaces.CHANNELS:
-            raise ValueError("The picture is already gray.")
+            raise Refusal("The picture is already gray.")
     elif node.type() == "grouplayer" and node.passThroughMode():
-        raise ValueError(
+        raise Refusal(
             f"The pass-through group “{name}” has no pixels of its own."
             " Convert the whole picture, or select the layers in the group."
         )
     holders = [node] if node.type() == "paintlayer" else [node, document]
     if any(holder.colorModel() not in spaces.CHANNELS for holder in holders):
-        raise NothingToConvert(wording.already_gray(name))
+        raise NothingToConvert(messages.already_gray(name))
 
 
-def why_needed(document: Any, node: Any) -> str:
+def why_irreplaceable(document: Any, node: Any) -> str:
     """Why a copy, which has another identity, cannot take this layer's place. Empty if it can."""
     clones = [other for other in tree.descendants(document.rootNode()) if other.type() == "clonelayer"]
     # Krita 5.1 does not tell a clone's source, so any clone may be this layer's.

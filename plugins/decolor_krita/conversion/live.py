@@ -35,11 +35,11 @@ DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 <IMAGE name="live" mime="application/x-kra" width="64" height="1" colorspacename="{space}"
  profile={profile}><layers>
 <layer nodetype="grouplayer" name="{name}" filename="group" passthrough="1" collapsed="1" {common}
- compositeop="normal"><layers>{filters}</layers></layer>
+ compositeop="normal" locked="0"><layers>{filters}</layers></layer>
 </layers></IMAGE></DOC>"""
 FILTER = """<layer nodetype="adjustmentlayer" name="{name}" filename="{file}" filtername="{kind}"
- filterversion="1" compositeop="copy" {common}/>"""
-COMMON = 'x="0" y="0" opacity="255" visible="1" locked="0"'
+ filterversion="1" compositeop="copy" locked="1" {common}/>"""  # else a brush could smear its mask
+COMMON = 'x="0" y="0" opacity="255" visible="1"'
 
 
 def problem(document: Any, selection: Any) -> str:

@@ -1,19 +1,22 @@
-"""Converts layers with one map, and puts the results into the document as one step."""
+"""Carries out a plan: converts its layers with one map, and adds the results in one step."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 from operator import or_
 from typing import Any, NamedTuple
 
 from decolor_bridge import Engine, Pixels, wording
+from decolor_bridge.areas import overlap
+from decolor_bridge.layers.plan import LayerPlan, result_name
+from decolor_bridge.layers.review import reviewed
+from decolor_bridge.layers.rules import check_unlocked
 from decolor_bridge.progress import Progress, portion
-from decolor_bridge.stored.recipe import Recipe, Selection
-from decolor_core import METHODS
+from decolor_bridge.stored.settings import Settings
 from decolor_krita.colour import spaces
 from decolor_krita.colour.spaces import KritaSpace
 from decolor_krita.conversion import appearance, checks, live
-from decolor_krita.conversion.draft import Draft
-from decolor_krita.conversion.target import Target, describe
+from decolor_krita.conversion.stack import KritaStack, checksum, position_of
+from decolor_krita.conversion.target import Draft, Target, Write, describe
 from decolor_krita.document import history, records, tree
 
 
@@ -21,116 +24,136 @@ class RunOptions(NamedTuple):
     method: str
     parameters: dict[str, Any]
     live: bool = False
-    like: str = ""
+    like: str = ""  # the JSON of an earlier map, whose grays are kept
 
 
 class Conversion:
-    """`read`, then `fill` as often as the choice changes, then `commit`. Only that changes the document.
+    """`read`, `fill` as often as the options change, `fill_keyframes`, then `commit`.
 
-    The map is fitted on what the layers `together` show, by default those of the targets.
+    Only `commit` changes the document, and only `fill` may run off the UI thread.
     """
 
-    def __init__(self, document: Any, targets: Sequence[Target], together: Sequence[Any] = ()) -> None:
-        self.targets = list(targets)
+    def __init__(self, document: Any, plan: LayerPlan) -> None:
+        self.plan = plan
         self.pixels: Pixels | None = None
         self.filled_with: RunOptions | None = None
         self.gray_map = ""
         self._document = document
-        self._together = list(together) or [target.node for target in targets]
-        self._drafts: list[Draft] = []
+        self._drafts: list[tuple[Target, Draft]] = []
         self._live_options = live.options(document)
         self._curves: dict[str, Any] = {}
 
-    @property
-    def why_new_layer(self) -> str:
-        return next(filter(None, (target.why_new_layer for target in self.targets)), "")
-
     def read(self, progress: Progress) -> Pixels:
-        """What the map is fitted on. Call this on the UI thread."""
-        is_shared = len(self._together) > 1
-        parts = _parts(progress, len(self.targets) + is_shared)
-        self._drafts = [target.draft(part) for target, part in zip(self.targets, parts, strict=False)]
-        self.pixels = self._read_together(parts[-1]) if is_shared else self._drafts[0].pixels
+        """What the preview shows and the map is fitted on."""
+        plan = self.plan = reviewed(self.plan)
+        targets = [Target(self._document, task) for task in plan.tasks]
+        parts = _parts(progress, len(targets) + bool(plan.together))
+        self._drafts = [(target, target.draft(part)) for target, part in zip(targets, parts, strict=False)]
+        self.pixels = self._read_together(parts[-1]) if plan.together else self._drafts[0][1].pixels
         return self.pixels
 
-    def fill(self, engine: Engine, choice: RunOptions, progress: Progress) -> None:
-        """Any thread may call this. Repeating the last choice costs nothing."""
+    def fill(self, engine: Engine, options: RunOptions, progress: Progress) -> None:
+        """Converts the still layers. Repeating the last options costs nothing."""
         assert self.pixels is not None
-        if choice == self.filled_with:
+        if options == self.filled_with:
             return
         self.filled_with = None
-        method, parameters = choice.method, choice.parameters
-        if choice.live:
-            self._curves = engine.live(
-                self.pixels, method, parameters, self._live_options, progress, choice.like
-            )
+        method, parameters, like = options.method, options.parameters, options.like
+        if options.live:
+            self._curves = engine.live(self.pixels, method, parameters, self._live_options, progress, like)
         else:
-            for draft, part in zip(self._drafts, _parts(progress, len(self._drafts)), strict=True):
-                engine.convert(draft.pixels, method, parameters, draft.take, part, self.pixels, choice.like)
-        self.gray_map = engine.gray_map(self.pixels, method, parameters, like=choice.like)
-        self.filled_with = choice
+            stills = [(target, draft) for target, draft in self._drafts if not target.keyframes]
+            for (target, draft), part in zip(stills, _parts(progress, len(stills)), strict=True):
+                engine.convert(
+                    draft.pixels, method, parameters, target.writer(draft), part, self.pixels, like
+                )
+        self.gray_map = engine.gray_map(self.pixels, method, parameters, like=like)
+        self.filled_with = options
 
-    def commit(self, new_layer: bool) -> tuple[list[Any], str]:
-        """Returns the results, and anything that the user should be told."""
-        document, choice = self._document, self.filled_with
-        assert choice is not None
-        if choice.live:
-            finished = [(live.make_group(document, self._curves), "")]
-        else:
-            finished = [
-                target.finish(draft) for target, draft in zip(self.targets, self._drafts, strict=True)
-            ]
-        results = [result for result, _ in finished]
-        in_place = not (new_layer or self.why_new_layer or self.targets[0].earlier is not None)
-        replaced: list[Any] = []
+    def fill_keyframes(self, engine: Engine, progress: Progress) -> None:
+        """Converts the animated layers, with the options of the last `fill`."""
+        options = self.filled_with
+        assert options is not None
+
+        def convert(pixels: Pixels, write: Write, part: Progress) -> None:
+            engine.convert(pixels, options.method, options.parameters, write, part, self.pixels, options.like)
+
+        animated = [(target, draft) for target, draft in self._drafts if target.keyframes]
+        for (target, draft), part in zip(animated, _parts(progress, len(animated)), strict=True):
+            target.fill_keyframes(draft, convert, part)
+
+    def commit(self, new_layer: bool, keep_active: Any = None) -> tuple[list[Any], str]:
+        """Returns the results, and anything that the user should be told.
+
+        `keep_active` is the layer that the user goes on painting on, if the result is a live layer.
+        """
+        document, options = self._document, self.filled_with
+        assert options is not None
+        self._check_unchanged()
+        additions, replaced, on_new_layers, notices = [], [], [], []
         covered: list[Any] = []
-        for target, result in zip(self.targets, results, strict=True):
-            if in_place:
+        for task, (target, draft) in zip(self.plan.tasks, self._drafts, strict=True):
+            result, notice = (
+                (live.make_group(document, self._curves), "") if options.live else target.finish(draft)
+            )
+            additions.append((result, *_place(target)))
+            notices.append(notice)
+            if task.can_replace and not new_layer:
                 replaced.append(target.node)
                 continue
-            result.setName(_name(target, choice.live))
-            records.store(document, result, self._recipe(target, choice))
+            result.setName(_name(target, options.live))
             if target.earlier is not None:
                 result.setVisible(True)
                 result.setLocked(False)
-                (covered if checks.why_needed(document, target.earlier) else replaced).append(target.earlier)
+                is_kept = task.is_retouched or checks.why_irreplaceable(document, target.earlier)
+                (covered if is_kept else replaced).append(target.earlier)
             if target.shows_through(result):
                 covered.append(target.node)
-        additions = [(result, *_place(target)) for target, result in zip(self.targets, results, strict=True)]
-        history.change(document, additions, replaced, covered)
-        if choice.live:
-            document.refreshProjection()  # adding a pass-through group does not run the filters in it
-        return results, " ".join(notice for _, notice in finished if notice)
+            on_new_layers.append((target, result))
+        history.change(document, additions, replaced, covered, keep_active)
+        for target, result in on_new_layers:  # only now: a detached layer in Copy mode has infinite bounds
+            self._remember(target, result, options)
+        return [result for result, _, _ in additions], " ".join(dict.fromkeys(filter(None, notices)))
+
+    def _check_unchanged(self) -> None:
+        """A script's progress callback, or another plug-in, may have removed or locked a layer."""
+        checks.check_document(self._document)
+        for target, _ in self._drafts:
+            checks.check_layer(self._document, target.node)
+        changing = [layer.handle for task in self.plan.tasks if (layer := task.earlier or task.source)]
+        for layer in KritaStack(self._document, changing).selected() if changing else []:
+            check_unlocked(layer)
+
+    def _remember(self, target: Target, result: Any, options: RunOptions) -> None:
+        recipe = self.plan.recipe(
+            target.task,
+            Settings(options.method, options.parameters),
+            self.gray_map,
+            lambda layer: tree.identity(layer.handle),
+            origin=position_of(target.node if target.task.source else result),
+            checksum="" if options.live else checksum(self._document, target.task, result),
+            live=options.live,
+        )
+        records.store(self._document, result, recipe)
 
     def _read_together(self, progress: Progress) -> Pixels:
-        document, selection = self._document, self.targets[0].selection
-        shown = reduce(or_, (appearance.area(document, node) for node in self._together)) & document.bounds()
-        if selection is not None:
-            shown &= type(shown)(selection.x(), selection.y(), selection.width(), selection.height())
-        if shown.isEmpty() or document.colorModel() not in spaces.CHANNELS:
-            return self._drafts[0].pixels  # they show no colour together
-        area = shown.getRect()
-        data = appearance.together(document, self._together, area)
-        return describe(document, data, area, KritaSpace.of(document), selection, progress)
-
-    def _recipe(self, target: Target, choice: RunOptions) -> Recipe:
-        source, name = ("", "") if target.is_whole else (tree.identity(target.node), target.node.name())
-        together = tuple(map(tree.identity, self._together)) if len(self._together) > 1 else ()
-        selection = target.selection
-        if selection is not None:
-            area = selection.x(), selection.y(), selection.width(), selection.height()
-            selection = Selection(area, bytes(selection.pixelData(*area)))
-        parameters = METHODS[choice.method].resolve(choice.parameters)
-        origin = target.node.position().x(), target.node.position().y()
-        return Recipe(choice.method, parameters, source, name, together, choice.live, selection, origin)
+        document, selection = self._document, self.plan.tasks[0].selection
+        nodes = [layer.handle for layer in reversed(self.plan.stack.layers) if layer in self.plan.together]
+        shown = reduce(or_, (appearance.area(document, node) for node in nodes)) & document.bounds()
+        area = overlap(shown.getRect(), selection.area if selection else shown.getRect())
+        if area is None or document.colorModel() not in spaces.CHANNELS:
+            return self._drafts[0][1].pixels  # they show no colour together
+        data = appearance.together(document, nodes, area)
+        sheets = [sheet for _, draft in self._drafts if (sheet := draft.pixels.other_frames)]
+        pictures = [describe(document, data, area, KritaSpace.of(document), selection, progress), *sheets]
+        return reduce(lambda rest, pixels: replace(pixels, other_frames=rest), reversed(pictures))
 
 
 def _name(target: Target, is_live: bool) -> str:
-    if target.earlier is not None and target.earlier.name() not in (wording.WHOLE_NAME, live.NAME):
-        return target.earlier.name()
-    if target.is_whole:
-        return live.NAME if is_live else wording.WHOLE_NAME
-    return wording.new_layer_name(target.node.name())
+    earlier = target.task.earlier
+    if earlier and earlier.name not in (wording.WHOLE_NAME, live.NAME):
+        return earlier.name
+    return live.NAME if is_live else result_name(target.task)
 
 
 def _place(target: Target) -> tuple[Any, Any]:

@@ -1,121 +1,162 @@
-"""One layer, or the whole picture, on its way through a conversion."""
+"""One task's layer, or the whole picture, on its way through a conversion."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from decolor_bridge import Pixels, wording
+from decolor_bridge import Pixels
+from decolor_bridge.areas import Area, Selection, overlap
+from decolor_bridge.layers import messages
+from decolor_bridge.layers.stack import NothingToConvert, Overlay, Refusal, Task
 from decolor_bridge.pixels import Buffer
-from decolor_bridge.progress import Progress
+from decolor_bridge.progress import Progress, portion
 from decolor_krita.colour import spaces
 from decolor_krita.colour.spaces import KritaSpace
 from decolor_krita.conversion import appearance, checks
-from decolor_krita.conversion.checks import NothingToConvert
-from decolor_krita.conversion.draft import Draft
 from decolor_krita.document import keyframes, tree
 from decolor_krita.document.scratch import scratch_copy, set_blending_mode
 
 NOT_PAINT = "Only a paint layer can be replaced, so the result goes to a new layer."
 HAS_EFFECTS = "To keep this layer's masks and style editable, the result goes to a new layer."
-FRAME_MOVED = "The current frame changed during the conversion. Stop the playback and try again."
 ONE_FRAME = "The picture is animated. The new layer holds frame {}, and covers all the others too."
+FITTED_PIXELS = 1 << 25  # of all keyframes together; beyond this, bands of rows stand for each
+BAND_ROWS = 8
+
+Write = Callable[[int, int, bytes], None]
+
+
+class Draft(NamedTuple):
+    """A detached layer, and the pixels whose gray it is to hold."""
+
+    pixels: Pixels
+    node: Any
 
 
 class Target:
-    """The root stands for the whole picture. `earlier` is a result of `node` that is to be made again.
+    """Raises `Refusal` if the task cannot be carried out.
 
-    Raises ValueError, with a message for the user, if the layer cannot be converted.
-
-    `setPixelData` on a layer of the document cannot be undone, and corrupts earlier undo steps. So a
-    draft fills a detached layer, and nothing here touches the document.
+    `setPixelData` on a layer of the document cannot be undone, and corrupts earlier undo steps. So the gray
+    goes to a detached layer, and nothing here touches the document.
     """
 
-    def __init__(self, document: Any, node: Any, selection: Any, earlier: Any = None) -> None:
-        self.node, self.earlier, self.selection = node, earlier, selection
-        self._document = document
-        self._check()
+    def __init__(self, document: Any, task: Task) -> None:
+        self.task, self._document = task, document
+        self.node = node = task.source.handle if task.source else document.rootNode()
+        self.earlier: Any = task.earlier.handle if task.earlier else None
         checks.check_colour(document, node)
-        self.is_whole = node.parentNode() is None
-        self._time = document.currentTime()
-        # A selection lies on the canvas, where a transform mask has moved the pixels.
-        is_moved = selection is not None and "transformmask" in appearance.masks(node)
-        self._shows_own_pixels = node.type() == "paintlayer" and not (
-            is_moved or appearance.adds_colour(node)
-        )
+        self._shows_own_pixels = shows_own_pixels(node, task.selection)
+        self.keyframes = keyframes.times(document, node) if self._shows_own_pixels else []
         self._space = KritaSpace.of(node if self._shows_own_pixels else document)
         self._bounds = self._find_bounds()
         self.area = self._find_area()
 
-    @property
-    def why_new_layer(self) -> str:
-        if self._shows_own_pixels:
-            return checks.why_needed(self._document, self.node)
-        return HAS_EFFECTS if self.node.type() == "paintlayer" else NOT_PAINT
-
     def draft(self, progress: Progress) -> Draft:
         """Reads the selected part. Only colour spaces that Krita must convert report progress."""
-        copy, bounds = self._copy(), self._bounds.getRect()
-        if self.area != bounds and (self._starts_from_earlier or not self._shows_own_pixels):
-            copy.setPixelData(bytes(self._data(bounds, progress)), *bounds)
-        data = self._data(self.area, progress) if self.area == bounds else copy.pixelData(*self.area)
-        pixels = describe(self._document, data, self.area, self._space, self.selection, progress)
-        return Draft(pixels, copy, self.area[:2])
+        copy = self._copy()
+        if self.area != self._bounds and (self._starts_from_earlier or not self._shows_own_pixels):
+            copy.setPixelData(bytes(self._data(self._bounds, progress)), *self._bounds)
+        data = self._data(self.area, progress) if self.area == self._bounds else copy.pixelData(*self.area)
+        pixels = self._describe(data, progress)
+        if self.keyframes[1:]:
+            pixels = replace(pixels, other_frames=self._keyframe_sheet(lambda fraction: progress(1.0)))
+        return Draft(pixels, copy)
+
+    def writer(self, draft: Draft) -> Write:
+        """Takes strips of gray, from any thread."""
+        left, top, width, _ = self.area
+        return lambda row, rows, data: draft.node.setPixelData(data, left, top + row, width, rows)
+
+    def fill_keyframes(
+        self, draft: Draft, convert: Callable[[Pixels, Write, Progress], object], progress: Progress
+    ) -> None:
+        """On the UI thread. Reading from the source keeps a cloned keyframe from being converted twice."""
+        count = len(self.keyframes)
+        with keyframes.editing(self._document, draft.node) as go_to:
+            for index, time in enumerate(self.keyframes):
+                part = portion(progress, index / count, (index + 1) / count)
+                pixels = self._describe(self.node.pixelDataAtTime(*self.area, time), portion(part, 0, 0))
+                go_to(time)
+                convert(pixels, self.writer(draft), part)
 
     def finish(self, draft: Draft) -> tuple[Any, str]:
         """The gray layer, still detached, and anything that the user should be told."""
-        document, node = self._document, self.node
-        self._check()  # a script's progress callback, or another plug-in, may have changed things
-        if node.animated() and document.currentTime() != self._time:
-            raise ValueError(FRAME_MOVED)
-        copy = draft.finish()
-        if not self.is_whole:
-            return copy, keyframes.report(document, node, copy, self.area) if copy.animated() else ""
-        if copy.blendingMode() == "normal" and appearance.is_translucent(copy):
+        document, node, copy = self._document, self.node, draft.node
+        if not self.task.source and copy.blendingMode() == "normal" and appearance.is_translucent(copy):
             set_blending_mode(document, copy, "copy")  # else the colour beneath would show through
-        is_animated = any(layer.animated() for layer in tree.descendants(node))
-        return copy, ONE_FRAME.format(self._time) if is_animated else ""
+        is_animated = any(layer.animated() for layer in (node, *tree.descendants(node)))
+        is_still = is_animated and not self._shows_own_pixels
+        return copy, ONE_FRAME.format(document.currentTime()) if is_still else ""
 
     def shows_through(self, result: Any) -> bool:
         """Whether the layer would be seen, or drawn twice, under its result."""
-        if self.is_whole or self.node.type() == "filterlayer":  # what they show belongs to other layers
+        if (
+            not self.task.source or self.node.type() == "filterlayer"
+        ):  # what they show belongs to other layers
             return False
-        return not appearance.covers_its_twin(result)
+        return bool(self.keyframes) or not appearance.covers_its_twin(result)
 
-    def _check(self) -> None:
-        checks.check_layer(self._document, self.node)
-        if self.earlier is not None:
-            checks.check_layer(self._document, self.earlier)
-        checks.check_unlocked(self.node if self.earlier is None else self.earlier)
+    def overlay(self) -> Overlay | None:
+        """For a task without a selection."""
+        earlier, area = self.earlier, self._bounds
+        if self.keyframes or earlier.type() != "paintlayer" or earlier.animated():
+            return None
+        if earlier.colorModel() not in spaces.CHANNELS:
+            return None
 
-    def _find_bounds(self) -> Any:
+        def ignore(fraction: float) -> None: ...
+
+        source = self._describe(self._data(area, ignore), ignore)
+        result = describe(
+            self._document, earlier.pixelData(*area), area, KritaSpace.of(earlier), None, ignore
+        )
+        extent = earlier.bounds().getRect()
+        loses_masks = not self._starts_from_earlier and bool(earlier.childNodes())
+        return Overlay(area, source, result, overlap(extent, area) != extent or loses_masks)
+
+    def _describe(self, data: Buffer, progress: Progress) -> Pixels:
+        return describe(self._document, data, self.area, self._space, self.task.selection, progress)
+
+    def _keyframe_sheet(self, progress: Progress) -> Pixels:
+        """The keyframes, one under another, for the fit."""
+        left, top, width, height = self.area
+        step = -(-width * height * len(self.keyframes) // FITTED_PIXELS)
+        band, selection = height if step == 1 else BAND_ROWS, self.task.selection
+        data, mask, row_bytes = bytearray(), bytearray(), width * self._space.pixel_bytes
+        for index, time in enumerate(self.keyframes):
+            frame = memoryview(self.node.pixelDataAtTime(*self.area, time)).cast("B")
+            for row in range(index % step * band % height, height, step * band):
+                rows = min(band, height - row)
+                data += frame[row * row_bytes : (row + rows) * row_bytes]
+                mask += selection.mask_of((left, top + row, width, rows)) if selection else b""
+        size = width, len(data) // row_bytes
+        return spaces.describe(self._document, data, size, self._space, mask or None, progress)
+
+    def _find_bounds(self) -> Area:
         document, node = self._document, self.node
-        if self.is_whole:
-            if not any(layer.visible() for layer in node.childNodes() if tree.is_layer(layer)):
-                raise ValueError(wording.NOTHING_VISIBLE)
-            return document.bounds()
-        if node.bounds().isEmpty() and "colorizemask" not in appearance.masks(node):
-            raise NothingToConvert(wording.empty(node.name()))
-        return node.bounds() if self._shows_own_pixels else appearance.area(document, node)
+        if not self.task.source:
+            return document.bounds().getRect()
+        own = keyframes.bounds(document, node) if self.keyframes else node.bounds()
+        if own.isEmpty() and "colorizemask" not in appearance.masks(node):
+            raise NothingToConvert(messages.empty(node.name()))
+        return (own if self._shows_own_pixels else appearance.area(document, node)).getRect()
 
-    def _find_area(self) -> tree.Area:
-        selection, bounds = self.selection, self._bounds
+    def _find_area(self) -> Area:
+        selection = self.task.selection
         if selection is None:
-            return bounds.getRect()
-        part = bounds & type(bounds)(selection.x(), selection.y(), selection.width(), selection.height())
-        if part.isEmpty() or not bytes(selection.pixelData(*part.getRect())).strip(b"\0"):
-            if self.is_whole:
-                raise ValueError("The selection lies outside the canvas.")
-            raise NothingToConvert(wording.selection_misses(self.node.name()))
-        return part.getRect()
+            return self._bounds
+        if (part := overlap(selection.area, self._bounds)) and selection.touches(part):
+            return part
+        if not self.task.source:
+            raise Refusal(messages.OUTSIDE_CANVAS)
+        raise NothingToConvert(messages.selection_misses(self.node.name()))
 
     @property
     def _starts_from_earlier(self) -> bool:
         """So the masks and style that the user gave the result stay, unless the source brings its own."""
-        node, earlier = self.node, self.earlier
+        earlier = self.earlier
         if earlier is None or earlier.type() != "paintlayer" or earlier.animated():
             return False
-        brings_more = self._shows_own_pixels and (
-            appearance.masks(node) or appearance.has_style(node) or node.animated()
-        )
-        return not brings_more and KritaSpace.of(earlier) == self._space
+        return not brings_more(self.node, self.task.selection) and KritaSpace.of(earlier) == self._space
 
     def _copy(self) -> Any:
         """A detached layer that blends like this one, or like its earlier result."""
@@ -136,12 +177,14 @@ class Target:
         set_blending_mode(self._document, copy, model.blendingMode())
         return copy
 
-    def _data(self, area: tree.Area, progress: Progress) -> Buffer:
+    def _data(self, area: Area, progress: Progress) -> Buffer:
         document, node = self._document, self.node
         if self._shows_own_pixels:
             return node.pixelData(*area)
-        if self.is_whole:
-            return canvas(document, self.earlier, area)
+        if self.task.beneath:
+            return appearance.only(document, [layer.handle for layer in self.task.beneath], area)
+        if not self.task.source:
+            return node.projectionPixelData(*area)
         data, space = appearance.alone(document, node, area)
         if space == self._space:
             return data
@@ -149,20 +192,31 @@ class Target:
             return spaces.convert(scratch, data, space, self._space, progress)
 
 
-def canvas(document: Any, earlier: Any, area: tree.Area) -> Buffer:
-    """The whole picture, or what lies beneath an earlier result of it."""
-    if earlier is None:
-        return document.rootNode().projectionPixelData(*area)
-    return appearance.beneath(document, earlier, area)
+def shows_own_pixels(node: Any, selection: Selection | None) -> bool:
+    """Whether converting the pixels that a layer stores is enough to make it show gray."""
+    # A selection lies on the canvas, where a transform mask has moved the pixels.
+    is_moved = selection is not None and "transformmask" in appearance.masks(node)
+    return node.type() == "paintlayer" and not (is_moved or appearance.adds_colour(node))
+
+
+def brings_more(node: Any, selection: Selection | None) -> bool:
+    """Whether a result takes this source's masks, style or keyframes, in place of any of its own."""
+    has_more = appearance.masks(node) or appearance.has_style(node) or node.animated()
+    return bool(has_more) and shows_own_pixels(node, selection)
+
+
+def why_new_layer(document: Any, node: Any, selection: Selection | None) -> str:
+    if shows_own_pixels(node, selection):
+        return checks.why_irreplaceable(document, node)
+    return HAS_EFFECTS if node.type() == "paintlayer" else NOT_PAINT
 
 
 def describe(
-    document: Any, data: Buffer, area: tree.Area, space: KritaSpace, selection: Any, progress: Progress
+    document: Any,
+    data: Buffer,
+    area: Area,
+    space: KritaSpace,
+    selection: Selection | None,
+    progress: Progress,
 ) -> Pixels:
-    mask = None if selection is None else bytes(selection.pixelData(*area))
-    return spaces.describe(document, data, area[2:], space, mask, progress)
-
-
-def selection_of(document: Any) -> Any:
-    selection = None if document is None else document.selection()
-    return selection if selection is not None and selection.width() > 0 else None
+    return spaces.describe(document, data, area[2:], space, selection and selection.mask_of(area), progress)

@@ -9,6 +9,7 @@ undone or redone one of those commands, which it does only when no stroke is ope
 """
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -22,6 +23,7 @@ from decolor_krita.qt import QtCore
 DOCKER = "History"
 WATCHED = "decolor_watched"
 RETRY_MS = 100
+IDLE_SECONDS = 1.5  # redrawing ends sooner; an unfinished stroke never does
 
 
 class Command(NamedTuple):
@@ -34,15 +36,34 @@ class Step:
     commands: list[Command]
     results: set[str]
     hidden: set[str]
+    has_live_layer: bool  # adding or removing a pass-through group does not run the filters in it
+    keep_active: str  # else Krita makes a live layer, or one of its filters, the layer that is painted on
     is_undone: bool = False
     seen_at: float = math.inf  # the row of the history at which a result was last in the document
+    is_gone: bool = False
 
 
 _steps: dict[str, list[Step]] = {}  # by document
 
 
+def becomes_idle(document: Any) -> bool:
+    """Waits a moment for Krita to finish its work. Unlike `waitForDone`, this commits no stroke."""
+    deadline = time.monotonic() + IDLE_SECONDS
+    while not document.tryBarrierLock():
+        if time.monotonic() > deadline:
+            return False
+        QtCore.QCoreApplication.processEvents(QtCore.QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        time.sleep(0.01)
+    document.unlock()
+    return True
+
+
 def change(
-    document: Any, add: Sequence[tuple[Any, Any, Any]], remove: Sequence[Any], hide: Sequence[Any]
+    document: Any,
+    add: Sequence[tuple[Any, Any, Any]],
+    remove: Sequence[Any],
+    hide: Sequence[Any],
+    keep_active: Any = None,
 ) -> None:
     """Each addition is a node, its parent, and the sibling that it goes above or None."""
     hidden, commands = {tree.identity(node) for node in hide if node.visible()}, []
@@ -54,13 +75,22 @@ def change(
     for node in remove:
         node.remove()
         commands.append(_last_command(document))
+    has_live_layer = any(node.type() == "grouplayer" for node in (*(node for node, _, _ in add), *remove))
     redrawn = {tree.identity(parent) for _, parent, _ in add}
-    if any(tree.identity(node.parentNode()) not in redrawn for node in hide):
+    if has_live_layer or any(tree.identity(node.parentNode()) not in redrawn for node in hide):
         document.refreshProjection()
     if hasattr(document, "setModified"):  # else Krita sets it when its event loop next runs
         document.setModified(True)
+    steps, removed = _steps.setdefault(tree.key(document), []), set(map(tree.identity, remove))
+    for earlier in steps:
+        if earlier.results & removed:
+            earlier.seen_at, earlier.is_gone = -1, True  # replaced, which is not undone
     results = {tree.identity(node) for node, _, _ in add}
-    _steps.setdefault(tree.key(document), []).append(Step(commands, results, hidden))
+    step = Step(commands, results, hidden, has_live_layer, tree.identity(keep_active) if keep_active else "")
+    if (view := dockers.list_in(DOCKER, document)) is not None:
+        step.seen_at = view.model().rowCount() - 1
+    steps.append(step)
+    _activate_soon(document, step.keep_active)
     watch_window()
 
 
@@ -121,7 +151,10 @@ class _Watcher(QtCore.QObject):
         """For jumps in the Undo History docker."""
         self._has_moved = False
         document, steps = _active_steps()
-        if not any(step.hidden for step in steps) or dockers.list_in(DOCKER) is not self._view:
+        if (
+            not any(step.hidden or step.has_live_layer for step in steps)
+            or dockers.list_in(DOCKER) is not self._view
+        ):
             return
         if document.tryBarrierLock():
             document.unlock()
@@ -139,6 +172,10 @@ class _Watcher(QtCore.QObject):
             if step.hidden and is_undone != step.is_undone:
                 step.is_undone = is_undone
                 _set_visible(document, step.hidden, is_undone)
+            if step.has_live_layer and is_gone != step.is_gone:
+                document.refreshProjection()
+                _activate_soon(document, step.keep_active)
+            step.is_gone = is_gone
 
     def _row(self) -> int:
         return self._view.currentIndex().row()
@@ -167,6 +204,17 @@ def _name(view: Any, row: int) -> str:
 
 def _layers(document: Any) -> frozenset[str]:
     return frozenset(name for name, node in tree.by_id(document).items() if tree.is_layer(node))
+
+
+def _activate_soon(document: Any, identity: str) -> None:
+    """After Krita has chosen an active layer of its own, which it does from its event loop."""
+
+    def activate() -> None:
+        if document.rootNode() is not None and (node := tree.by_id(document).get(identity)):
+            document.setActiveNode(node)
+
+    if identity:
+        QtCore.QTimer.singleShot(0, activate)
 
 
 def _set_visible(document: Any, names: set[str], visible: bool) -> None:

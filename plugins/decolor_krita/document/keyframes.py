@@ -1,28 +1,63 @@
-"""Finds out which keyframes of an animated layer a conversion changed."""
+"""Reads and writes all keyframes of an animated layer.
 
+Krita tells a layer's bounds, and takes its pixels, for the current frame only. Changing that frame would be
+an undo step in the user's document, so both happen in a scratch copy.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import reduce
+from operator import or_
 from typing import Any
 
-from decolor_krita.document.tree import Area
+from decolor_krita.document import tree
+from decolor_krita.document.scratch import scratch_copy
 
 
-def report(document: Any, before: Any, after: Any, area: Area) -> str:
-    """A sentence for the user. Krita writes to the keyframe on show, and so to any clones of it."""
-    now = document.currentTime()
-    last = max(now, document.animationLength(), document.fullClipRangeEndTime())
-    keyframes = [time for time in range(last + 1) if before.hasKeyframeAtTime(time)]
-    shown = max((time for time in keyframes if time <= now), default=now)
-    changed = [time for time in keyframes if time == shown or _has_changed(before, after, area, time, shown)]
-    which = "the keyframe at frame" if len(changed) == 1 else "the linked keyframes at frames"
-    text = f"“{before.name()}” is animated. Converted {which} {', '.join(map(str, changed))}"
-    others = len(keyframes) - len(changed)
-    if not others:
-        return f"{text}."
-    return f"{text}; the other {'keyframe is' if others == 1 else f'{others} keyframes are'} unchanged."
+def times(document: Any, node: Any) -> list[int]:
+    """The frames at which a paint layer has keyframes; none if its pixels are not animated."""
+    if node.type() != "paintlayer" or not node.animated():
+        return []
+    last = max(document.currentTime(), document.animationLength(), document.fullClipRangeEndTime())
+    return [time for time in range(last + 1) if node.hasKeyframeAtTime(time)]
 
 
-def _has_changed(before: Any, after: Any, area: Area, time: int, shown: int) -> bool:
-    left, top, width, height = area
-    row = (left, top + height // 2, width, 1)
-    if before.pixelDataAtTime(*row, time) != before.pixelDataAtTime(*row, shown):
-        return False  # no clone, and no need to read it whole
-    return bool(before.pixelDataAtTime(*area, time) != after.pixelDataAtTime(*area, time))
+def bounds(document: Any, node: Any) -> Any:
+    """A rectangle around the pixels of every keyframe."""
+    with _stage(document) as (scratch, go_to):
+        twin, found = tree.by_id(scratch)[tree.identity(node)], [node.bounds()]
+        for time in times(document, node):
+            go_to(time)
+            found.append(twin.bounds())
+        return reduce(or_, found)
+
+
+@contextlib.contextmanager
+def editing(document: Any, detached: Any) -> Iterator[Callable[[int], None]]:
+    """Gives `go_to(time)`, after which `detached.setPixelData` writes to that keyframe."""
+    with _stage(document) as (scratch, go_to):
+        was_visible = detached.visible()
+        detached.setVisible(False)
+        scratch.rootNode().addChildNode(detached, None)
+        try:
+            yield go_to
+        finally:
+            go_to(document.currentTime())
+            tree.by_id(scratch)[tree.identity(detached)].remove()
+            scratch.waitForDone()
+            detached.setVisible(was_visible)
+
+
+@contextlib.contextmanager
+def _stage(document: Any) -> Iterator[tuple[Any, Callable[[int], None]]]:
+    with scratch_copy(document) as scratch:
+        for layer in scratch.topLevelNodes():
+            layer.setVisible(False)  # else each change of frame draws them all
+
+        def go_to(time: int) -> None:
+            scratch.setCurrentTime(time)
+            scratch.waitForDone()
+            if scratch.currentTime() != time:
+                raise RuntimeError(f"Krita did not go to frame {time}")
+
+        yield scratch, go_to

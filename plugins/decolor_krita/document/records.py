@@ -10,13 +10,9 @@ def store(document: Any, result: Any, recipe: Recipe) -> None:
     document.setAnnotation(_name(result), "How Decolor made a layer", recipe.to_json().encode())
 
 
-def has(document: Any, node: Any) -> bool:
-    return _name(node) in document.annotationTypes()
-
-
-def load(document: Any, node: Any) -> Recipe:
-    """Raises BridgeError if the recipe is damaged, or of a later release."""
-    return Recipe.from_json(bytes(document.annotation(_name(node))))
+def record_of(document: Any, node: Any) -> bytes | None:
+    """The JSON of a result's recipe; None for any other layer."""
+    return bytes(document.annotation(_name(node))) if _name(node) in document.annotationTypes() else None
 
 
 def _name(node: Any) -> str:

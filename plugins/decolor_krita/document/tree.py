@@ -1,10 +1,7 @@
 """Walks Krita's layer tree."""
 
-from collections.abc import Iterable, Iterator
-from itertools import takewhile
+from collections.abc import Iterator
 from typing import Any
-
-Area = tuple[int, int, int, int]  # left, top, width and height
 
 
 def descendants(node: Any) -> Iterator[Any]:
@@ -40,18 +37,3 @@ def is_layer(node: Any) -> bool:
 
 def is_shown(node: Any) -> bool:
     return all(member.visible() for member in lineage(node))
-
-
-def below(document: Any, node: Any) -> Iterator[Any]:
-    """All that comes before this node from the bottom up, the groups that hold it included."""
-    return takewhile(lambda other: identity(other) != identity(node), descendants(document.rootNode()))
-
-
-def outermost(document: Any, nodes: Iterable[Any]) -> list[Any]:
-    """These nodes from the bottom up, without those that lie within another."""
-    chosen = {identity(node) for node in nodes}
-    return [
-        node
-        for name, node in by_id(document).items()
-        if name in chosen and chosen.isdisjoint(map(identity, lineage(node.parentNode())))
-    ]

@@ -5,7 +5,7 @@ import pytest
 
 from bridge.helpers import SAMPLES, as_pixels, convert
 from decolor_bridge import Cancelled, Pixels
-from decolor_core import METHODS, decolorize
+from decolor_core import METHODS, decolorize, fit
 from decolor_core.color import linear_to_srgb
 from gimp.pictures import assert_gray, colours, stored, with_alpha
 
@@ -64,12 +64,28 @@ def test_layers_share_the_map_of_another_picture(engine):
     assert_gray(convert(engine, whole, "grundland", fit_on=whole), together, gray, levels=0)
 
 
-def test_straight_toe_is_read_as_the_same_light(engine):
-    linear = np.array([[[-0.2, 0.8, 0.1], [-0.05, -0.05, -0.05]]])
-    source = np.where(linear < 0, 12.92 * linear, linear_to_srgb(linear))
-    result = convert(engine, as_pixels(source, straight_toe=True), "luma")
-    np.testing.assert_allclose(result[0, 0], decolorize(linear_to_srgb(linear), "luma")[0, 0], atol=1e-6)
-    np.testing.assert_allclose(result[0, 1], source[0, 1], atol=1e-6)
+@pytest.mark.parametrize("straight_toe", [False, True])
+def test_negative_values_are_brought_into_the_gamut(engine, straight_toe):
+    linear = np.array([[[-0.2, 0.8, 0.1], [0.3, 0.5, 0.1]]])
+    source = np.where(straight_toe & (linear < 0), 12.92 * linear, linear_to_srgb(linear))
+    result = convert(engine, as_pixels(source, straight_toe=straight_toe), "average")
+    gray = linear[0, 0] @ [0.2126, 0.7152, 0.0722]
+    linear[0, 0] = gray + (linear[0, 0] - gray) * gray / (gray + 0.2)
+    np.testing.assert_allclose(result[..., 0], linear_to_srgb(linear).mean(axis=2), atol=1e-4)
+
+
+def test_the_map_that_was_used_comes_back_and_can_be_kept(engine):
+    first, second = stored(colours()), stored(colours(seed=5))
+    used = engine.convert(as_pixels(first), "grundland", {}, lambda *strip: None)
+    assert used == fit(first, "grundland").to_json()
+    assert engine.gray_map(as_pixels(second), "grundland", {}, like=used) == used
+    assert engine.convert(as_pixels(second), "sharpen", {}, lambda *strip: None, like=used) == ""
+
+
+def test_other_frames_have_a_say_in_the_fit(engine):
+    first, second = stored(colours()), stored(colours(30, 40, seed=5))
+    result = convert(engine, as_pixels(first, other_frames=as_pixels(second)), "grundland")
+    assert_gray(result, first, fit([first, second], "grundland").apply(first), levels=0)
 
 
 @pytest.mark.parametrize("after", [0, 1, 3])

@@ -4,12 +4,14 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from bridge.helpers import open_model
 from decolor_bridge import BridgeError
+from decolor_bridge.areas import Selection
 from decolor_bridge.stored.presets import BUILT_IN, Preset, Presets
-from decolor_bridge.stored.recipe import Recipe, Selection
+from decolor_bridge.stored.recipe import Recipe
 from decolor_bridge.stored.settings import Settings
 from decolor_core import METHODS, GrayMap
 from support.pictures import grays_of
@@ -68,6 +70,13 @@ def test_a_stored_recipe_opens():
     settings = Settings("luma", {"reds": 30, "standard": "709"})
     recipe.restore(settings)
     assert (settings.parameters(), settings.values["standard"]) == (parameters, "709")
+
+
+def test_a_stored_recipe_opens_with_its_map():
+    recipe, settings = Recipe.from_json((STORED / "recipe-1-with-map.json").read_text()), Settings()
+    recipe.restore(settings)
+    assert (recipe.checksum, recipe.run_id) == ("90x70:0badcafe", "7d1e")
+    assert GrayMap.from_json(settings.like).apply(np.uint8([[[255, 0, 0]]])).tolist() == [[76]]
 
 
 @pytest.mark.parametrize(
