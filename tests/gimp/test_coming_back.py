@@ -46,6 +46,8 @@ def test_the_dialog_asks_before_retouching_is_lost_and_repeat_keeps_it(user):
     user.press_in_image("ctrl+f")
     wait_for(lambda: list(user.gimp.snapshot().values()) == kept, "Repeat to add a layer", timeout=60)
     user.wait_for_plug_in()
+    user.desktop.window("Message")  # which says that it was kept
+    user.press("Return")
 
 
 def test_a_cropped_result_keeps_its_grays_and_repeat_does_not_pass_them_on(user):

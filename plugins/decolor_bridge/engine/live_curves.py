@@ -76,8 +76,8 @@ def fit(gray_map: GrayMap, image: Array, options: dict[str, Any]) -> LiveGray:
 def _colours_to_fit(image: Array) -> tuple[Array, Array]:
     """The picture's colours, pooled in small cells, and a grid over all colours; with their weights."""
     height, width = image.shape[:2]
-    spots = np.random.default_rng(0).integers(height * width, size=SAMPLE_PIXELS)
-    pixels = _unit(image[spots // width, spots % width])
+    indices = np.random.default_rng(0).integers(height * width, size=SAMPLE_PIXELS)
+    pixels = _unit(image[indices // width, indices % width])
     alpha = pixels[:, 3] if pixels.shape[1] == 4 else np.ones(len(pixels))
     for side in (32, 24, 16, 12):
         cells = (pixels[:, :3] * (side - 0.5)).astype(np.intp) @ [side * side, side, 1]
