@@ -14,6 +14,7 @@ from .convert import accepts_like, is_fixed, settings_like
 from .documents.edges import lost_edges
 from .documents.packed import PackedColour, is_gray, pack, unpack
 from .documents.page_map import PageMap, fixed_map
+from .documents.pages import FIT_SIDE, Page, fit_pages, main_colours
 from .documents.paints import Paints
 from .documents.translucency import with_opaque_paints
 from .intake import CheckedImage, RangeWarning, is_pillow, take_in, take_in_encoded, to_linear, white_level
@@ -25,12 +26,14 @@ from .steering import Steering
 from .video import ShotTracker
 
 __all__ = [
+    "FIT_SIDE",
     "SWATCHES",
     "CheckedImage",
     "Colour",
     "ColourTable",
     "Levels",
     "PackedColour",
+    "Page",
     "PageMap",
     "Paints",
     "Progress",
@@ -42,12 +45,14 @@ __all__ = [
     "apply_gamma",
     "dither_tables",
     "erases_detail",
+    "fit_pages",
     "fixed_map",
     "hue_shares",
     "is_fixed",
     "is_gray",
     "is_pillow",
     "lost_edges",
+    "main_colours",
     "pack",
     "pins",
     "product",

@@ -7,6 +7,15 @@ from collections.abc import Collection
 from .._shared.lazy import Array, np
 
 PackedColour = int
+BLACK, WHITE = 0, 0xFFFFFF
+
+
+def to_tuple(colour: PackedColour) -> tuple[int, int, int]:
+    return colour >> 16, colour >> 8 & 255, colour & 255
+
+
+def from_tuple(rgb: tuple[int, int, int]) -> PackedColour:
+    return rgb[0] << 16 | rgb[1] << 8 | rgb[2]
 
 
 def pack(rgb: Array) -> Array:

@@ -10,7 +10,7 @@ from .._shared.lazy import Array, np
 from ..convert import fit
 from ..graymap import GrayMap
 from ..intake import white_level
-from .packed import PackedColour, unpack
+from .packed import PackedColour, is_gray, pack, unpack
 
 
 class PageMap:
@@ -25,10 +25,12 @@ class PageMap:
 
     def levels(self, colours: Collection[PackedColour]) -> dict[PackedColour, int]:
         """The 8-bit grays of flat colours."""
-        fitted = np.rint(self.of_colours(unpack(colours) / 255) * 255).astype(int).tolist()
-        return {
-            colour: self.overrides.get(colour, level) for colour, level in zip(colours, fitted, strict=True)
+        levels = {
+            colour: colour & 255 if is_gray(colour) else self.overrides.get(colour, -1) for colour in colours
         }
+        rest = [colour for colour, level in levels.items() if level < 0]
+        fitted = np.rint(self.of_colours(unpack(rest) / 255) * 255).astype(int).tolist()
+        return levels | dict(zip(rest, fitted, strict=True))
 
     def of_colours(self, colours: Any) -> Array:
         """The `(N,)` grays of `(N, 3)` sRGB colours, all in 0..1."""
@@ -36,6 +38,11 @@ class PageMap:
         if not len(rgb):
             return np.empty(0)
         grays = self.of_picture(rgb[None])[0].clip(0, 1)
+        if self.overrides:
+            levels = np.array(
+                [self.overrides.get(code, -1) for code in pack(np.rint(rgb * 255).astype(np.uint8)).tolist()]
+            )
+            grays = np.where(levels < 0, grays, levels / 255)
         return np.where(np.ptp(rgb, axis=1) == 0, rgb[:, 0], grays).astype(float)
 
     def of_picture(self, pixels: Array) -> Array:

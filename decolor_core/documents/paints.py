@@ -12,12 +12,12 @@ ROLES = ("fill", "line", "text", "overprint")  # an overprint is a fill through 
 
 @dataclass
 class Paints:
-    opacity: dict[PackedColour, float] = field(default_factory=dict)  # of every colour, the least
+    opacity: dict[PackedColour, float] = field(default_factory=dict)  # of every colour, the greatest
     roles: dict[str, set[PackedColour]] = field(default_factory=lambda: {role: set() for role in ROLES})
 
     def add(self, colour: PackedColour, role: str, opacity: float = 1.0) -> None:
         if opacity > 0:
-            self.opacity[colour] = min(opacity, self.opacity.get(colour, 1.0))
+            self.opacity[colour] = max(opacity, self.opacity.get(colour, 0.0))
             self.roles[role].add(colour)
 
     @classmethod
@@ -39,5 +39,8 @@ class Paints:
 
     @property
     def thin(self) -> set[PackedColour]:
-        """The colours of text and lines."""
         return self.roles["text"] | self.roles["line"]
+
+    @property
+    def areas(self) -> set[PackedColour]:
+        return self.roles["fill"] | self.roles["overprint"]

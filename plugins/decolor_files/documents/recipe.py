@@ -1,18 +1,18 @@
 """What the user asked for: the method, and how the gray document is stored."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from decolor_core import DEFAULT_METHOD, METHODS, GrayMap, fit
-from decolor_core.host import PageMap, is_fixed
+from decolor_core.host import FIT_SIDE, Page, PageMap, fit_pages, is_fixed
 
 from ..picture import Pixels
 from ..problem import Problem
 
-FIT_SIDE = 900  # pixels along the longer side of a page that is rendered for a fit
+__all__ = ["FIT_SIDE", "Recipe"]
 
 _BLACK = np.zeros((1, 1, 3), np.uint8)
 
@@ -37,12 +37,17 @@ class Recipe:
                 f"each colour to stay vector; use one of {allowed}"
             )
 
-    def fit(self, pages: Iterable[Pixels]) -> PageMap:
-        """Fit to rendered pages. With a given map none is read, so pass a generator."""
-        earlier: dict[str, Any] = {} if self.like is None else {"like": self.like}
-        return PageMap(self.gray_map or fit(pages, self.method, **earlier, **self.parameters))
+    def one_map(self, pages: Iterable[Pixels]) -> PageMap | None:
+        """The document's map, if it is to have just one. `pages` are read only for a shared fit."""
+        if self.gray_map:
+            return PageMap(self.gray_map)
+        inherited = self.like.parameters if self.like and self.like.method == self.method else {}
+        if is_fixed(self.method, {**inherited, **self.parameters}):
+            pages = [_BLACK]
+        elif not self.shared:
+            return None
+        return PageMap(fit(pages, self.method, like=self.like, **self.parameters))
 
-    def fixed_map(self) -> PageMap | None:
-        """The map, if it is the same whatever is drawn, as that of luma is."""
-        is_known = self.gray_map is not None or is_fixed(self.method, self.parameters)
-        return self.fit([_BLACK]) if is_known else None
+    def page_maps(self, pages: Sequence[Page], render: Callable[[int, int], Pixels]) -> Iterator[PageMap]:
+        """The map of each page in turn, and a last one for colours that no page shows."""
+        return fit_pages(pages, render, self.method, self.parameters, self.like)

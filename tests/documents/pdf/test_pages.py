@@ -92,10 +92,48 @@ def test_colours_that_meet_late_stay_apart():
     assert [bar_levels(pages[number], 1)[0] for number in (0, 1, 3, 4)] == [red, green, red, green]
 
 
-def test_a_book_may_have_more_recurring_colours_than_one_scale_holds():
-    colours = [RED, GREEN, BLUE, PURPLE, OCHRE, "#00898f", "#d84080"]
-    for page in gray_pages(chart(*itertools.combinations(colours, 2))):
-        assert least_gap(bar_levels(page, 2)) >= 10
+def test_a_series_keeps_its_gray_through_a_long_document():
+    colours, chance = [RED, GREEN, BLUE, PURPLE, OCHRE, "#00898f", "#d84080"], np.random.default_rng(0)
+    charts = [chance.choice(colours, count, replace=False).tolist() for count in [2, 3, 4] * 8]
+    grays = {}
+    for series, page in zip(charts, gray_pages(chart(*charts)), strict=True):
+        levels = bar_levels(page, len(series))
+        assert levels == [grays.setdefault(*pair) for pair in zip(series, levels, strict=True)]
+        assert least_gap(levels) >= 6
+
+
+def test_a_series_keeps_its_gray_beside_a_picture_and_among_new_colours():
+    b = Builder()
+    image = b.image(picture().tobytes(), 24, 24, "/ColorSpace /DeviceRGB")
+    b.page(bars(["#ff7f0e", BLUE, GREEN]))
+    b.page(bars(["#ff7f0e", "#ffe000", RED]) + "120 0 0 25 0 95 cm /I Do", XObject={"I": image})
+    b.page(bars(["#ff7f0e", PURPLE, "#60d0f0"]))
+    levels = [bar_levels(page, 3) for page in gray_pages(b.save())]
+    assert len({orange for orange, *_ in levels}) == 1
+    assert min(map(least_gap, levels)) >= 6
+
+
+@pytest.mark.parametrize("ink", ["black", "white"])
+def test_text_keeps_its_contrast_on_a_fill_that_an_earlier_page_has_without_text(ink):
+    colours = ["#e04040", "#d04898", "#6868f0", "#208c20"]  # both inks have a contrast of over 3 on each
+    b = Builder()
+    b.page(bars(colours))
+    b.page(
+        bars(colours)
+        + fill(ink)
+        + "".join(f"BT /F 3 Tf {4 + 30 * n} 80 Td (a label) Tj ET " for n in range(4))
+    )
+    plain, labelled = (bar_levels(page, 4) for page in gray_pages(b.save()))
+    assert plain == labelled
+    assert min(pdfs.contrast(level, 255 * (ink == "white")) for level in labelled) >= 3
+
+
+def test_an_earlier_map_gives_its_grays():
+    earlier = fit(render(chart([RED, GREEN, BLUE, OCHRE]))[0])
+    expected = earlier.apply(render(chart([GREEN, RED]))[0])[60, [30, 90]]
+    levels = bar_levels(gray_pages(chart([GREEN, RED, PURPLE]), like=earlier)[0], 3)
+    assert levels[:2] == pytest.approx(expected, abs=1)
+    assert least_gap(levels) >= 6
 
 
 def test_a_shared_colour_bar_stays_the_legend_of_each_map():
@@ -117,8 +155,11 @@ def test_shared_is_one_fit_for_all_pages():
         assert bar_levels(gray, 2) == pytest.approx(gray_map.apply(colour)[60, [30, 90]], abs=1)
 
 
-def test_pages_without_new_colours_need_no_fit(renders):
-    convert(chart([RED, GREEN], ["black", "gray"], [RED, GREEN], [GREEN]))
+def test_pages_with_only_coloured_text_are_not_rendered(renders):
+    b = Builder()
+    for content in (bars([RED, GREEN]), bars(["black"]), f"{fill(BLUE)}BT /F 9 Tf 9 9 Td (A link) Tj ET"):
+        b.page(content)
+    convert(b.save())
     assert renders == [0]
 
 

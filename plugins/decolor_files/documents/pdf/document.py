@@ -7,7 +7,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from itertools import chain
+from itertools import repeat
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,13 +20,12 @@ from ...picture import Pixels
 from ...problem import Problem, Remark
 from ..document import CHECK_SIDE, STILL_IN_COLOUR, Document, Limits, Progress, has_colour
 from ..recipe import FIT_SIDE, Recipe
-from . import blending
+from . import blending, sharing
 from .file.claims import strip_metadata, withdraw_claims
 from .file.limits import check_streams
 from .file.opening import cause_of_damage, open_pdf
 from .file.saving import StreamStore
 from .objects import entry
-from .paging import plan
 from .parts.part import DamagedPart, Inventory, Part
 from .pdfium import PdfiumError, Renderer
 from .traversal import Traversal
@@ -69,7 +68,14 @@ class PdfDocument(Document):
         return map(self._to_fit, range(self.page_count))
 
     def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
-        report = progress or (lambda fraction: None)
+        done = 0.0
+
+        def report(fraction: float) -> None:
+            nonlocal done
+            done = max(done, fraction)
+            if progress:
+                progress(done)
+
         pages = []
         for page in range(self.page_count):
             report(_TRAVERSED * page / self.page_count)
@@ -79,16 +85,16 @@ class PdfDocument(Document):
         with closing(StreamStore(self._pdf, recipe.quality)) as store:
             masks, unseen = self._traversal.masks(), self._traversal.unseen()
             masks.add(self._traversal.masks())  # those that only the unseen use
-            steps = chain([(None, list(masks.parts), _MASK_GRAYS)], plan(pages, unseen, recipe, self._to_fit))
-            done: set[Part] = set()
-            for count, (number, parts, page_map) in enumerate(steps):
-                for part in parts:
-                    if part not in done:
-                        done.add(part)
+            for part in masks.parts:
+                self._rewrite(part, _MASK_GRAYS, store)
+            assigned = sharing.assign([*pages, unseen])
+            for number, page_map in enumerate(self._page_maps(recipe, pages, assigned[:-1], report)):
+                for part in assigned[number]:
+                    if part not in masks.parts:
                         self._rewrite(part, page_map, store)
-                if number is not None and pages[number].blending:
+                if number < self.page_count and pages[number].blending:
                     self._check_blending(number, page_map, store)
-                report(_TRAVERSED + (_REWRITTEN - _TRAVERSED) * count / (self.page_count + 1))
+                report(_TRAVERSED + (_REWRITTEN - _TRAVERSED) * number / self.page_count)
             self._renderer.close()
             self._traversal.drop_spaces()
             claims = withdraw_claims(self._pdf)
@@ -106,8 +112,21 @@ class PdfDocument(Document):
     def close(self) -> None:
         self._opened.close()
 
-    def _to_fit(self, page: int) -> Pixels:
-        picture, inventory = self.render(page), self._inventory(page)
+    def _page_maps(
+        self, recipe: Recipe, pages: list[Inventory], assigned: list[list[Part]], report: Progress
+    ) -> Iterator[PageMap]:
+        def render(page: int, side: int = FIT_SIDE) -> Pixels:
+            report(_TRAVERSED)  # a chance to cancel
+            return self._to_fit(page, side)
+
+        coloured = [number for number, page in enumerate(pages) if page.has_colour]
+        if page_map := recipe.one_map(map(render, coloured or [0])):
+            return repeat(page_map, len(pages) + 1)
+        return recipe.page_maps(sharing.describe(pages, assigned), render)
+
+    def _to_fit(self, page: int, side: int = FIT_SIDE) -> Pixels:
+        """The page with its flat colours as the file means them."""
+        picture, inventory = self.render(page, side), self._inventory(page)
         paints = Paints.union(part.paints for part in inventory.parts).colours
         rendered_as = self._traversal.spaces.rendered_as()
         meant = {rendered_as[colour]: colour for colour in sorted(paints) if colour in rendered_as}

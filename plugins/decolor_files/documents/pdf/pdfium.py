@@ -49,7 +49,8 @@ class Renderer:
                     rev_byteorder=True,
                     force_bitmap_format=pypdfium2.raw.FPDFBitmap_BGRA,
                 )
-                return np.array(bitmap.to_numpy()[..., :3])
+                pixels = bitmap.to_numpy()
+                return np.stack([pixels[..., channel] for channel in range(3)], axis=2)  # the fastest copy
 
     def close(self) -> None:
         with _LOCK:

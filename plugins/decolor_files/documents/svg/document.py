@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import BinaryIO
 
 import numpy as np
 
-from decolor_core.host import with_opaque_paints
+from decolor_core.host import Page, with_opaque_paints
 
 from ...picture import Pixels
 from ...raster.writing import Encoding
 from ..document import CHECK_SIDE, STILL_IN_COLOUR, Document, Limits, Progress, has_colour
 from ..recipe import FIT_SIDE, Recipe
+from .paints import shown_paints
 from .parsing.cascade import Drawing
 from .rendering import CannotRender, render
 from .rewriting.rewriter import Rewriter
@@ -35,21 +37,22 @@ class SvgDocument(Document):
         return render(self._drawing, side)
 
     def pages(self) -> Iterator[Pixels]:
+        yield self._to_fit
+
+    @cached_property
+    def _to_fit(self) -> Pixels:
         paints = np.rint(np.reshape(self._drawing.paints, (-1, 3)) * 255).astype(np.uint8)
-        try:
-            page = self.render(0)
-        except CannotRender:  # a sheet of icons has no size, and shows nothing by itself
-            page = None
-        yield (
-            with_opaque_paints(page, paints)
-            if page is not None and np.ptp(page, axis=2).any()
-            else _swatches(paints)
-        )
+        with suppress(CannotRender):  # a sheet of icons has no size, and shows nothing by itself
+            if has_colour(page := self.render(0)):
+                return with_opaque_paints(page, paints)
+        return _swatches(paints)
 
     def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
         advance = progress or (lambda _: None)
         encoding = Encoding(recipe.quality, strip=recipe.strip)
-        page_map = recipe.fixed_map() or recipe.fit(self.pages())
+        if not (page_map := recipe.one_map(self.pages())):
+            page = Page(shown_paints(self._drawing, self._to_fit), needs_fit=True)
+            page_map = next(recipe.page_maps([page], lambda number, side: self._to_fit))
         rewriter = Rewriter(self._drawing, page_map, encoding, self._notes)
         data = rewriter.run(lambda done: advance(_FIT_SHARE + (1 - _FIT_SHARE) * done))
         # The result itself is looked at, so that no fault of ours or of a library passes for success.

@@ -46,6 +46,7 @@ class Interpreter:
     ) -> None:
         self._spaces, self._limits, self._scope = spaces, limits, scope
         self._find = cache(lambda category, name: scope.find(category, name))
+        self._kind = cache(lambda name: _kind_of(scope.find("/XObject", name)))
         self._named_space = cache(lambda name: self._space(parse_name(name)))
         self._devices = {count: spaces.device(count, scope.resources) for count in spaces.devices}
         if inherited:
@@ -195,14 +196,13 @@ class Interpreter:
         key = name, state.fill.space, state.stroke.space, state.context()
         use = self.xobjects.get(key) or self.xobjects.setdefault(key, Use(name, state))
         use.places.append((self._content, self._lexer.start, self._lexer.end))
-        for side in (FILL, STROKE):  # a form or a stencil may paint with the current colours
-            self._note_paint(side, "fill")
-        if state.transfer or state.fill_overprints:
-            xobject = self._find("/XObject", name)
-            if entry(xobject, "/ImageMask") is True:
-                self.paint_path((FILL,))
-            elif entry(xobject, "/Subtype") == Name.Image:
-                self._enclose_continuous_tone(xobject)
+        if (kind := self._kind(name)) == "stencil":
+            self.paint_path((FILL,))
+        elif kind == "image":
+            self._enclose_continuous_tone(self._find("/XObject", name))
+        else:  # a form may paint with the current colours
+            self._note_paint(FILL, "fill")
+            self._note_paint(STROKE, "line")
 
     def inline_image(self) -> None:
         lexer = self._lexer
@@ -244,6 +244,12 @@ class Interpreter:
     def restore(self) -> None:
         if self._saved:
             self._state = self._saved.pop()
+
+
+def _kind_of(xobject: Any) -> str:
+    if entry(xobject, "/Subtype") != Name.Image:
+        return "form"
+    return "stencil" if entry(xobject, "/ImageMask") is True else "image"
 
 
 def _values(count: int, operands: list[bytes]) -> tuple[float, ...] | None:
