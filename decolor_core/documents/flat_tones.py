@@ -17,7 +17,7 @@ Tones = dict[Colour, float]
 MOST_SERIES = 12  # more flat colours than this are a scale or an illustration
 _DISTINCT, _VIVID = 20, 40  # ΔE: colours that must not merge, and a colour that stands out from its paper
 _MERGED, _FAINT = 6.0, 14.5  # L*: between two series, and between a thin one and its paper
-_LEGIBLE = 3.0  # WCAG's contrast ratio
+_LEGIBLE = 3.1  # WCAG's contrast ratio of 3, and some for rounding
 _TINT_GAP = 14.0  # L* between translucent series, times their opacity
 _FROM_PAPER = 25.0  # L*, for a translucent series to show at all
 
@@ -96,7 +96,7 @@ def _faults(palette: Palette, tones: Tones) -> list[tuple[Colour, ...]]:
 def _is_lost(one: float, other: float, one_now: float, other_now: float) -> bool:
     """Whether text has less contrast than it needs, and clearly less than it had."""
     was, now = _contrast(one, other), _contrast(one_now, other_now)
-    return now < (_LEGIBLE + 0.05 if was > _LEGIBLE + 0.05 else 0.9 * was)
+    return now < min(_LEGIBLE, was if was > 3 else 0.9 * was)
 
 
 def _contrast(one: float, other: float) -> float:

@@ -1,6 +1,7 @@
 """Which parts each page draws."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -194,9 +195,9 @@ class Traversal:
             return state.context(), spaces if form.objgen in self._inheriting else None
 
         variants = self._variants.setdefault(form.objgen, [(use.state, form)])
-        own = next((copy for state, copy in variants if context(state) == context(use.state)), None)
+        own = next((each for state, each in variants if context(state) == context(use.state)), None)
         if own is None and len(variants) < _MOST_VARIANTS:
-            own = self._pdf.make_indirect(form.copy())
+            own = self._pdf.make_indirect(copy(form))
             variants.append((use.state, own))
         if own is None or own.objgen == form.objgen:
             return name
@@ -253,7 +254,7 @@ class Traversal:
         if item.objgen not in self._visible or not self._visible[item.objgen].has_colour:
             return item
         if item.objgen not in self._copies:
-            self._copies[item.objgen] = self._pdf.make_indirect(item.copy())
+            self._copies[item.objgen] = self._pdf.make_indirect(copy(item))
         return self._copies[item.objgen]
 
     def _xobject(self, item: Any, resources: Any, inventory: Inventory, *state: GraphicsState) -> None:

@@ -4,6 +4,7 @@ import io
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -245,7 +246,7 @@ class ImageObject(Part):
         if change.data is not None:
             store.put(stream, change.data, change.entries["/Filter"], change.entries["/DecodeParms"])
             if isinstance(mask := stream.get("/SMask"), Stream) and "/Matte" in mask:
-                stream.SMask = mask.copy()  # another picture may have the same mask
+                stream.SMask = copy(mask)  # another picture may have the same mask
                 del stream.SMask["/Matte"]
         for key, pixels in change.masks.items():
             stream[key] = _mask(pixels, store)
