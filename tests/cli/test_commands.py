@@ -119,7 +119,7 @@ def test_every_method_and_parameter_reaches_the_core(name):
         ("convert a.png --pins #f00=40,#777=20", "--pins: pin '#777=20' is on a gray"),
         ("convert a.png --pins #f00=20,#fe0000=80", "--pins #ff0000=20 and #fe0000=80 cannot both hold"),
         ("fit a.png -o m.json -m retinex", "retinex looks at neighbouring pixels"),
-        ("fit a.png -o m.png", "must end in .json or .cube"),
+        ("fit a.png -o m.png", "must end in .json, .cube or .icc"),
     ],
 )
 def test_mistaken_usage(words, complaint):
