@@ -270,6 +270,7 @@ def test_sheets_of_odd_shapes(shape):
     assert max(load("sheet.jpg").shape) < 6000
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_run():
     manual = (CHECKOUT / "docs/command.md").read_text()
     for name in ("photo.jpg", "logo.png", "chart.png", "figures/1.png", "figures/old/2.tif", "scans/1.jpg"):

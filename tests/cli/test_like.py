@@ -24,6 +24,7 @@ def pictures(in_an_empty_folder):
     save("second.png", SECOND / 255)
 
 
+@pytest.mark.slow
 def test_only_the_typed_parameters_overrule_the_earlier_map():
     decolor("fit", "first.png", "-o", "a.json", "--blues", -20, "--strength", 0.7)
     decolor("convert", "second.png", "--like", "a.json", "--reds", 10)

@@ -85,6 +85,7 @@ def test_a_locked_document_fails_only_if_it_is_named_or_has_no_pictures_beside_i
 
 
 @on_posix
+@pytest.mark.slow
 def test_names_pipes_and_in_place():
     for name in (write_pdf("a.pdf", [GREEN]), write_svg("a.svg")):
         Path(piped := "piped" + name).write_bytes(
@@ -120,6 +121,7 @@ def test_flags_for_pictures_refuse_a_named_document_and_pass_over_a_found_one(wo
     assert len(files("out")) == 1
 
 
+@pytest.mark.slow
 def test_one_map_for_a_batch_stored_or_shared():
     write_pdf("in/a.pdf", [GREEN, BLUE])
     write_svg("in/b.svg", BLUE)
@@ -134,6 +136,7 @@ def test_one_map_for_a_batch_stored_or_shared():
     assert halves("in/a-gray.pdf", 0)[0] == halves("in/a-gray.pdf", 1)[0]
 
 
+@pytest.mark.slow
 def test_password_and_page_limit():
     write_pdf("a.pdf", [GREEN, BLUE], encryption=pikepdf.Encryption(user="sésame", owner="other"))
     for words, flag in (([], "--password"), (["--password", "sésame", "--max-frames", 1], "--max-frames")):
@@ -156,6 +159,7 @@ def test_a_full_disk_leaves_the_documents_as_they_were():
     assert [Path(name).read_bytes() for name in files()] == before
 
 
+@pytest.mark.slow
 def test_score_takes_a_page():
     write_pdf("a.pdf", [GREEN, "black"])
     decolor("convert", "a.pdf", "-m", "luminance")
@@ -170,6 +174,7 @@ def test_score_takes_a_page():
     ]
 
 
+@pytest.mark.slow
 def test_compare_takes_a_page():
     write_pdf("a.pdf", [GREEN, BLUE])
     assert decolor("compare", "a.pdf", "--page", 2).notes == []

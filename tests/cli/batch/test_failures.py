@@ -61,6 +61,7 @@ def test_truncated_files_of_every_format():
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_scrambled_files_give_a_picture_or_one_line():
     chance = random.Random(0)
     Path("in").mkdir()
