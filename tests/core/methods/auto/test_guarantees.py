@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from decolor_core import DEFAULT_METHOD, GrayMap, decolorize, fit
 from decolor_core.color import lab_to_rgb, linear_to_srgb, srgb_to_linear
 from decolor_core.maps.lattice import SIDE, Lattice, node_colours
-from decolor_core.methods.auto import limits, solver
+from decolor_core.methods.auto import limits
+from decolor_core.methods.auto.photograph import solver
 from support.pictures import as_dtype, fills, grays_of, lightness, scenery
 
 colours = st.tuples(*[st.integers(0, 255)] * 3)

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from decolor_core import decolorize, fit
 from decolor_core.color import rgb_to_lab
-from decolor_core.methods.auto import samples
+from decolor_core.methods.auto.photograph import pairs as samples
 from support.figures import as_jpeg
 from support.pictures import grays_of, image_set, lightness, yardstick
 from support.promises import CHANGES, movements, real_pictures, scorer, short_of
