@@ -16,7 +16,7 @@ from . import limits
 from .fitting import Fit
 from .graphic.blends import palette_points
 from .graphic.fills import TOLERANCE
-from .graphic.palette import Palette, nearest
+from .graphic.palette import nearest
 from .graphic.spacing import make_way
 from .interpolation import EXACT, Points, bend
 
@@ -31,7 +31,7 @@ def steered(fitted: Fit, settings: Mapping[str, Any]) -> Array:
     if any(amounts := [settings[name] for name in SWATCHES]):
         offsets = limits.like(offsets)(_lightened(offsets, product(_node_shares(), np.array(amounts))))
     wanted = pins.parse(settings["pins"])
-    return _pinned(offsets, fitted.palette, wanted) if wanted else offsets
+    return _pinned(offsets, fitted, wanted) if wanted else offsets
 
 
 def unsteered(offsets: Array, settings: Mapping[str, Any]) -> Array:
@@ -66,14 +66,14 @@ def _lightened(offsets: Array, shifts: Array) -> Array:
     return offsets + np.where(shifts == 0, 0, 255 * (lightness_to_gray(lightness + eased) - gray))
 
 
-def _pinned(offsets: Array, palette: Palette, wanted: Mapping[pins.Colour, float]) -> Array:
+def _pinned(offsets: Array, fitted: Fit, wanted: Mapping[pins.Colour, float]) -> Array:
     """Offsets bent through the pins, which outrank the limits. A graphic's other colours make way."""
     colours, lightness = np.array(list(wanted)) / 255, np.array(list(wanted.values()))
     parts = [Points.at_tones(colours, lightness, EXACT / 10)]
-    if palette:
-        before = dict(zip(palette, tones_of(offsets, np.array(list(palette)) / 255).tolist(), strict=True))
-        pinned = {same: tone for colour, tone in wanted.items() if (same := nearest(colour, palette))}
-        points = palette_points(palette, make_way(palette, before, pinned))
+    if placed := fitted.placed:
+        before = dict(zip(placed, tones_of(offsets, np.array(placed) / 255).tolist(), strict=True))
+        pinned = {same: tone for colour, tone in wanted.items() if (same := nearest(colour, placed))}
+        points = palette_points(fitted.roles.palette, make_way(fitted.roles, before, pinned))
         is_other = np.abs(points.colours[:, None] - colours).max(axis=2).min(axis=1) > TOLERANCE / 255
         parts.append(Points(*(column[is_other] for column in points)))
     offsets = bend(offsets, Points.joined(parts), outranks_limits=True)

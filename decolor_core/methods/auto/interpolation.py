@@ -15,10 +15,11 @@ from . import limits
 # An offset is chroma times a function of, mainly, hue and saturation. So it shrinks evenly toward black, and
 # a colour's blends with any gray follow it.
 HUE_WIDTH, SATURATION_WIDTH, VALUE_WIDTH = 0.6, 0.5, 1.2  # in radians, and with white at 1
-SATURATED = 0.7  # the saturation at which a bend has reached half of its full size
+SATURATED = 0.3  # the saturation at which a bend has reached half of its full size
 TYPICAL_BEND = 100.0  # levels
 EXACT, CLOSE = 0.3, 4.0  # levels by which a point may be missed
 SETTLED = 2.0  # levels
+OVERSHOOT = 1.15
 ROUNDS = 3  # of bending and restoring the limits
 
 Features: TypeAlias = "tuple[Array, Array]"
@@ -57,7 +58,12 @@ def bend(offsets: Array, points: Points, *, outranks_limits: bool = False) -> Ar
     solve = _ridge(at_points(kernel), centres, points.slack)
 
     def bent(values: Array, goals: Array) -> Array:
-        return values + product(kernel, product(solve, goals - at_points(values)).astype(np.float32))
+        misses = goals - at_points(values)
+        change = product(kernel, product(solve, misses).astype(np.float32))
+        # No colour moves much further than the points do: a pale one's bend would grow with saturation.
+        return values + np.clip(
+            change, OVERSHOOT * misses.min(initial=0) - SETTLED, OVERSHOOT * misses.max(initial=0) + SETTLED
+        )
 
     restore = limits.like(offsets)
     offsets = bent(offsets, points.offsets)

@@ -13,10 +13,8 @@ from ...maps.lattice import SIDE, STEP, corners, node_colours, node_luminance
 # Levels of offset for one level of one channel, and of all three. Luminance adds at most 1 to each.
 STEEPEST, STEEPEST_AT_ONCE = 1.95, 4.85
 REACH = 0.85  # the most of the way to black or white that a colour moves
-HIGHLIGHT_KEPT, HIGHLIGHTS = (
-    0.75,
-    55.0,
-)  # a highlight keeps this share of its way to white, for so many levels
+# A highlight keeps this share of its way to white, which fades out over about so many levels.
+HIGHLIGHT_KEPT, HIGHLIGHTS = 0.72, 40.0
 SHADING_LOST = 0.78  # the most of luminance's rise from black that offsets cancel, from node to node
 # Between nodes they may cancel this share, plus so many levels a cell at a corner: under 1 level in all.
 MOST_CANCELLED = 0.9

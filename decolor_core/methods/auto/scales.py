@@ -18,6 +18,7 @@ STEP, FEWEST_STEPS, SHORTEST = (
     90,
 )  # a chain of so many colours, so close, over so many levels, is a scale
 MOST_SERIES = 10  # that gray can tell apart
+ANCHORS = 32
 DETOUR = 1.2  # how much longer than their minimum spanning tree the path through ordered colours may be
 
 
@@ -34,6 +35,17 @@ def clear_of_gray(lab: Array, way: int) -> Array:
     room = lab[..., 0] if way < 0 else 100 - lab[..., 0]
     step = CLEARANCE * np.tanh(np.hypot(lab[..., 1], lab[..., 2]) / VIVID) * np.tanh(room / 35)
     return lab[..., 0] + way * step
+
+
+def anchors(histogram: Sample) -> Array:
+    """A few of a histogram's common colours that stand for all, by farthest-point sampling."""
+    colours = histogram.values[histogram.weights >= histogram.weights.sum() / 2000]
+    chosen: list[int] = []
+    apart = np.full(len(colours), np.inf)
+    while len(chosen) < ANCHORS and apart.max(initial=0) > ON_BAR:
+        chosen.append(int(apart.argmax()))
+        apart = np.minimum(apart, np.abs(colours - colours[chosen[-1]]).max(axis=1))
+    return colours[chosen]
 
 
 def on_a_scale(flat: Sample, shaded: Sample, bars: Sequence[Array]) -> Array:

@@ -22,7 +22,7 @@ def following_tones(palette: Palette, tones: Mapping[Colour, float], others: lis
     return gray_to_lightness(luminance_gray(*colours.T) + offsets / 255)
 
 
-def palette_points(palette: Palette, tones: Mapping[Colour, float]) -> Points:
+def palette_points(palette: Palette, tones: Mapping[Colour, float], *, blends: bool = True) -> Points:
     """A blend gets a gray in proportion between those of its two colours, so edges have no rims."""
     palette = {colour: palette[colour] for colour in tones}
     colours = np.array(list(palette), float).reshape(-1, 3) / 255
@@ -31,7 +31,7 @@ def palette_points(palette: Palette, tones: Mapping[Colour, float]) -> Points:
     own = Points.at_tones(colours, np.array(list(tones.values())), np.array(slack))
     moving = np.flatnonzero([is_coloured(colour) for colour in palette])
     parts = [Points(*(column[moving] for column in own))]
-    if not len(moving):
+    if not len(moving) or not blends:
         return parts[0]
     background, main = shares.argmax(), moving[np.argsort(-shares[moving], kind="stable")[:12]]
     from_background = colours - colours[background]

@@ -1,29 +1,17 @@
-"""A picture's palette: its fills and stroke colours, what lies on what, and all that is not drawn flat."""
+"""A picture's palette: its fills and stroke colours, and what lies on what."""
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
-from .... import sampling
 from ...._shared.lazy import Array, np
 from ....color import REC_601, gray_to_lightness, luminance_gray, planes, weigh
 from ....controls.pins import NEUTRAL, Colour
-from ....intake import CheckedImage
-from ....sampling import Sample
-from .. import scales
-from .colour_bars import ColourBar, find_colour_bars
 from .fills import COLOURED, TOLERANCE, Fills
-from .raster import Raster, has_flat_areas, histogram
 from .strokes import Stroke, find_strokes, match
 
 MOST_COLOURS = 32  # more could not be told apart anyway
-DRAWN = 0.55  # the share of its coloured pixels that a graphic has on or beside fills
-FILLED = 0.62  # the share of a graphic that fills cover, at the least
-PAGE = 0.2  # a picture with this share of one exact gray lies on a page
-SHADED_PIXELS = 12_000
 SPECK = 1 / 2000  # of the picture
 DARK_TEXT, LIGHT_TEXT = 42.0, 85.0  # L*; what lies between is an outline or a shape
 GRAY_SERIES = 0.35  # a gray stroke with fewer wide pixels is thin text, an axis or a grid
@@ -43,44 +31,6 @@ class Swatch:
 
 
 Palette = dict[Colour, Swatch]
-
-
-class Survey(NamedTuple):
-    palette: Palette
-    is_graphic: bool
-    shaded: Sample  # a histogram, in levels, of its gradients, scales and photographs
-    bars: list[ColourBar]
-
-
-def survey(picture: CheckedImage) -> Survey:
-    if not has_flat_areas(picture) or not len((fills := Fills.of(Raster.of(picture))).colours):
-        colours = sampling.bytes_at(picture, *sampling.positions(picture, SHADED_PIXELS))
-        return Survey({}, False, histogram(colours, 1), [])
-    raster = fills.raster
-    coloured = raster.chroma > COLOURED if raster.solid is None else (raster.chroma > COLOURED) & raster.solid
-    # The commonest fill is no evidence: products and birds are photographed on flat backgrounds too.
-    undrawn = coloured & ~fills.drawn
-    is_graphic = np.count_nonzero(undrawn) <= (1 - DRAWN) * np.count_nonzero(coloured & (fills.labels != 1))
-    is_graphic &= np.count_nonzero(fills.labels) >= FILLED * raster.size
-    palette, bars = _palette(fills, bool(is_graphic)), find_colour_bars(fills)
-    indices = np.flatnonzero(undrawn)
-    some = raster.colours_at(indices[:: 1 + len(indices) // SHADED_PIXELS])
-    shaded = histogram(some, len(indices) / raster.size)
-    names = list(filter(is_coloured, palette))
-    flat = Sample(np.reshape(names, (-1, 3)), np.array([palette[colour].share for colour in names]))
-    is_step = scales.on_a_scale(flat, shaded, [bar.colours for bar in bars])
-    shaded = Sample(
-        np.vstack([shaded.values, flat.values[is_step]]), np.append(shaded.weights, flat.weights[is_step])
-    )
-    for colour in itertools.compress(names, is_step):
-        del palette[colour]
-    if not is_graphic and sum(is_coloured(colour) for colour in palette) < 2:
-        palette = {
-            colour: swatch
-            for colour, swatch in palette.items()
-            if not is_coloured(colour) and swatch.share >= PAGE
-        }
-    return Survey(palette, bool(is_graphic), shaded, bars)
 
 
 def is_coloured(colour: Colour) -> bool:
@@ -114,7 +64,7 @@ def merged(first: Palette, second: Palette) -> Palette:
     return dict(sorted(palette.items(), key=lambda item: -item[1].share)[: MOST_COLOURS * 2])
 
 
-def _palette(fills: Fills, is_graphic: bool) -> Palette:
+def find_palette(fills: Fills, is_graphic: bool) -> Palette:
     """Beside a photograph, only what is of one exact colour counts as drawn."""
     names = [_name(colour) for colour in fills.colours]
     touching, text = fills.touching().tolist(), fills.text()
@@ -140,7 +90,7 @@ def _palette(fills: Fills, is_graphic: bool) -> Palette:
                 palette[known[index]], share=palette[known[index]].share + stroke.share
             )
         elif sum(not swatch.is_fill for swatch in palette.values()) < MOST_COLOURS:
-            is_solid = bool(stroke.wide >= GRAY_SERIES and np.abs(stroke.colour - under).max() > 3 * COLOURED)
+            is_solid = bool(stroke.wide >= GRAY_SERIES and np.ptp(stroke.colour - under) > 3 * COLOURED)
             palette[_name(stroke.colour)] = Swatch(
                 stroke.share, False, stroke.is_exact, is_solid, frozenset([under]), under
             )

@@ -39,7 +39,7 @@ def fit(pairs: Pairs, palette: Points, *, opposite: bool, guide: Array | None, i
         heights = basis.heights_for(colours, shifts[None])[0]
     else:
         some = sampled.thinned(THINNED)
-        heights = _start(some, basis, colours, is_figure)
+        heights = _start(some, basis, colours)
         heights = solver.descend(Penalties.joined([few, some]), heights, ROUGH_STEPS)
         heights = solver.descend(every, heights, STEPS)
         if not opposite:
@@ -48,13 +48,11 @@ def fit(pairs: Pairs, palette: Points, *, opposite: bool, guide: Array | None, i
     return basis.offsets(solver.descend(solver.with_signs_of(every, heights), heights, 2 * STEPS))
 
 
-def _start(penalties: Penalties, basis: Basis, colours: Array, is_figure: bool) -> Array:
-    """The best tilt of the colour wheel. In a figure warm colours always go lighter, as in its palette."""
+def _start(penalties: Penalties, basis: Basis, colours: Array) -> Array:
+    """The best tilt of the colour wheel."""
     turns = np.arange(HUES) * 2 * np.pi / HUES  # from orange
     tilts = np.zeros((HUES + 1, basis.size))
     tilts[1:, :2] = START / TILT * np.transpose([np.cos(turns + np.pi / 4), np.sin(turns + np.pi / 4)])
-    if is_figure:
-        return tilts[1]
     lifts = basis.heights_for(colours, np.outer([0, LIFT, -LIFT], np.ptp(colours, axis=1) > 0.1))
     starts = (tilts + lifts[:, None]).reshape(-1, basis.size)
     costs = solver.cost(penalties, starts) + np.tile(COOL * np.append(1, 1 - np.cos(turns)), len(lifts))

@@ -56,7 +56,7 @@ def scene_penalties(pairs: Pairs, basis: Basis, is_figure: bool) -> tuple[Penalt
     boldness = (need / USUAL_NEED) ** BOLDNESS
     smoothness = max(boldness, 1) ** SMOOTHNESS
     if is_figure:  # a reader takes any band in a figure for data
-        boldness = min(boldness, 1)
+        boldness = min(boldness, boldness**0.5)
     colours = np.vstack([pairs.lost.values, pairs.kept.values, pairs.anywhere.values])[::8].reshape(-1, 3)
     penalties = [
         *_borders(pairs.lost, pairs.kept, basis),

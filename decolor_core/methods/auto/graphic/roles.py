@@ -1,0 +1,106 @@
+"""What each colour of a palette is: the background, a gray, a series, a tint of one, or a mere artefact."""
+
+from __future__ import annotations
+
+import math
+
+from ...._shared.lazy import np
+from ....color import rgb_to_lab
+from ....controls.pins import Colour
+from .. import scales
+from .fills import TOLERANCE
+from .palette import SPECK, Palette, is_coloured
+from .raster import distance
+
+PAPER = ((16.0, 0.08), (28.0, 0.52))  # a background has less than that chroma, and at least that share
+DARK_PAPER = 45.0  # L*
+PANEL = 12.0  # a colour within this ΔE of the background is a panel
+FAINT_TINT = 0.26  # the opacity under which a tint of a series is a wash, such as a legend's box leaves
+STRAY = 0.015  # of all that is coloured: a smaller stroke whose colour is an estimate is an artefact
+FEW_SERIES = 7  # beyond so many, specks have to fit in between the others
+MOST_MINOR = 24
+DILUTION = 1.4  # JPEG takes about this much chroma from a thin line
+CLEAR_ORDER = 25.0  # L*; nobody doubts which of two colours so far apart is the lighter
+
+
+class Roles:
+    def __init__(self, palette: Palette) -> None:
+        self.palette = palette
+        self._levels = np.array(list(palette), float).reshape(-1, 3)
+        self._lab = dict(zip(palette, rgb_to_lab(self._levels / 255).tolist(), strict=True))
+        papers = [
+            colour
+            for colour, swatch in palette.items()
+            if any(self.chroma(colour) < chroma and swatch.share >= share for chroma, share in PAPER)
+        ]
+        self.background = max(papers, key=lambda colour: palette[colour].share, default=None)
+        # The way from the background: −1 toward black, 1 toward white, or 0 without one.
+        self.outward = 0 if self.background is None else 1 if self.own(self.background) < DARK_PAPER else -1
+        free = [colour for colour in palette if is_coloured(colour) and colour != self.background]
+        self._coloured_share = sum(palette[colour].share for colour in free)
+        self.fixed = [colour for colour in palette if colour not in free and self._is_sure(colour)]
+        free = sorted(filter(self._is_sure, free), key=lambda colour: -palette[colour].share)
+        washes = self._washes()
+        series = [c for c in free if c not in washes and palette[c].drawn_on not in set(free) - washes]
+        if len(series) > FEW_SERIES:
+            series = [colour for colour in series if palette[colour].share >= SPECK][: scales.MOST_SERIES]
+        self.series = series
+        self.minor = [c for c in free if c not in series and palette[c].share >= SPECK / 2][:MOST_MINOR]
+
+    def own(self, colour: Colour) -> float:
+        """Its L* in plain gray."""
+        return self._lab[colour][0]
+
+    def chroma(self, colour: Colour) -> float:
+        return math.hypot(*self._lab[colour][1:])
+
+    def difference(self, one: Colour, other: Colour) -> float:
+        return math.dist(self._lab[one], self._lab[other])
+
+    def touch(self, one: Colour, other: Colour) -> bool:
+        return other in self.palette[one].touches or one in self.palette[other].touches
+
+    def is_panel(self, colour: Colour) -> bool:
+        return self.background is not None and self.difference(colour, self.background) < PANEL
+
+    def is_labelled(self, colour: Colour) -> bool:
+        """Whether it has dark text on it."""
+        return any(text < self.own(colour) - CLEAR_ORDER for text in self.palette[colour].text)
+
+    def resting_tone(self, colour: Colour) -> float:
+        """Where a series goes if nothing is in its way: a little further from the background."""
+        tone = float(scales.clear_of_gray(np.array(self._lab[colour]), self.outward))
+        return (tone + self.own(colour)) / 2 if self.is_labelled(colour) else tone
+
+    def in_order(self, colours: list[Colour], *, opposite: bool) -> list[Colour]:
+        """By lightness, with warm colours counted lighter; an ordered ramp by lightness alone."""
+        lab = np.reshape([self._lab[colour] for colour in colours], (-1, 3))
+        keys = lab[:, 0]
+        if len(colours) < 4 or not scales.is_ordered(np.array(colours)):
+            swatches = (self.palette[colour] for colour in colours)
+            keys = keys + scales.warmth(lab) * [1 if s.is_exact or s.is_fill else DILUTION for s in swatches]
+            if opposite:  # mirrored about the lightness that like colours share
+                alike = np.abs(lab[:, :1] - lab[:, 0]) < 2
+                keys = 2 * (alike * lab[:, 0]).sum(axis=1) / alike.sum(axis=1) - keys
+        return [colours[index] for index in np.argsort(keys, kind="stable")]
+
+    def _is_sure(self, colour: Colour) -> bool:
+        """Whether a colour is more than what resizing, JPEG or anti-aliasing leave at edges."""
+        swatch = self.palette[colour]
+        if is_coloured(colour) and (swatch.is_solid or (swatch.is_exact and swatch.is_fill)):
+            return swatch.share >= SPECK / 10
+        is_estimate = is_coloured(colour) and not swatch.is_fill and not swatch.is_exact
+        return swatch.share >= max(SPECK / 2, STRAY * self._coloured_share * is_estimate)
+
+    def _washes(self) -> set[Colour]:
+        """Panels, and faint tints of a commoner colour over the background."""
+        if self.background is None:
+            return set()
+        from_paper = self._levels - self.background
+        opacity = (from_paper[:, None] * from_paper).sum(axis=2) / np.square(from_paper).sum(axis=1).clip(1)
+        shares = np.array([swatch.share * self._is_sure(colour) for colour, swatch in self.palette.items()])
+        is_tint = (opacity > 0) & (opacity < FAINT_TINT) & (shares[:, None] < shares / 2)
+        is_tint &= np.ptp(self._levels, axis=1) > 3 * TOLERANCE
+        is_tint &= distance(from_paper[:, None], opacity[..., None] * from_paper) <= TOLERANCE
+        found = zip(self.palette, is_tint.any(axis=1), strict=True)
+        return {colour for colour, is_wash in found if is_wash or self.is_panel(colour)}
