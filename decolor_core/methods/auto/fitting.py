@@ -10,7 +10,7 @@ from ..._shared.lazy import Array, np
 from ...color import rgb_to_lab
 from ...controls.pins import Colour
 from ...intake import CheckedImage
-from ...maps.lattice import SIDE, tones_of
+from ...maps.lattice import SIDE, interpolate, tones_of
 from ...maps.memory import Memory
 from ...sampling import Pool, Sample
 from . import continuity, limits, photograph, scales
@@ -130,13 +130,21 @@ class Analysis:
         """Offsets for what is shaded, around the colours that have their tones."""
         held = {colour: tone for colour, tone in tones.items() if is_coloured(colour)}
         points = Points.at_tones(np.reshape(list(held), (-1, 3)) / 255, np.array(list(held.values())), EXACT)
-        guide = like.lattice.levels if like else None
+        pairs, start = self._pairs.joined(), None
+        if like:
+            colours = photograph.colours_seen(pairs).values[::8]
+            start = Points.at_offsets(colours, interpolate(like.lattice.levels, colours.T), CLOSE)
+        elif self._is_crowded:
+            start = palette_points(
+                self._palette, spacing.series_tones(self.roles, tones, [], opposite=False), blends=False
+            )
         offsets = photograph.fit(
-            self._pairs.joined(), points, opposite=opposite, guide=guide, is_figure=self._is_figure
+            pairs, points, start, keep_signs=like is not None, opposite=opposite, is_figure=self._is_figure
         )
-        if like is None or guide is None:
+        if like is None:
             return limits.enforce(offsets)
-        return limits.like(guide)(guide + (offsets - guide) * continuity.novelty(like))
+        earlier = like.lattice.levels
+        return limits.like(earlier)(earlier + (offsets - earlier) * continuity.novelty(like))
 
     def _scale_points(self, like: Memory | None, rainbow: ColourBar | None, opposite: bool) -> list[Points]:
         """A sequential scale keeps its order of lightness, and a rainbow becomes one even ramp."""

@@ -13,9 +13,10 @@ from .loss import scene_penalties
 from .pairs import PairPool, Pairs
 from .penalties import FIRM, Penalties, Tones
 
-__all__ = ["PairPool", "fit"]
+__all__ = ["PairPool", "colours_seen", "fit"]
 
-PALETTE = (3000.0, FIRM)  # outweighs every other term, so that the photograph makes way for a chart beside it
+MOST_HELD = 12  # get a patch of their own
+HELD = (3000.0, FIRM)  # outweighs every other term, so that the photograph makes way for a chart beside it
 STEPS = 7  # of the solver; more move the gray by under a level
 ROUGH_STEPS, THINNED = 5, 3  # before those, on one pair in so many
 
@@ -26,20 +27,25 @@ COOL = 60.0  # the cost of darkening warm colours, which parts starts that would
 BLENDED = 0.013  # starts whose costs differ by about this share are blended, so that a near tie makes no jump
 
 
-def fit(pairs: Pairs, palette: Points, *, opposite: bool, guide: Array | None, is_figure: bool) -> Array:
-    """Offsets in levels at the nodes, before the limits. Earlier offsets as `guide` keep their signs."""
-    seen = _colours_seen(pairs)
-    basis = Basis(palette.colours[:12], seen)
+def fit(
+    pairs: Pairs, held: Points, start: Points | None, *, keep_signs: bool, opposite: bool, is_figure: bool
+) -> Array:
+    """Offsets in levels at the nodes, before the limits.
+
+    The `held` colours keep their offsets. The solver sets out from `start`, or else from the best tilt.
+    """
+    seen = colours_seen(pairs)
+    basis = Basis(held.colours[:MOST_HELD], seen)
     sampled, few = scene_penalties(pairs, basis, is_figure)
-    tones = _lightness(palette.colours, palette.offsets)
-    few = Penalties.joined([few, Tones.of(palette.colours, basis).within(tones, tones, PALETTE, 1)]).thinned()
-    every, colours = Penalties.joined([few, sampled.thinned()]), seen.values[::8]
-    if guide is not None:
-        shifts = _lightness(colours, interpolate(guide, colours.T)) - _lightness(colours, 0)
-        heights = basis.heights_for(colours, shifts[None])[0]
+    tones = _lightness(held.colours, held.offsets)
+    few = Penalties.joined([few, Tones.of(held.colours, basis).within(tones, tones, HELD, 1)]).thinned()
+    some, every = sampled.thinned(THINNED), Penalties.joined([few, sampled.thinned()])
+    if start is None:
+        heights = _best_tilt(some, basis, seen.values[::8])
     else:
-        some = sampled.thinned(THINNED)
-        heights = _start(some, basis, colours)
+        shifts = _lightness(start.colours, start.offsets) - _lightness(start.colours, 0)
+        heights = basis.heights_for(start.colours, shifts[None])[0]
+    if not keep_signs:
         heights = solver.descend(Penalties.joined([few, some]), heights, ROUGH_STEPS)
         heights = solver.descend(every, heights, STEPS)
         if not opposite:
@@ -48,8 +54,7 @@ def fit(pairs: Pairs, palette: Points, *, opposite: bool, guide: Array | None, i
     return basis.offsets(solver.descend(solver.with_signs_of(every, heights), heights, 2 * STEPS))
 
 
-def _start(penalties: Penalties, basis: Basis, colours: Array) -> Array:
-    """The best tilt of the colour wheel."""
+def _best_tilt(penalties: Penalties, basis: Basis, colours: Array) -> Array:
     turns = np.arange(HUES) * 2 * np.pi / HUES  # from orange
     tilts = np.zeros((HUES + 1, basis.size))
     tilts[1:, :2] = START / TILT * np.transpose([np.cos(turns + np.pi / 4), np.sin(turns + np.pi / 4)])
@@ -60,7 +65,7 @@ def _start(penalties: Penalties, basis: Basis, colours: Array) -> Array:
     return odds @ starts / odds.sum()
 
 
-def _colours_seen(pairs: Pairs) -> Sample:
+def colours_seen(pairs: Pairs) -> Sample:
     kinds = pairs.lost, pairs.kept, pairs.anywhere
     colours = [sample.values[:, 0] for sample in kinds] + [pairs.lost.values[:, 1]]
     return Sample(np.vstack(colours), np.concatenate([sample.weights for sample in (*kinds, pairs.lost)]))
