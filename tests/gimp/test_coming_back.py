@@ -4,7 +4,18 @@ import numpy as np
 import pytest
 
 from decolor_core import decolorize, fit
-from gimp.pictures import add, assert_gray, canvas, colours, open_picture, pixels, retouch, stored
+from gimp.pictures import (
+    add,
+    assert_gray,
+    canvas,
+    chart,
+    colours,
+    earlier_map,
+    open_picture,
+    pixels,
+    retouch,
+    stored,
+)
 from support.editors import wait_for
 
 pytestmark = [pytest.mark.editor, pytest.mark.parametrize("screen", ["numpy hidden"], indirect=True)]
@@ -134,3 +145,21 @@ def test_one_undo_makes_an_indexed_image_indexed_again(user):
     user.press_in_image("ctrl+z")
     wait_for(lambda: user.gimp.execute(mode) == "indexed", "one undo", timeout=60)
     np.testing.assert_array_equal(stored(canvas(user.gimp)), before)
+
+
+def test_repeat_gives_the_next_page_the_grays_that_the_user_chose(user):
+    path = user.gimp.home.tmp / "cast.json"
+    path.write_text(earlier_map().to_json())
+    user.open_on(chart())
+    user.press("alt+g")
+    user.desktop.xdotool("sleep", 1, "key", "l")  # Grays > Load a gray map
+    user.answer("Return", str(path))
+    user.find(decolorize(chart(), like=earlier_map())[RIGHT], "the file's grays")
+    user.close_dialog()
+    page = chart()[::-1, ::-1].copy()
+    open_picture(user.gimp, page)
+    user.gimp.show("picture")
+    user.press_in_image("ctrl+f")
+    wait_for(lambda: not np.ptp(canvas(user.gimp)[..., :3], axis=2).any(), "Repeat", timeout=60)
+    user.wait_for_plug_in()
+    assert_gray(pixels(user.gimp.snapshot()["picture"]), page, decolorize(page, like=earlier_map()))

@@ -51,7 +51,7 @@ def test_the_whole_picture_of_a_mixed_document_and_undo(window):
     window.select(document, "Group 9")
     layers, before = state(document.rootNode()), canvas(document)
     dialog = window.open_dialog()
-    assert "pass-through" in dialog["note"].text()  # why its selected group is not on offer
+    assert "pass-through" in dialog["warning"].text()  # why its selected group is not on offer
     dialog.set_method("luminance")
     window.accept(dialog)
     assert_shows_gray_of(document, before)
