@@ -115,6 +115,10 @@ class Engine:
         """The map that converting `pixels` uses, or "" for a local method."""
         return str(self._ask("map", pixels, progress, **_conversion(method, parameters, like))[0]["map"])
 
+    def has_rainbow(self, pixels: Pixels, progress: Progress | None = None, like: str = "") -> bool:
+        """Whether `auto` finds a rainbow scale. With the preview's `like`, its analysis serves for this too."""
+        return bool(self._ask("rainbow", pixels, progress, **_conversion("auto", {}, like))[0]["found"])
+
     def checked_map(self, gray_map: str) -> str:
         """A map from a file or a preset, as the core writes it. Raises BridgeError if it is unusable."""
         return str(self._ask("check map", None, None, map=gray_map)[0]["map"])

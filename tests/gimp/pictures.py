@@ -28,6 +28,18 @@ def chart():
     return bars
 
 
+def rainbow_figure():
+    """A field in `jet`, with its colour bar."""
+    rows, columns = np.mgrid[-1:1:240j, -1:1:300j]
+    figure = np.ones((300, 400, 3))
+    for area, values in (
+        (np.s_[30:270, 20:320], 1 - np.hypot(rows, columns) / 2**0.5),
+        (np.s_[30:270, 350:366], (1 - rows[:, :16]) / 2),
+    ):
+        figure[area] = np.clip(1.5 - np.abs(4 * values[..., None] - (3, 2, 1)), 0, 1)
+    return stored(figure)
+
+
 @functools.cache
 def earlier_map():
     """One with default parameters, under which `chart` has other grays than a fresh fit gives it."""

@@ -7,7 +7,7 @@ import pytest
 
 from decolor_bridge.stored.presets import FILE_NAME
 from decolor_core import decolorize
-from gimp.pictures import add, chart, open_picture, photograph, shows_warning
+from gimp.pictures import add, chart, open_picture, photograph, rainbow_figure, shows_warning
 from support.editors import wait_for
 
 pytestmark = [pytest.mark.editor, pytest.mark.parametrize("screen", ["numpy hidden"], indirect=True)]
@@ -63,6 +63,17 @@ def test_grays_leave_the_row_to_the_colours(user):
     gray = decolorize(source)
     for column in (50, 200, 300):
         find_swatch(user, source[100, column], gray[100, column])
+
+
+@pytest.mark.parametrize(("draw", "is_offered"), [(photograph, False), (rainbow_figure, True)])
+def test_unfolding_is_offered_only_for_a_rainbow(user, draw, is_offered):
+    user.open_on(draw())
+    user.find(decolorize(draw())[RIGHT], "the preview")
+    x, y = user.find(np.full((12, 3), (255, 0, 255), np.uint8), "the colour of the Magentas slider")
+    user.click(x + 60, y + 36)  # the row below it
+    user.press("alt+n")
+    user.close_dialog()
+    assert user.settings_of("picture (gray)")["unfold"] != is_offered
 
 
 def test_a_diagonal_drag_on_the_colour_side_shows_and_keeps_its_sign(user):

@@ -69,7 +69,8 @@ def test_soft_proofing_shows_the_gray_and_leaves_the_colour(user):
     x, y = user.find(source[10, 20:380], "the canvas")
     area = (x, y + 5, x + 360, y + 280)
     colour = np.asarray(user.desktop.screenshot().crop(area))
-    user.press("alt+v", "c", "p")  # View > Color Management > Proof Colors
+    left, top, width, height = user.desktop.geometry(user.window)
+    user.click(left + width - 25, top + height - 17)  # Proof Colors, at the end of the status bar
 
     def error():
         return np.abs(
@@ -78,6 +79,5 @@ def test_soft_proofing_shows_the_gray_and_leaves_the_colour(user):
         )
 
     wait_for(lambda: error().max() <= 3, "the canvas to show the gray", 60)
-    print("GIMP", error().mean(), error().max())
     assert error().mean() < 0.5
     assert user.gimp.snapshot() == before

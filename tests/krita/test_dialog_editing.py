@@ -7,7 +7,7 @@ import pytest
 
 from decolor_bridge.stored.presets import FILE_NAME
 from decolor_core import decolorize
-from gimp.pictures import chart, photograph, shows_warning
+from gimp.pictures import chart, photograph, rainbow_figure, shows_warning
 
 from .documents import state
 
@@ -62,6 +62,17 @@ def test_grays_leave_the_row_to_the_colours(window):
     _, dialog = window.open_on(source)
     cells = dialog.until(lambda: dialog.all("_Cell"), "the row")
     assert {cell.objectName() for cell in cells} == {"#d62728", "#1f77b4", GREEN}
+
+
+def test_unfolding_is_offered_only_for_a_rainbow(window):
+    for source, is_offered in ((chart(), False), (rainbow_figure(), True)):
+        _, dialog = window.open_on(source)
+        dialog.until_it_shows(decolorize(source))
+        assert dialog["unfold"].isVisible() == is_offered
+        if is_offered:
+            dialog.one("QCheckBox", "unfold").click()
+            dialog.until_it_shows(decolorize(source, unfold=False))
+        window.cancel(dialog)
 
 
 def test_a_diagonal_drag_on_the_colour_side_shows_and_keeps_its_sign(window):

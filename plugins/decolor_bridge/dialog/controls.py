@@ -31,6 +31,7 @@ class Control:
     parameter: Parameter
     value: Any
     enabled: bool
+    visible: bool = True
 
     @property
     def swatch(self) -> str:

@@ -20,7 +20,7 @@ from decolor_bridge.stored import gray_maps
 from decolor_bridge.stored.files import write_atomically
 from decolor_bridge.stored.presets import Preset, Presets
 from decolor_bridge.stored.settings import Settings, all_parameters
-from decolor_core import DEFAULT_METHOD, METHODS, Method
+from decolor_core import DEFAULT_METHOD, METHODS, Method, Parameter
 from decolor_core.host import is_fixed
 
 __all__ = ["GROUPS", "HELP_PAGE", "THUMBNAIL_SIZE", "Control", "DialogModel"]
@@ -133,11 +133,14 @@ class DialogModel:
 
     def controls(self) -> list[Control]:
         values = self.settings.parameters()
-        return [
-            Control(p, values[p.name], p.only_when is None or values[p.only_when[0]] == p.only_when[1])
-            for p in self.method.parameters
-            if p.name != steering.PINS
-        ]
+
+        def control(parameter: Parameter) -> Control:
+            name, needs = parameter.name, parameter.only_when
+            # A value that is not the default stays in sight, so that it can be put back.
+            is_idle = name == steering.UNFOLD and values[name] and not self._scheduler.has_rainbow
+            return Control(parameter, values[name], not needs or values[needs[0]] == needs[1], not is_idle)
+
+        return [control(parameter) for parameter in self.method.parameters if parameter.name != steering.PINS]
 
     def set_group(self, name: str) -> None:
         """Go to the method last used in that group."""

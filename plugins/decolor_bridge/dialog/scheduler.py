@@ -47,6 +47,7 @@ class Scheduler:
         self.frame: Frame | None = None
         self.thumbnails: dict[str, Frame] = {}
         self.palette: list[Swatch] = []
+        self.has_rainbow = False
         self.status = wording.WORKING
         self.failed = False
         self._engine, self._notify, self._prepare = engine, notify, prepare
@@ -121,10 +122,11 @@ class Scheduler:
             self._prepare(request.method, request.parameters[request.method], self._stop_if_outdated)
 
     def _fetch_colours(self, request: PreviewRequest) -> None:
-        """Fetch what steering needs: the palette, and the colours that the pointer can be over."""
+        """Fetch what `auto`'s controls need: the colours under the pointer, any rainbow, and the palette."""
         view, stop = Scene(request.scene.area, request.scene.size), self._stop_if_closing
         if self._colours is None or self._colours[:2] != (request.pixels, view):
             self._colours = request.pixels, view, self._engine.colours(request.pixels, view, stop)
+        self.has_rainbow = self._engine.has_rainbow(request.pixels, stop, request.like)
         self.palette = self._engine.palette(*request.choice, request.scene.live, stop, request.like)
 
     def _draw_thumbnails(self, request: PreviewRequest) -> None:

@@ -52,6 +52,9 @@ class Maps:
         grays = self.of(options).apply(np.array([colours], np.float32) / np.float32(255))[0]
         return list(zip(colours, gray_to_lightness(np.clip(grays, 0, 1)).tolist(), strict=True))
 
+    def has_rainbow(self, options: FitOptions) -> bool:
+        return self._steering(options.like).has_rainbow
+
     def _make(self, options: FitOptions) -> Any:
         if options.live is None:
             return self._fit(options)

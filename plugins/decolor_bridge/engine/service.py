@@ -64,6 +64,8 @@ class Service:
             job.compare(self._job(arguments["result"], progress)[0], options, deliver)
         elif operation == "map":
             deliver({"map": job.maps.of(options).to_json() if options.is_global else ""}, b"")
+        elif operation == "rainbow":
+            deliver({"found": job.maps.has_rainbow(options)}, b"")
         elif operation == "palette":
             deliver({"palette": job.maps.palette(options)}, b"")
         else:

@@ -34,6 +34,7 @@ class Controls:
             name = control.parameter.name
             widget, show = self._rows[name]
             widget.set_sensitive(control.enabled)
+            widget.set_visible(control.visible)
             if self._values.get(name) != control.value:  # else a number that is being typed would be lost
                 self._values[name] = control.value
                 show(control.value)

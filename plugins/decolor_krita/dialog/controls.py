@@ -46,6 +46,7 @@ class ControlPanel(QtWidgets.QWidget):
         for control in self._model.controls():
             widget = self._rows[control.parameter.name]
             widget.setEnabled(control.enabled)
+            widget.setVisible(control.visible)
             widget.show_value(control.value)
 
     def _take(self, name: str, value: Any) -> None:

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from bridge.helpers import open_model, shown, wait_to_show
+from bridge.helpers import as_pixels, open_model, shown, wait_to_show
 from decolor_bridge import wording
 from decolor_bridge.dialog.steering import with_pin
 from decolor_bridge.stored.presets import BUILT_IN
 from decolor_core import decolorize
 from decolor_core.color import gray_to_lightness
 from decolor_core.controls import pins
-from gimp.pictures import chart, photograph
+from gimp.pictures import chart, photograph, rainbow_figure
 from support.editors import wait_for
 
 GREEN = "#2ca02c"
@@ -96,6 +96,20 @@ def test_a_drag_on_the_colour_side_shows_the_gray_until_it_ends(engine):
         assert model.captions[0] == ""
         model.release()
         wait_for(lambda: (shown(model.frame)[:, :190] == source[:, :190]).all(), "the split to return")
+
+
+def test_unfolding_is_offered_for_a_rainbow_or_while_it_is_off(engine):
+    def is_offered():
+        return next(control.visible for control in model.controls() if control.parameter.name == "unfold")
+
+    with open_model(engine, rainbow_figure()) as model:
+        wait_to_show(model, decolorize(rainbow_figure()))
+        assert is_offered()
+        model.show(as_pixels(chart()))
+        wait_to_show(model, decolorize(chart()))
+        assert not is_offered()
+        model.set_value("unfold", False)
+        assert is_offered()
 
 
 def test_a_pin_stops_where_it_can_no_longer_hold():
