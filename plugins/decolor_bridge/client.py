@@ -116,7 +116,7 @@ class Engine:
         return str(self._ask("map", pixels, progress, **_conversion(method, parameters, like))[0]["map"])
 
     def has_rainbow(self, pixels: Pixels, progress: Progress | None = None, like: str = "") -> bool:
-        """Whether `auto` finds a rainbow scale. With the preview's `like`, its analysis serves for this too."""
+        """Whether `auto` finds a rainbow scale. Pass the preview's `like`, to share its analysis."""
         return bool(self._ask("rainbow", pixels, progress, **_conversion("auto", {}, like))[0]["found"])
 
     def checked_map(self, gray_map: str) -> str:

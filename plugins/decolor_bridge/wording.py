@@ -37,6 +37,7 @@ SCOPE_CHOICES = (("layers", "Selected layers"), ("whole", "Whole picture"))
 WHOLE_NAME = "Whole picture (gray)"
 WHOLE_NOTE = "The visible layers together, on a new top layer."
 EACH_ALONE = "This method looks at neighbouring pixels, so it converts each layer alone."
+ADD_PATTERNS = "Add patterns, for print"
 PALETTE = "Colours and their grays"
 PALETTE_HELP = "The lightness of this colour's gray, from 0 to 100. Change it to pin it."
 PIN = "Keep this gray, and fit the other colours around it."

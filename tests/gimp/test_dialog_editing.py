@@ -7,7 +7,16 @@ import pytest
 
 from decolor_bridge.stored.presets import FILE_NAME
 from decolor_core import decolorize
-from gimp.pictures import add, chart, open_picture, photograph, rainbow_figure, shows_warning
+from gimp.pictures import (
+    add,
+    assert_gray,
+    chart,
+    open_picture,
+    photograph,
+    pixels,
+    rainbow_figure,
+    shows_warning,
+)
 from support.editors import wait_for
 
 pytestmark = [pytest.mark.editor, pytest.mark.parametrize("screen", ["numpy hidden"], indirect=True)]
@@ -65,15 +74,26 @@ def test_grays_leave_the_row_to_the_colours(user):
         find_swatch(user, source[100, column], gray[100, column])
 
 
-@pytest.mark.parametrize(("draw", "is_offered"), [(photograph, False), (rainbow_figure, True)])
-def test_unfolding_is_offered_only_for_a_rainbow(user, draw, is_offered):
-    user.open_on(draw())
-    user.find(decolorize(draw())[RIGHT], "the preview")
+def tick_below_the_sliders(user, source):
+    user.open_on(source)
+    user.find(decolorize(source)[RIGHT], "the preview")
     x, y = user.find(np.full((12, 3), (255, 0, 255), np.uint8), "the colour of the Magentas slider")
-    user.click(x + 60, y + 36)  # the row below it
-    user.press("alt+n")
+    user.click(x + 60, y + 36)
+
+
+def test_unfolding_is_offered_for_a_rainbow(user):
+    tick_below_the_sliders(user, rainbow_figure())
+    user.find(decolorize(rainbow_figure(), unfold=False)[RIGHT], "the scale as it is")
+    user.close_dialog("Escape")
+
+
+def test_with_no_rainbow_the_next_check_box_adds_patterns(user):
+    tick_below_the_sliders(user, chart())
+    user.press("Tab", "ctrl+a", "1", "2", "Return")  # the pitch
+    expected = decolorize(chart(), "patterns", pitch=12)
+    user.find(expected[RIGHT], "the patterns")
     user.close_dialog()
-    assert user.settings_of("picture (gray)")["unfold"] != is_offered
+    assert_gray(pixels(user.gimp.snapshot()["picture"]), chart(), expected)
 
 
 def test_a_diagonal_drag_on_the_colour_side_shows_and_keeps_its_sign(user):

@@ -58,11 +58,32 @@ def test_grays_pass_from_a_file_to_the_next_picture_and_to_a_preset(user):
     assert_gray(pixels(user.gimp.snapshot()["picture"]), SOURCE, kept)
 
 
+def test_a_result_keeps_its_grays_until_fit_again(user):
+    kept, path = decolorize(SOURCE, like=earlier_map()), user.gimp.home.tmp / "earlier.json"
+    path.write_text(earlier_map().to_json())
+    user.open_on(SOURCE)
+    choose(user, "l")
+    user.answer("Return", str(path))
+    user.press("alt+n")
+    user.close_dialog()
+    user.open_dialog()
+    user.find(kept[RIGHT], "the result's grays")
+    user.press("alt+t")
+    user.find(decolorize(SOURCE)[RIGHT], "Fit again")
+    user.close_dialog()
+    assert_gray(pixels(user.gimp.snapshot()["picture (gray)"]), SOURCE, decolorize(SOURCE))
+
+
 def test_soft_proofing_shows_the_gray_and_leaves_the_colour(user):
     source = stored(colours(300, 400))
     user.open_on(source)
     before = user.gimp.snapshot()
+    user.gimp.execute("image.set_simulation_profile(Gimp.ColorProfile.new_rgb_adobe())")
     choose(user, "u")
+    user.answer("Return")  # declines to replace the user's own profile
+    assert "Adobe" in user.gimp.execute("result = image.get_simulation_profile().get_label()")
+    choose(user, "u")
+    user.answer("alt+r")
     user.answer("Return")
     user.close_dialog("Escape")
     user.window = user.desktop.window("[0-9]x[0-9].*GIMP$")

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.editor
 RELEASED = (
     "method new-layer enhancement scale noise seed features levels saturation iterations amount radius"
     " standard preset red green blue normalize strength opposite"
-    " whole-image reds yellows greens cyans blues magentas pins floor"
+    " whole-image reds yellows greens cyans blues magentas pins floor fit-again unfold pitch"
 )
 
 

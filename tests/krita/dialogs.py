@@ -89,7 +89,9 @@ class Dialog:
     def set_method(self, name):
         (index,) = (index for index, group in enumerate(GROUPS) if METHODS[name] in group.methods)
         self["groups"].setCurrentIndex(index)
-        if len(GROUPS[index].methods) > 1:
+        if not GROUPS[index].has_thumbnails:
+            self.one("QCheckBox", "patterns").setChecked(name == "patterns")
+        else:
             self.remote.execute(
                 "result = strip.findChild(QtWidgets.QToolButton, name)",
                 strip=self.one("ThumbnailStrip"),

@@ -115,13 +115,13 @@ result = all(b.width() >= b.iconSize().width() for b in buttons) and result
         for method in group.methods:
             dialog.set_method(method.name)
             assert method.summary in [label.text() for label in dialog.all("QLabel")]
+            dialog.until_it_shows(decolorize(picture(240, 160), method.name))
             names = dialog.remote.execute(
-                "result = [child.objectName() for child in panel.children() if child.objectName()]",
+                "result = [c.objectName() for c in panel.children() if c.objectName() and c.isVisible()]",
                 panel=dialog.one("ControlPanel"),
             )
-            assert names == [parameter.name for parameter in method.parameters if parameter.name != "pins"]
-            dialog.until_it_shows(decolorize(picture(240, 160), method.name))
-        expected = {method.name for method in group.methods} - {DEFAULT_METHOD}
+            assert set(names) - {"patterns"} == {p.name for p in method.parameters} - {"pins", "unfold"}
+        expected = {method.name for method in group.methods if group.has_thumbnails}
         strip = dialog.one("ThumbnailStrip")
         dialog.until(lambda: set(dialog.remote.execute(drawn, strip=strip)) == expected, "thumbnails")  # noqa: B023
 

@@ -9,7 +9,7 @@ from decolor_bridge.stored.presets import FILE_NAME
 from decolor_core import decolorize
 from gimp.pictures import chart, photograph, rainbow_figure, shows_warning
 
-from .documents import state
+from .documents import read, state
 
 pytestmark = [pytest.mark.editor, pytest.mark.parametrize("running", ["numpy hidden"], indirect=True)]
 
@@ -73,6 +73,18 @@ def test_unfolding_is_offered_only_for_a_rainbow(window):
             dialog.one("QCheckBox", "unfold").click()
             dialog.until_it_shows(decolorize(source, unfold=False))
         window.cancel(dialog)
+
+
+def test_a_check_box_adds_patterns(window):
+    document, dialog = window.open_on(chart())
+    assert not dialog["pitch"].isVisible()
+    window.click(dialog.one("QCheckBox", "patterns"))
+    dialog.until(dialog["pitch"].isVisible, "the pitch")
+    dialog.one("QDoubleSpinBox", "pitch").setValue(12)
+    expected = decolorize(chart(), "patterns", pitch=12).astype(int)
+    dialog.until_it_shows(expected)
+    window.accept(dialog)
+    assert np.abs(read(document.topLevelNodes()[0], (0, 0, 400, 300))[..., 0] - expected).max() <= 1
 
 
 def test_a_diagonal_drag_on_the_colour_side_shows_and_keeps_its_sign(window):

@@ -75,6 +75,25 @@ def test_grays_pass_from_a_file_to_the_next_picture_and_to_a_preset(window):
     assert np.abs(read(document.topLevelNodes()[0], (0, 0, 400, 300))[..., 0] - kept.astype(int)).max() <= 1
 
 
+@pytest.mark.parametrize("running", ["numpy hidden"], indirect=True)
+def test_a_result_keeps_its_grays_until_fit_again(window):
+    path = window.remote.home.tmp / "earlier.json"
+    path.write_text(earlier_map().to_json())
+    document, dialog = window.open_on(SOURCE)
+    choose(window, dialog, wording.LOAD_MAP)
+    window.answer("QFileDialog", str(path))
+    dialog["new_layer"].click()
+    window.accept(dialog)
+    window.until_active(document, document.topLevelNodes()[1])
+    dialog = window.open_dialog()
+    dialog.until_it_shows(decolorize(SOURCE, like=earlier_map()))
+    assert dialog["kept"].text() == "Keeps the grays of this result."
+    dialog["fit_again"].click()
+    window.accept(dialog)
+    _, result = document.topLevelNodes()
+    assert np.abs(read(result, (0, 0, 400, 300))[..., 0] - decolorize(SOURCE).astype(int)).max() <= 1
+
+
 def test_soft_proofing_shows_the_gray_and_leaves_the_colour():
     with installed_home("krita") as home, Window.start(home, opengl=True) as window:
 

@@ -33,6 +33,11 @@ CANVAS_CENTRE = """
 point = canvas.mapToGlobal(canvas.rect().center())
 result = point.x() + 20, point.y() + 20
 """
+CLICKABLE = """
+result = widget.rect().center()
+if isinstance(widget, QtWidgets.QCheckBox):  # its box, since the room beside its text takes no clicks
+    result.setX(8)
+"""
 HISTORY_ROW = """
 main.findChild(QtWidgets.QDockWidget, "History").show()
 main.findChild(QtWidgets.QDockWidget, "History").raise_()
@@ -161,7 +166,7 @@ class Window(Studio):
         self.desktop.xdotool("key", keys)
 
     def click(self, widget):
-        point = widget.mapToGlobal(widget.rect().center())
+        point = widget.mapToGlobal(self.remote.execute(CLICKABLE, widget=widget))
         self.desktop.xdotool("mousemove", point.x(), point.y(), "click", 1)
 
     def click_menu(self, *path):

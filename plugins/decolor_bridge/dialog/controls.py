@@ -1,11 +1,19 @@
 """What the dialogs make their widgets from: the groups of methods, and a method's parameters."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from decolor_bridge import wording
+from decolor_bridge.dialog.steering import PINS, UNFOLD
 from decolor_core import DEFAULT_METHOD, METHODS, Method, Parameter
 
+AUTO, PATTERNS = METHODS[DEFAULT_METHOD], METHODS["patterns"]
+# The two share their controls, so a check box among those chooses between them.
+PATTERNS_SWITCH = Parameter(
+    name=PATTERNS.name, label=wording.ADD_PATTERNS, type=bool, default=False, help=PATTERNS.summary
+)
 PLAIN = ("luminance", "luma", "average", "lightness", "value", "minimum", "mixer")
 WARNING_COLOURS = ("#ffdf80", "#2b2100")  # background and text: the same in light and dark themes
 
@@ -15,13 +23,19 @@ class Group:
     name: str
     label: str
     methods: tuple[Method, ...]
+    has_thumbnails: bool = True
 
 
 GROUPS = (
-    Group("automatic", "Automatic", (METHODS[DEFAULT_METHOD],)),
-    Group("published", "Published", tuple(METHODS[n] for n in METHODS if n not in (DEFAULT_METHOD, *PLAIN))),
+    Group("automatic", "Automatic", (AUTO, PATTERNS), has_thumbnails=False),
+    Group(
+        "published",
+        "Published",
+        tuple(METHODS[n] for n in METHODS if n not in (AUTO.name, PATTERNS.name, *PLAIN)),
+    ),
     Group("plain", "Plain", tuple(METHODS[name] for name in PLAIN)),
 )
+THUMBNAILED = tuple(method for group in GROUPS if group.has_thumbnails for method in group.methods)
 
 
 @dataclass(frozen=True)
@@ -55,6 +69,23 @@ class Control:
         if self.parameter.type is not float:
             return 0
         return max(_decimals(self.step), _decimals(self.parameter.default))
+
+
+def controls_of(method: Method, given: Mapping[str, Any], has_rainbow: bool) -> list[Control]:
+    """Both automatic methods get the same list, so that switching keeps the widgets and the focus."""
+    parameters = method.parameters
+    if method in (AUTO, PATTERNS):
+        parameters = tuple(dict.fromkeys((*AUTO.parameters, PATTERNS_SWITCH, *PATTERNS.parameters)))
+    values = {p.name: given.get(p.name, p.default) for p in parameters} | {PATTERNS.name: method is PATTERNS}
+
+    def control(parameter: Parameter) -> Control:
+        name, needs = parameter.name, parameter.only_when
+        visible = parameter in (*method.parameters, PATTERNS_SWITCH)
+        if name == UNFOLD and values[name]:  # once off, it stays in sight so that it can be put back
+            visible = visible and has_rainbow
+        return Control(parameter, values[name], not needs or values[needs[0]] == needs[1], visible)
+
+    return [control(parameter) for parameter in parameters if parameter.name != PINS]
 
 
 def _decimals(number: float) -> int:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from decolor_bridge import wording
 from decolor_bridge.client import Engine
 from decolor_bridge.dialog import steering
-from decolor_bridge.dialog.controls import GROUPS, Control, Group
+from decolor_bridge.dialog.controls import GROUPS, PATTERNS_SWITCH, Control, Group, controls_of
 from decolor_bridge.dialog.history import History
 from decolor_bridge.dialog.pointer import Pointer, Steer
 from decolor_bridge.dialog.scheduler import Prepare, PreviewRequest, Scheduler
@@ -20,7 +20,7 @@ from decolor_bridge.stored import gray_maps
 from decolor_bridge.stored.files import write_atomically
 from decolor_bridge.stored.presets import Preset, Presets
 from decolor_bridge.stored.settings import Settings, all_parameters
-from decolor_core import DEFAULT_METHOD, METHODS, Method, Parameter
+from decolor_core import DEFAULT_METHOD, METHODS, Method
 from decolor_core.host import is_fixed
 
 __all__ = ["GROUPS", "HELP_PAGE", "THUMBNAIL_SIZE", "Control", "DialogModel"]
@@ -96,8 +96,8 @@ class DialogModel:
 
     @property
     def palette(self) -> list[Swatch]:
-        """For `auto`, a graphic's colours, and any others that are pinned."""
-        if self.method is not steering.METHOD:
+        """The pinned colours, and for `auto` a graphic's other colours too."""
+        if not steering.can_steer(self.method):
             return []
         return steering.editable_swatches(self._scheduler.palette, self.settings.parameters()[steering.PINS])
 
@@ -119,7 +119,7 @@ class DialogModel:
     @property
     def hint(self) -> str:
         """What a drag would do, or is doing."""
-        return self._drag_report or wording.hint(self.method is steering.METHOD, self._viewport.can_pan)
+        return self._drag_report or wording.hint(steering.can_steer(self.method), self._viewport.can_pan)
 
     # The method and its values
 
@@ -132,15 +132,7 @@ class DialogModel:
         return next(group for group in GROUPS if self.method in group.methods)
 
     def controls(self) -> list[Control]:
-        values = self.settings.parameters()
-
-        def control(parameter: Parameter) -> Control:
-            name, needs = parameter.name, parameter.only_when
-            # A value that is not the default stays in sight, so that it can be put back.
-            is_idle = name == steering.UNFOLD and values[name] and not self._scheduler.has_rainbow
-            return Control(parameter, values[name], not needs or values[needs[0]] == needs[1], not is_idle)
-
-        return [control(parameter) for parameter in self.method.parameters if parameter.name != steering.PINS]
+        return controls_of(self.method, self.settings.values, self._scheduler.has_rainbow)
 
     def set_group(self, name: str) -> None:
         """Go to the method last used in that group."""
@@ -153,6 +145,9 @@ class DialogModel:
             self.settings.method = METHODS[name].name
 
     def set_value(self, name: str, value: Any) -> None:
+        if name == PATTERNS_SWITCH.name:
+            self.set_method(name if value else DEFAULT_METHOD)
+            return
         with self._undo_step(name if all_parameters()[name].limits else None):
             self.settings.take(name, value)
 
@@ -251,8 +246,10 @@ class DialogModel:
         """None while the picture is fitted."""
         return self._viewport.zoom
 
-    def show(self, pixels: Pixels) -> None:
-        """Preview another picture."""
+    def show(self, pixels: Pixels, result_map: str = "") -> None:
+        """Preview another scope, with the grays of its result unless the user has chosen others."""
+        if not self._earlier.gray_map or self._earlier.origin == wording.THIS_RESULT:
+            self._earlier = _Earlier(result_map, wording.THIS_RESULT)
         self._pixels, self._viewport.picture = pixels, (pixels.width, pixels.height)
         self._refresh()
 
@@ -394,7 +391,7 @@ class DialogModel:
         settings, viewport = self.settings, self._viewport
         settings.like = self._earlier.gray_map if self._earlier_applies else ""
         self._pointer.has_split = settings.compare != "off"
-        self._pointer.can_steer = self.method is steering.METHOD
+        self._pointer.can_steer = steering.can_steer(self.method)
         if not self._has_room:
             return
         scene = Scene(
@@ -408,7 +405,8 @@ class DialogModel:
         )
         cell = (round(THUMBNAIL_SIZE[0] * viewport.scale), round(THUMBNAIL_SIZE[1] * viewport.scale))
         thumbnail = Scene((0, 0, *viewport.picture), fitted_size(viewport.picture, cell))
-        parameters = {method.name: settings.parameters(method.name) for method in self.group.methods}
+        on_show = self.group.methods if self.group.has_thumbnails else (self.method,)
+        parameters = {method.name: settings.parameters(method.name) for method in on_show}
         self._scheduler.submit(
             PreviewRequest(self._pixels, settings.method, parameters, scene, thumbnail, settings.like)
         )

@@ -59,6 +59,10 @@ class Output:
         return self._pixels(self.scope)
 
     @property
+    def earlier_map(self) -> str:
+        return self._scopes[self.scope].earlier_map
+
+    @property
     def can_replace(self) -> bool:
         return not (self.is_whole or self._scopes[self.scope].why_new_layer)
 
@@ -90,10 +94,6 @@ class Output:
         if self.problem(scope):
             raise BridgeError(self.problem(scope))
         self._pixels(scope)
-        if (
-            self._settings.like == self._scopes[self.scope].earlier_map
-        ):  # else the user has chosen other grays
-            self._settings.like = self._scopes[scope].earlier_map
         self.scope = self._settings.scope = scope
 
     def _pixels(self, scope: str) -> Pixels:

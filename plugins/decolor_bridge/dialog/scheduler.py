@@ -107,7 +107,7 @@ class Scheduler:
                 self._notify()
 
     def _render(self, request: PreviewRequest) -> None:
-        if request.method == steering.METHOD.name:
+        if steering.can_steer(METHODS[request.method]):
             self._fetch_colours(request)
         frame = self._engine.render(*request.choice, request.scene, self._stop_if_closing, request.like)
         self._show(frame, request)
@@ -127,7 +127,10 @@ class Scheduler:
         if self._colours is None or self._colours[:2] != (request.pixels, view):
             self._colours = request.pixels, view, self._engine.colours(request.pixels, view, stop)
         self.has_rainbow = self._engine.has_rainbow(request.pixels, stop, request.like)
-        self.palette = self._engine.palette(*request.choice, request.scene.live, stop, request.like)
+        if request.method == steering.METHOD.name:
+            self.palette = self._engine.palette(*request.choice, request.scene.live, stop, request.like)
+        else:  # `patterns` gives its own tones, which the map does not know
+            self.palette = []
 
     def _draw_thumbnails(self, request: PreviewRequest) -> None:
         for method, parameters in request.parameters.items():

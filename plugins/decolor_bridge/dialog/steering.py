@@ -8,7 +8,7 @@ from typing import Any
 from decolor_bridge import wording
 from decolor_bridge.pixels import Frame
 from decolor_bridge.scene import Swatch, to_hex
-from decolor_core import METHODS
+from decolor_core import METHODS, Method
 from decolor_core.host import Colour, hue_shares, pins
 
 METHOD = METHODS["auto"]
@@ -17,6 +17,10 @@ UNFOLD = "unfold"
 REARRANGING = ("opposite", UNFOLD)  # the parameters that need a new fit; the others act on top of one
 SAME_COLOUR = 24  # levels apart; JPEG and smoothed edges stray this far from a flat colour
 LEAST_SHARE = 0.03  # below it a colour is too near to gray for a hue slider to move it visibly
+
+
+def can_steer(method: Method) -> bool:
+    return any(parameter.name == PINS for parameter in method.parameters)
 
 
 def with_pin(text: str, colour: Colour, lightness: float | None) -> str:

@@ -6,7 +6,6 @@ from typing import Any
 from decolor_bridge import wording
 from decolor_bridge.dialog.controls import Control
 from decolor_bridge.dialog.model import DialogModel
-from decolor_core import Method
 from decolor_gimp.dialog.toolkit import Act, Gdk, GimpUi, Gtk, choice_box, column, label_for, note, patch, row
 from decolor_gimp.libraries import GLib
 
@@ -17,7 +16,6 @@ Show = Callable[[Any], object]  # puts a value into its widget
 class Controls:
     def __init__(self, model: DialogModel, act: Act) -> None:
         self._model, self._act = model, act
-        self._method: Method | None = None
         self._rows: dict[str, tuple[Any, Show]] = {}
         self._values: dict[str, Any] = {}
         self._summary = note()
@@ -28,9 +26,13 @@ class Controls:
         )
 
     def refresh(self) -> None:
-        if self._method is not self._model.method:
+        method, controls = self._model.method, self._model.controls()
+        if self._summary.get_text() != method.summary:
+            self._summary.set_text(method.summary)
+            self._summary.set_tooltip_text(method.citation)
+        if [control.parameter.name for control in controls] != list(self._rows):
             self._rebuild()
-        for control in self._model.controls():
+        for control in controls:
             name = control.parameter.name
             widget, show = self._rows[name]
             widget.set_sensitive(control.enabled)
@@ -40,9 +42,6 @@ class Controls:
                 show(control.value)
 
     def _rebuild(self) -> None:
-        method = self._method = self._model.method
-        self._summary.set_text(method.summary)
-        self._summary.set_tooltip_text(method.citation)
         for widget in self._list.get_children():
             widget.destroy()
         self._rows, self._values = {}, {}

@@ -42,4 +42,4 @@ class OutputPanel:
 
     def _choose(self, scope: str) -> None:
         self._output.choose(scope)
-        self._model.show(self._output.pixels)
+        self._model.show(self._output.pixels, self._output.earlier_map)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from decolor_bridge.dialog.controls import THUMBNAILED
 from decolor_bridge.dialog.model import THUMBNAIL_SIZE, DialogModel
 from decolor_bridge.pixels import Frame
 from decolor_core import METHODS, Method
@@ -13,12 +14,12 @@ class ThumbnailStrip:
         self._model, self._act = model, act
         self._images: dict[str, Any] = {}
         self._frames: dict[str, Frame] = {}
-        self._buttons = {method.name: self._button(method) for method in METHODS.values()}
+        self._buttons = {method.name: self._button(method) for method in THUMBNAILED}
         self.widget = row(*self._buttons.values(), spacing=2, homogeneous=True)
 
     def refresh(self) -> None:
         model = self._model
-        self.widget.set_visible(len(model.group.methods) > 1)
+        self.widget.set_visible(model.group.has_thumbnails)
         for name, button in self._buttons.items():
             button.set_visible(METHODS[name] in model.group.methods)
             button.set_active(name == model.method.name)

@@ -42,6 +42,10 @@ class ControlPanel(QtWidgets.QWidget):
             self.layout().addWidget(plain_label(wording.NO_CONTROLS, wrap=True, quiet=True))
         self.layout().addStretch()
 
+    @property
+    def names(self) -> list[str]:
+        return list(self._rows)
+
     def refresh(self) -> None:
         for control in self._model.controls():
             widget = self._rows[control.parameter.name]

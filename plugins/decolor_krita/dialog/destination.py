@@ -65,7 +65,7 @@ class OutputPanel(QtWidgets.QWidget):
     def _choose(self, scope: str) -> None:
         def show() -> None:
             self._output.choose(scope)
-            self._model.show(self._output.pixels)
+            self._model.show(self._output.pixels, self._output.earlier_map)
 
         attempt(self, show, self._changed)
 

@@ -4,9 +4,9 @@ import textwrap
 from functools import partial
 from typing import Any
 
+from decolor_bridge.dialog.controls import THUMBNAILED
 from decolor_bridge.dialog.model import THUMBNAIL_SIZE, DialogModel
 from decolor_bridge.pixels import Frame
-from decolor_core import METHODS
 from decolor_krita.dialog.widgets import Changed, row, tool_button
 from decolor_krita.qt import QtCore, QtGui, QtWidgets
 
@@ -94,7 +94,7 @@ class ThumbnailStrip(QtWidgets.QWidget):
         self.setLayout(row())
         self.layout().setSpacing(0)
         self.setStyleSheet(CHOSEN)
-        for method in METHODS.values():
+        for method in THUMBNAILED:
             button = tool_button(method.name, "", partial(self._choose, method.name), method.summary)
             lines = textwrap.wrap(method.label, LABEL_WIDTH)
             button.setText("\n".join([lines[0], lines[-1] if len(lines) > 1 else ""]))
@@ -109,7 +109,7 @@ class ThumbnailStrip(QtWidgets.QWidget):
 
     def refresh(self) -> None:
         names = [method.name for method in self._model.group.methods]
-        self.setVisible(len(names) > 1)
+        self.setVisible(self._model.group.has_thumbnails)
         for name, button in self._buttons.items():
             button.setVisible(name in names)
             button.setChecked(name == self._model.method.name)

@@ -197,7 +197,9 @@ class DecolorDialog(QtWidgets.QDialog):
             self._groups.setCurrentIndex(GROUPS.index(self.model.group))
         self._summary.setText(method.summary)
         self._summary.setToolTip(tooltip(method.citation))
-        self._controls.setWidget(ControlPanel(self.model, self._refresh))
+        names = [control.parameter.name for control in self.model.controls()]
+        if self._controls.widget() is None or self._controls.widget().names != names:
+            self._controls.setWidget(ControlPanel(self.model, self._refresh))
         previous = self._groups
         for part in (self._presets, self._controls, self._grays, self._output):
             for widget in part.findChildren(QtWidgets.QWidget):

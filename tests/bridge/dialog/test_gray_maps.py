@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from bridge.helpers import open_model, wait_to_show
+from bridge.helpers import as_pixels, open_model, wait_to_show
 from decolor_bridge import BridgeError
 from decolor_bridge.stored.presets import Presets
 from decolor_core import GrayMap, decolorize, fit
@@ -37,6 +37,17 @@ def test_earlier_grays_are_kept_only_while_the_settings_ask_for_them(engine):
         model.set_method("auto")
         wait_to_show(model, decolorize(SOURCE))
         assert not model.kept_grays
+
+
+def test_each_scope_brings_its_results_grays_unless_the_user_chose_others(engine):
+    own, last = fit(SOURCE).to_json(), earlier_map().to_json()
+    with open_model(engine, SOURCE, like=own, last_map=last) as model:
+        for result_map in ("", own):
+            model.show(as_pixels(SOURCE), result_map)
+            assert model.settings.like == result_map
+        model.keep_last_grays()
+        model.show(as_pixels(SOURCE), own)
+        assert model.settings.like == last
 
 
 def test_the_last_conversion_brings_its_method_and_values(engine):

@@ -15,7 +15,7 @@ from decolor_bridge.dialog.controls import GROUPS, Control
 from decolor_bridge.dialog.model import HELP_PAGE, DialogModel
 from decolor_bridge.stored.settings import Settings, all_parameters
 from decolor_core import DEFAULT_METHOD, METHODS, decolorize
-from gimp.pictures import colours, photograph
+from gimp.pictures import chart, colours, photograph
 from support.editors import wait_for
 from support.needs import CHECKOUT
 
@@ -80,9 +80,8 @@ def test_controls_follow_the_method_and_reset(engine):
     with open_model(engine) as model:
         for name, method in METHODS.items():
             model.set_method(name)
-            assert [control.parameter for control in model.controls()] == [
-                p for p in method.parameters if p.name != "pins"
-            ]
+            shown = {control.parameter.name for control in model.controls() if control.visible}
+            assert shown - {"patterns"} == {p.name for p in method.parameters} - {"pins", "unfold"}
         model.set_method("mixer")
         assert all(control.enabled for control in model.controls())
         model.set_value("preset", "red")
@@ -106,12 +105,22 @@ def test_sliders_are_fine_enough(parameter):
 
 def test_the_groups_hold_every_method_and_remember_their_own(engine):
     assert sorted(method.name for group in GROUPS for method in group.methods) == sorted(METHODS)
-    assert [len(group.methods) for group in GROUPS] == [1, 7, 7]
+    assert [len(group.methods) for group in GROUPS] == [2, 7, 7]
     with open_model(engine, method="luma") as model:
         model.set_group("published")
         assert model.method.name == "grundland"
         model.set_group("plain")
         assert (model.group.name, model.method.name) == ("plain", "luma")
+
+
+def test_a_switch_adds_patterns_with_no_thumbnails(engine):
+    with open_model(engine, chart(), values={"pins": "#2ca02c=60"}) as model:
+        model.set_value("patterns", True)
+        wait_to_show(model, decolorize(chart(), "patterns", pins="#2ca02c=60"))
+        assert (model.group.name, model.thumbnails) == ("automatic", {})
+        assert [swatch.colour for swatch in model.palette] == ["#2ca02c"]
+        model.set_value("patterns", False)
+        assert (model.method.name, model.settings.values) == ("auto", {"pins": "#2ca02c=60"})
 
 
 def test_another_picture_replaces_the_first(engine):
