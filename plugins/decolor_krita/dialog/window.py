@@ -13,12 +13,12 @@ from decolor_bridge.stored.presets import Presets
 from decolor_bridge.stored.settings import Settings
 from decolor_core import METHODS
 from decolor_krita.dialog.controls import ControlPanel
-from decolor_krita.dialog.destination import LiveOffer, OutputPanel
 from decolor_krita.dialog.grays import AddProfile, GraysPanel
 from decolor_krita.dialog.messages import plain_label, show_help, show_text, tooltip, warning_label
+from decolor_krita.dialog.output import LiveOffer, OutputPanel
 from decolor_krita.dialog.palette import PaletteRow
-from decolor_krita.dialog.pictures import Preview, ThumbnailStrip
 from decolor_krita.dialog.presets import PresetRow
+from decolor_krita.dialog.preview import Preview, ThumbnailStrip
 from decolor_krita.dialog.widgets import check_box, choice_box, column, row, scroller, show_value, tool_button
 from decolor_krita.qt import QtCore, QtGui, QtWidgets
 
