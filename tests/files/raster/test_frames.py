@@ -148,7 +148,8 @@ def test_pages_keep_their_own_size_depth_and_resolution():
             kind = "rgb" if page.ndim == 3 else "minisblack"
             file.write(page, photometric=kind, resolution=(100 * index, 100 * index), resolutionunit="inch")
         file.write(pages[0][::2, ::2], subfiletype=1)  # a thumbnail
-    assert not decolor("convert", "a.tif", "-m", "luminance").notes
+    (note,) = decolor("convert", "a.tif", "-m", "luminance").notes
+    assert note.endswith("thumbnails were left out")
     assert identify("a-gray.tif", "%w %h %z %[channels] %x") == [
         "30 20 8 gray 100",
         "10 40 16 graya 200",
