@@ -247,7 +247,7 @@ ODD_FILES = {
     "null kid": written(a=("[3 0 R]", "[3 0 R 7 0 R]")),
     "tree in a loop": written(a=("[3 0 R]", "[3 0 R 2 0 R]")),
     "no parent": written(a=("/Parent 2 0 R", "")),
-    "resources of the wrong type": written(a=("/MediaBox", "/Resources 3 /Annots 4 /MediaBox")),
+    "resources of the wrong type": written(a=("/MediaBox", "/Resources 3 /MediaBox")),
 }
 
 
