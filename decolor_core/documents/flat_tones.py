@@ -8,13 +8,16 @@ from itertools import combinations
 from .._shared.lazy import np
 from ..color import lightness_to_gray, rgb_to_lab, srgb_to_linear
 from ..controls.pins import Colour
-from ..methods.auto.graphic.palette import Palette, is_coloured
-from ..methods.auto.graphic.spacing import palette_tones
+from ..methods.auto.graphic.blends import following_tones
+from ..methods.auto.graphic.palette import Palette, Swatch, is_coloured
+from ..methods.auto.graphic.roles import Roles
+from ..methods.auto.graphic.spacing import minor_tones, series_tones
 from .page_palette import own_tone
 
 Tones = dict[Colour, float]
 
 MOST_SERIES = 12  # more flat colours than this are a scale or an illustration
+_SMALL_PRINT = (40, 40, 40)  # about how black text looks; a dark colour must keep clear of that too
 _DISTINCT, _VIVID = 20, 40  # ΔE: colours that must not merge, and a colour that stands out from its paper
 _MERGED, _FAINT = 6.0, 14.5  # L*: between two series, and between a thin one and its paper
 _LEGIBLE = 3.1  # WCAG's contrast ratio of 3, and some for rounding
@@ -24,8 +27,22 @@ _FROM_PAPER = 25.0  # L*, for a translucent series to show at all
 
 def placed(palette: Palette, kept: Tones, opacity: Mapping[Colour, float], opposite: bool) -> Tones:
     """Tones for the colours that matter, around the `kept` ones, which need not be in the palette."""
-    tones = palette_tones(palette, kept, opposite=opposite)
+    if (0, 0, 0) in opacity and own_tone(next(iter(palette))) > 50 and len(palette) <= MOST_SERIES:
+        palette = palette | {_SMALL_PRINT: Swatch(0.01, is_fill=True, is_exact=True)}
+    tones = _by_the_rule(palette, kept, opposite)
     return tones | spread_translucent(palette, {c: t for c, t in tones.items() if c not in kept}, opacity)
+
+
+def _by_the_rule(palette: Palette, kept: Tones, opposite: bool) -> Tones:
+    roles = Roles(palette)
+    tones = {colour: roles.own(colour) for colour in roles.fixed}
+    tones |= {colour: tone for colour, tone in kept.items() if colour in palette}
+    absent = [tone for colour, tone in kept.items() if colour not in palette][:MOST_SERIES]
+    tones |= series_tones(roles, tones, absent, opposite=opposite)
+    if rest := [colour for colour in roles.minor if colour not in tones]:
+        wanted = dict(zip(rest, following_tones(palette, tones, rest).tolist(), strict=True))
+        tones |= minor_tones(roles, wanted, tones)
+    return tones
 
 
 def spread_translucent(palette: Palette, tones: Tones, opacity: Mapping[Colour, float]) -> Tones:
@@ -66,7 +83,7 @@ def _alone(palette: Palette, others: Tones, colour: Colour, opposite: bool) -> f
     near = [c for c in rest if c != colour and (len(rest) <= MOST_SERIES or c == palette[colour].drawn_on)]
     few = {each: palette[each] for each in (paper, colour, *near)}
     kept = {each: others[each] for each in few if each in others}
-    return palette_tones(few, kept, opposite=opposite).get(colour, own_tone(colour))
+    return _by_the_rule(few, kept, opposite).get(colour, own_tone(colour))
 
 
 def _faults(palette: Palette, tones: Tones) -> list[tuple[Colour, ...]]:

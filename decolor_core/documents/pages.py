@@ -21,6 +21,7 @@ from ..maps.memory import Memory
 from ..methods import auto
 from ..methods.auto.graphic.blends import palette_points
 from ..methods.auto.graphic.palette import Palette, is_coloured, nearest
+from ..methods.auto.graphic.roles import Roles
 from ..methods.auto.interpolation import CLOSE, Points, bend
 from .flat_tones import MOST_SERIES, Tones, placed, repaired, spread_translucent
 from .packed import PackedColour, from_tuple, pack, to_tuple
@@ -159,7 +160,8 @@ class _AutoFit:
         shared = {colour: self._tones[colour] for colour in _coloured(page.shared) if colour in self._tones}
         memory = self._remembering(palette, tones, shared)
         if colours <= tones.keys() and not page.needs_fit and memory:
-            return PageMap(auto.gray_map(auto.Fit(memory, palette), self._settings))
+            fitted_flat = auto.Fit(memory, Roles(palette), [colour for colour in palette if colour in tones])
+            return PageMap(auto.gray_map(fitted_flat, self._settings))
         like = GrayMap(auto.METHOD.name, self._settings, memory.lattice, memory) if memory else None
         gray_map = fit(self._render(number, FIT_SIDE), like=like, **self._settings)
         assert gray_map._memory is not None
