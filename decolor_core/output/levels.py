@@ -19,6 +19,7 @@ _MERGE_COST = 1000.0  # the cost of merging two series; moving one from black to
 _BORDER_WEIGHT = 100.0  # how many times more, if all of the picture's borders lie between the two
 _BLOCK, _CLEAR_MARK = 4, 56  # pixels a side, and the range of 8-bit grays within it that makes a mark
 _LEAST_BLOCKS, _LEAST_SHARE = 8, 0.01  # fewer erased marks than about one letter are not worth a note
+_BLACK = (0, 0, 0)
 _SCAN_LINES = 128
 _SAME_COLOUR = 12  # levels
 
@@ -36,7 +37,13 @@ class Series:
 
     def add(self, image: CheckedImage, palette: list[Colour]) -> None:
         """Add the cost of each pair of distinct colours in an image's palette."""
-        borders = _borders(image, palette) if palette else Counter()
+        if not palette:
+            return
+        # A palette may leave out black text that is thin. It counts as a series if the scan lines meet it.
+        lacks_black = min(map(max, palette)) > 2 * _SAME_COLOUR
+        borders = _borders(image, [*palette, _BLACK] if lacks_black else palette)
+        if any(len(palette) in pair for pair in borders):
+            palette = [*palette, _BLACK]
         lab = rgb_to_lab(np.reshape(palette, (-1, 3)) / 255)
         for one, other in itertools.combinations(range(len(palette)), 2):
             if math.dist(lab[one], lab[other]) >= _APART_IN_COLOUR:

@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw
 
 from cli.helper import as_bytes, decode, decolor, exiftool, identify, load, magick, save, scene
 from decolor_core import decolorize, fit
+from decolor_core.host import take_in
 from decolor_core.output.levels import Levels, Series, _assign
 from decolor_files import formats
 from decolor_files.picture import Frame, Picture
@@ -151,6 +152,12 @@ def test_thin_text_outweighs_the_fill_behind_it():
     gray = reduced(lettered("yellow"), 2)
     assert gray[17, 100] == 255
     assert (gray == 0).sum() > 200
+
+
+def test_black_text_counts_although_the_palette_lacks_it():
+    series = Series()
+    series.add(take_in(lettered("yellow")), [(255, 255, 0), (255, 255, 255)])
+    assert max(series.costs, key=series.costs.get) == ((255, 255, 0), (0, 0, 0))
 
 
 def test_merged_colours_are_named_and_kept_ones_are_not():

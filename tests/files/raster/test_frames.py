@@ -157,7 +157,7 @@ def test_pages_keep_their_own_size_depth_and_resolution():
     ]
     for colour, gray in zip(magick("a.tif")[:3], magick("a-gray.tif"), strict=True):
         assert levels(gray[..., 0], luminance(colour)).max() < 0.51
-    (note,) = decolor("convert", "a.tif", "-o", "b.png").notes
+    _, note = decolor("convert", "a.tif", "-o", "b.png").notes
     assert note.endswith("PNG cannot hold pages: only the first was kept")
 
 
