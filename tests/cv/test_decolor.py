@@ -5,7 +5,7 @@ from PIL import Image
 from skimage.color import rgb2lab
 
 import decolor_cv
-from decolor_core import METHODS, decolorize
+from decolor_core import METHODS, decolorize, fit
 from support.needs import shared
 from support.pictures import as_dtype, as_unit, fills, scenery
 
@@ -120,3 +120,10 @@ def test_levels_held_as_floats_are_warned_of_once_at_the_callers_line():
         with pytest.warns(UserWarning, match="divide it by 255") as caught:
             entry(BGR.astype(np.float32))
         assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_to_gray_takes_an_earlier_map():
+    earlier = fit(BGR[:8, :8, ::-1])
+    np.testing.assert_array_equal(
+        decolor_cv.to_gray(BGR, like=earlier), decolorize(BGR[..., ::-1], like=earlier)
+    )

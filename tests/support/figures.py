@@ -90,6 +90,11 @@ def draw(kind, palette, ground="white", dpi=100):
     for spine in axes.spines.values():
         spine.set_color(ink)
     KINDS[kind](axes, [tuple(colour / 255) for colour in PALETTES[palette]])
+    return pixels(figure, dpi)
+
+
+def pixels(figure, dpi=100):
+    figure.set_dpi(dpi)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return np.array(canvas.buffer_rgba())[..., :3]

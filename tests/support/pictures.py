@@ -47,6 +47,15 @@ def lightness(gray):
     return np.where(linear > 216 / 24389, 116 * np.cbrt(linear) - 16, linear * 24389 / 27)
 
 
+def contrast(one, other):
+    """The WCAG ratio of two L*."""
+    one, other = (
+        np.where(np.asarray(x) > 8, ((np.asarray(x) + 16) / 116) ** 3, np.asarray(x) / 903.3) + 0.05
+        for x in (one, other)
+    )
+    return np.maximum(one / other, other / one)
+
+
 def scenery(height=48, width=64, seed=0, grain=0.02):
     """Smooth fields of colour under a little grain, as float64: a stand-in for a photograph."""
     random = np.random.default_rng(seed)

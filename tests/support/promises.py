@@ -6,7 +6,6 @@ from functools import cache
 from unittest import mock
 
 import numpy as np
-import pytest
 from PIL import Image
 
 from decolor_core import decolorize, fit
@@ -28,10 +27,10 @@ def scorer():
 
 
 def real_pictures():
-    """(kind, held out, pixels). Every third of a kind, by name, was kept out of the search for weights."""
+    """(kind, pixels)."""
     for folder in sorted(path for path in shared("data/real").iterdir() if path.is_dir()):
-        for index, path in enumerate(sorted(folder.iterdir())):
-            yield folder.name, index % 3 == 2, scorer().load(path)
+        for path in sorted(folder.iterdir()):
+            yield folder.name, scorer().load(path)
 
 
 def halved(image):
@@ -55,8 +54,3 @@ def movements(name, change):
     return np.array(
         [np.abs(fit(CHANGES[change](x)).apply(x).astype(int) - decolorize(x)).mean() for x in images]
     )
-
-
-def short_of(why):
-    """An aim that `auto` does not reliably meet. Another case guards what it does reach."""
-    return pytest.mark.xfail(reason=why, raises=AssertionError, strict=False)

@@ -9,7 +9,7 @@ from ...controls.pins import Colour
 from ...maps.lattice import SIDE, Lattice, corners, interpolate, tones_of
 from ...maps.memory import MOST_REMEMBERED, Memory
 from ...sampling import Sample
-from . import scales
+from . import limits, scales
 from .graphic.palette import Palette, is_coloured, nearest
 from .graphic.spacing import LEAST_GAP, Tones
 from .interpolation import CLOSE, Points
@@ -35,6 +35,13 @@ def absent_colours(like: Memory, palette: Palette) -> list[Colour]:
     return list(islice((colour for colour in like.palette if not nearest(colour, palette)), scales.ANCHORS))
 
 
+def has_palette(like: Memory, colours: list[Colour]) -> bool:
+    """Whether the earlier map gives these colours the grays that it remembers for them."""
+    names = [nearest(colour, like.palette) for colour in colours]
+    shown = tones_of(like.lattice.levels, np.reshape(colours, (-1, 3)) / 255)
+    return all(name and abs(like.palette[name] - tone) < 1 for name, tone in zip(names, shown, strict=True))
+
+
 def has_seen(like: Memory, colours: Array) -> Array:
     return interpolate(like.seen, colours.T) > 0.99
 
@@ -47,15 +54,26 @@ def points_to_keep(like: Memory, palette: Palette, shaded: Sample) -> Points:
     tones = np.array([like.palette[colour] for colour in absent])
     return Points.joined(
         [
-            Points.at_tones(np.reshape(absent, (-1, 3)) / 255, tones, CLOSE / 4),
+            Points.at_tones(np.reshape(absent, (-1, 3)) / 255, tones, 2 * CLOSE),
             Points.at_offsets(seen, interpolate(like.lattice.levels, seen.T), CLOSE / 3),
         ]
     )
 
 
-def novelty(like: Memory) -> Array:
-    """For each node, the share of a new fit that it takes: none where the earlier map has seen colours."""
-    near = like.seen | nodes_of(np.reshape(list(like.palette), (-1, 3)))
+def blended(like: Memory, offsets: Array) -> Array:
+    """The earlier offsets for the colours that they have seen, and the new ones for the rest."""
+    earlier, known = like.lattice.levels, like.seen | nodes_of(np.reshape(list(like.palette), (-1, 3)))
+    return limits.like(earlier)(earlier + (offsets - earlier) * _novelty(known))
+
+
+def without_palette(like: Memory) -> Array:
+    """The earlier offsets where something shaded needs them. Palettes are bent in anew, so no bends pile up."""
+    earlier = like.lattice.levels
+    return earlier if like.seen.all() else limits.like(earlier)(earlier * (1 - _novelty(like.seen)))
+
+
+def _novelty(near: Array) -> Array:
+    """For each node, the share of a new fit that it takes: none at those `near` earlier colours."""
     near, share = near.reshape((SIDE,) * 3), np.zeros((SIDE,) * 3)
     for _ in range(FADE_NODES):
         share += ~near / FADE_NODES

@@ -105,6 +105,8 @@ class Analysis:
         is_known = like is not None and like.seen[seen].all() and not self._is_crowded
         if is_solved := bool(self._pairs and (self._has_shading or not rainbow) and not is_known):
             offsets = self._solve(tones, like, opposite)
+        elif like and not continuity.has_palette(like, roles.series):
+            offsets = continuity.without_palette(like)
 
         if rest := [colour for colour in (*roles.series, *roles.minor) if colour not in tones]:
             found = (
@@ -141,10 +143,7 @@ class Analysis:
         offsets = photograph.fit(
             pairs, points, start, keep_signs=like is not None, opposite=opposite, is_figure=self._is_figure
         )
-        if like is None:
-            return limits.enforce(offsets)
-        earlier = like.lattice.levels
-        return limits.like(earlier)(earlier + (offsets - earlier) * continuity.novelty(like))
+        return limits.enforce(offsets) if like is None else continuity.blended(like, offsets)
 
     def _scale_points(self, like: Memory | None, rainbow: ColourBar | None, opposite: bool) -> list[Points]:
         """A sequential scale keeps its order of lightness, and a rainbow becomes one even ramp."""
@@ -156,6 +155,7 @@ class Analysis:
             ends = np.where(rainbow.text, RAMP_UNDER_TEXT, RAMP)[:: -1 if opposite else 1]
             ramp = np.linspace(ends[0], ends[1], len(rainbow.colours))
             parts.append(Points.at_tones(rainbow.colours / 255, ramp, CLOSE / 3))
+            parts.append(Points.at_tones(rainbow.beyond_ends / 255, ends, CLOSE / 3))
         if like is None:
             return parts
         return [

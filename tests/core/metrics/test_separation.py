@@ -24,7 +24,7 @@ def test_agrees_with_the_reference_scorer(monkeypatch):
     monkeypatch.setattr(
         scorer(), "score", lambda *_: dict.fromkeys(scorer().COLUMNS, 0)
     )  # test_contrast's part
-    pictures = [rgb for _, _, rgb in real_pictures()][::4] + [draw("bars", name) for name in PALETTES]
+    pictures = [rgb for _, rgb in real_pictures()][::4] + [draw("bars", name) for name in PALETTES]
     ours, theirs = [], []
     for index, rgb in enumerate(pictures):
         gray = decolorize(rgb, ("cog", "luminance", "grundland")[index % 3])

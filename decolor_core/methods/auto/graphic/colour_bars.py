@@ -29,6 +29,15 @@ class ColourBar(NamedTuple):
         False,
     )  # whether dark marks lie on its cool end, and light ones on its warm
 
+    @property
+    def beyond_ends(self) -> Array:
+        """Two colours a little past its ends, where JPEG may leave those of the figure's extremes."""
+        ends, inner = (
+            self.colours[[0, -1]],
+            self.colours[[len(self.colours) // 8, -1 - len(self.colours) // 8]],
+        )
+        return np.clip(ends + 16 * (ends - inner) / distance(ends, inner).clip(1)[:, None], 0, 255)
+
 
 def find_colour_bars(fills: Fills) -> list[ColourBar]:
     raster = fills.raster
@@ -127,7 +136,7 @@ def _read(profile: Array) -> ColourBar | None:
 
 def _with_ends(profile: Array) -> Array:
     """The frame hides a bar's ends, and JPEG drains their colour, so they are extrapolated."""
-    inner, beyond = profile[2:-2], np.arange(1, 7)[:, None] / 6
+    inner, beyond = profile[2:-2], np.arange(1, 9)[:, None] / 6
     first, last = (end[0] + (end[0] - end[6]) * beyond for end in (inner, inner[::-1]))
     return np.clip(np.vstack([first[::-1], inner, last]), 0, 255)
 
@@ -144,7 +153,7 @@ def _is_rainbow(curve: Array, apart: Array) -> bool:
     turns = np.diff(np.unwrap(np.arctan2(b, a)))
     sweep = np.degrees(abs(turns.sum()))
     fold = min((np.maximum.accumulate(way) - way).max() for way in (lightness, -lightness))
-    returns = np.triu(apart < 40, len(curve) // 2).any()
+    returns = np.triu(apart < 70, len(curve) // 2).any()
     is_vivid = np.ptp(inner, axis=1).min() >= 40 and np.degrees(np.abs(turns)).max() < 110
     return bool(
         fold >= FOLD
@@ -155,17 +164,20 @@ def _is_rainbow(curve: Array, apart: Array) -> bool:
 
 
 def _text_on(colours: Array, fills: Fills) -> tuple[bool, bool]:
-    """Whether black marks lie on the cool third of a scale, and white ones on its warm third."""
-    raster, third = fills.raster, len(colours) // 3
+    """Whether black marks lie on the cool half of a scale, and white ones on its warm half."""
+    raster, half = fills.raster, len(colours) // 2
     darkest, lightest = raster.planes.min(axis=0), raster.planes.max(axis=0)
     found = []
-    for is_mark, end in (lightest < 50, colours[: third + 1]), (darkest > 205, colours[-third - 1 :]):
+    for is_mark, end in (lightest < 90, colours[: half + 1]), (darkest > 170, colours[half:]):
         marks = np.flatnonzero(is_mark & (raster.roughness > 40))
         marks = marks[:: 1 + len(marks) // 3000]
         is_on = np.zeros(len(marks), bool)
         for step in 3, 3 * darkest.shape[1]:
             one, other = raster.colours_at(marks - step), raster.colours_at(marks + step)
-            alike = np.flatnonzero((distance(one, other) <= JUMP) & (np.ptp(one, axis=1) > 60))
+            stands_out = distance(one, raster.colours_at(marks)) > 80
+            alike = np.flatnonzero(
+                (distance(one, other) <= 2 * JUMP) & (np.ptp(one, axis=1) > 60) & stands_out
+            )
             is_on[alike] |= scales.on_bar(one[alike], end)
         found.append(bool(np.count_nonzero(is_on) >= 60))
     return found[0], found[1]

@@ -79,35 +79,36 @@ class Fills:
         """For each coloured fill that has text or symbols on it, the `(N, 3)` colours of their pixels."""
         ranks = np.arange(len(self.colours) + 1, dtype=np.uint8)
         ranks[1:] *= np.ptp(self.colours, axis=1) >= TOLERANCE
-        padded = np.pad(ranks.take(self.labels), TEXT_REACH)
-        own = shifted(padded, TEXT_REACH, 0, 0)
-        down, across = padded, padded
-        for step in 1, 2, 4, 8:  # running maxima, over TEXT_REACH pixels
-            down, across = (
-                np.maximum(down[step:], down[:-step]),
-                np.maximum(across[:, step:], across[:, :-step]),
-            )
-        (height, width), inner, after = own.shape, np.s_[TEXT_REACH:-TEXT_REACH], TEXT_REACH + 1
-        above, below, left, right = (
-            down[:height, inner],
-            down[after:, inner],
-            across[inner, :width],
-            across[inner, after:],
-        )
-        is_edge = (self.raster.roughness > 4 * FLAT) & (above != own) & (above > 0)
-        enclosed = np.flatnonzero(is_edge & (above == below) & (above == left) & (above == right))
-        enclosed = enclosed[:: 1 + len(enclosed) // 8000]
-        rows, columns = np.divmod(enclosed, width)
-        # The gaps in a cloud of markers are enclosed too, but have less of the fill around them.
+        own = ranks.take(self.labels)
+        above, below, left, right = (_nearest_label(own, axis, way) for axis in (0, 1) for way in (1, -1))
+        is_enclosed = (above == below) & (above == left) & (above == right) & (above > 0) & (own == 0)
+        marks = np.flatnonzero(is_enclosed & (self.raster.roughness > 4 * FLAT))
+        marks = marks[:: 1 + len(marks) // 8000]
+        fills, (rows, columns) = above.ravel()[marks], np.divmod(marks, own.shape[1])
+        # The paper between a cloud of markers is enclosed too, but has less of the fill around it.
         turns = np.arange(12) * np.pi / 6
-        ring = np.rint(9 * np.array([np.sin(turns), np.cos(turns)])).astype(int) + TEXT_REACH
-        fills = above[rows, columns]
-        is_text = (padded[rows[:, None] + ring[0], columns[:, None] + ring[1]] == fills[:, None]).sum(
-            axis=1
-        ) >= 7
-        colours, fills = self.raster.colours_at(enclosed[is_text]), fills[is_text]
-        written = np.flatnonzero(np.bincount(fills) >= FEWEST_PIXELS)
-        return {int(label) - 1: colours[fills == label] for label in written}
+        down, across = np.rint(9 * np.array([np.sin(turns), np.cos(turns)])).astype(int)
+        ring = own[
+            (rows[:, None] + down).clip(0, len(own) - 1),
+            (columns[:, None] + across).clip(0, own.shape[1] - 1),
+        ]
+        is_text = ((ring == fills[:, None]).sum(axis=1) >= 7) | ((ring > 0).sum(axis=1) >= 9)
+        colours = self.raster.colours_at(marks)
+        lumas, paper = colours.sum(axis=1), self.colours[0].sum()
+        is_text |= (lumas - self.colours[fills - 1].sum(axis=1)) * (
+            paper - self.colours[fills - 1].sum(axis=1)
+        ) < 0
+        written = np.flatnonzero(np.bincount(fills[is_text]) >= FEWEST_PIXELS)
+        return {int(label) - 1: colours[is_text & (fills == label)] for label in written}
+
+
+def _nearest_label(labels: Array, axis: int, way: int) -> Array:
+    """For each pixel, the first label that is not 0 within TEXT_REACH of it, looking one way along an axis."""
+    nearest = labels.copy()
+    view = np.moveaxis(nearest, axis, 0)[::way]
+    for step in (1 << power for power in range(TEXT_REACH.bit_length() - 1)):
+        view[step:] += view[:-step] * (view[step:] == 0)
+    return nearest
 
 
 def cross(reach: int) -> list[tuple[int, int]]:

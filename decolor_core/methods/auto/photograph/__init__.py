@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ...._shared.lazy import Array, np
 from ....color import gray_to_lightness, luminance_gray
-from ....maps.lattice import interpolate
 from ....sampling import Sample
 from ..interpolation import Points
 from . import solver

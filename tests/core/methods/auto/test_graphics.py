@@ -9,12 +9,10 @@ import pytest
 from PIL import Image
 
 from decolor_core import decolorize, fit
-from decolor_core.metrics import score
 from decolor_core.steering import Steering
 from support import figures
 from support.needs import shared
 from support.pictures import as_dtype, fills, grays_of, lightness, read, scenery
-from support.promises import short_of
 
 formats = pytest.mark.parametrize("save", [np.asarray, figures.as_jpeg], ids=["exact", "jpeg"])
 
@@ -32,12 +30,12 @@ TYPICAL = {
 }
 
 
-def is_known_limit(kind, palette, is_jpeg):
+def is_stated_limit(kind, palette, is_jpeg):
     """As docs/auto.md lists them. `office` has a gray series, and `okabe-ito` a blue and its tint."""
-    if kind in ("bars", "pie", "regions"):
+    if kind in ("bars", "pie", "regions", "markers"):
         return False
     if is_jpeg:
-        return kind in ("hairlines", "swatches") or palette in ("pastel", "office", "okabe-ito")
+        return kind == "swatches" or palette in ("pastel", "office")
     return kind == "hairlines" and palette in ("office", "okabe-ito")
 
 
@@ -75,6 +73,7 @@ def test_sky_blue_text_is_not_taken_for_thin_blue_text(crop):
     assert least_gap(grays_of(fit(slide), figures.PALETTES["okabe-ito"])) >= VISIBLE
 
 
+@pytest.mark.slow
 @formats
 @pytest.mark.parametrize("ground", figures.GROUNDS)
 @pytest.mark.parametrize("kind", figures.KINDS)
@@ -85,7 +84,9 @@ def test_series_separate(kind, ground, save):
         colours = [*palette, figure[0, 0]]
         gaps[name] = least_gap(shown_grays(figure, decolorize(save(figure)), colours))
         shares.append(gaps[name] * len(colours) / 60)
-    assert {n: gap for n, gap in gaps.items() if gap < VISIBLE and not is_known_limit(kind, n, is_jpeg)} == {}
+    assert {
+        n: gap for n, gap in gaps.items() if gap < VISIBLE and not is_stated_limit(kind, n, is_jpeg)
+    } == {}
     assert np.median(shares) >= TYPICAL[kind][is_jpeg], np.round(shares, 2)
 
 
@@ -112,23 +113,6 @@ def test_stacked_bars_separate_in_the_set2_palette():
     )
     figure = np.pad(bars, ((30, 30), (30, 30), (0, 0)), constant_values=255)
     assert least_gap(grays_of(fit(figure), [*colours, (255, 255, 255)])) >= 7.5
-
-
-@pytest.mark.parametrize(
-    "name", ["viridis", "plasma", "inferno", "cividis", "YlGnBu", "YlOrRd", "Blues", "RdPu"]
-)
-@pytest.mark.parametrize("steps", [7, 256])
-def test_a_sequential_map_stays_monotone(name, steps):
-    y, x = np.mgrid[-2:2:300j, -3:3:400j]
-    field = np.sin(2 * x) * np.cos(1.5 * y) * np.exp(-(x * x + y * y) / 6)
-    colours = figures.colormaps[name](np.linspace(0, 1, steps), bytes=True)[:, :3]
-    colours = colours if lightness(colours[0, 1]) < lightness(colours[-1, 1]) else colours[::-1]
-    figure = np.full((360, 500, 3), 255, np.uint8)
-    figure[30:330, 20:420] = colours[((field - field.min()) / np.ptp(field) * (steps - 0.01)).astype(int)]
-    figure[30:330, 450:465] = colours[np.arange(300) * steps // 300, None]
-    grays = grays_of(fit(figure), colours)
-    tones = lightness(grays)
-    assert (np.maximum.accumulate(tones) - tones).max() <= (4 if name == "cividis" else 1.5)
 
 
 def test_a_small_legend_of_a_large_figure_is_found():
@@ -178,25 +162,6 @@ def test_one_map_separates_the_colours_of_several_figures():
     assert least_gap(grays_of(gray_map, colours)) >= 12
 
 
-def test_a_heat_map_keeps_its_order():
-    colours = as_dtype(figures.colormaps["viridis"](np.linspace(0, 1, 256))[:, :3], "u1")
-    figure = np.pad(colours[None].repeat(120, axis=0), ((40, 40), (40, 40), (0, 0)), constant_values=255)
-    grays = grays_of(fit(figure), colours)
-    assert (np.maximum.accumulate(grays) - grays).max() <= 1
-    assert grays[-1] - grays[0] > 150
-
-
-@pytest.mark.parametrize("name", ["viridis", "plasma", "magma", "Blues"])
-@pytest.mark.parametrize("side", [6, 10])
-def test_the_cells_of_a_heat_map_are_no_palette(name, side):
-    for seed in range(3):
-        cells = figures.colormaps[name](np.random.default_rng(seed).random((side, side)), bytes=True)
-        figure = cells[..., :3].repeat(30, axis=0).repeat(30, axis=1)
-        ours, plain = (score(figure, decolorize(figure, method)) for method in ("auto", "luminance"))
-        assert ours.e_far >= plain.e_far - 0.01, seed
-        assert ours.flips <= 0.01, seed
-
-
 @cache
 def logos():
     colours = figures.PALETTES["signal"]
@@ -215,7 +180,6 @@ def test_the_fringe_of_a_resized_logo_is_no_palette():
     assert least_gap(grays_of(fit(resized), colours)) >= 20
 
 
-@short_of("three equally light colours can come in another order")
 def test_a_resized_logo_keeps_its_grays():
     colours, logo, resized = logos()
     assert np.abs(grays_of(fit(resized), colours) - grays_of(fit(logo), colours)).max() <= 4

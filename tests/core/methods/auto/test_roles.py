@@ -1,0 +1,102 @@
+"""The palette rule: one palette gets one set of grays, and text stays readable."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from decolor_core import decolorize, fit
+from decolor_core.controls import pins
+from support import figures
+from support.needs import shared
+from support.pictures import as_dtype, contrast, grays_of, lightness, read, scenery
+
+draw = cache(figures.draw)
+
+
+def tones(image, colours, **parameters):
+    return lightness(grays_of(fit(image, **parameters), colours))
+
+
+@pytest.mark.parametrize("palette", ["tableau", "set2", "signal"])
+def test_a_palette_gets_the_same_grays_in_every_kind_of_chart(palette):
+    kinds = "bars", "pie", "lines", "markers", "swatches"
+    shown = [tones(draw(kind, palette), figures.PALETTES[palette]) for kind in kinds]
+    assert np.ptp(shown, axis=0).max() <= 4
+
+
+@pytest.mark.parametrize("kind", figures.KINDS)
+def test_a_mirror_image_or_a_crop_gets_the_same_grays(kind):
+    figure, colours = draw(kind, "tableau"), figures.PALETTES["tableau"]
+    shown = [tones(copy, colours) for copy in (figure, figure[:, ::-1], figure[::-1], figure[4:-4, 4:-4])]
+    assert np.ptp(shown, axis=0).max() <= 2
+
+
+def test_a_large_copy_gets_the_same_grays():
+    colours = figures.PALETTES["tableau"]
+    large = figures.draw("lines", "tableau", dpi=600)
+    assert tones(large, colours) == pytest.approx(tones(draw("lines", "tableau"), colours), abs=2)
+
+
+def test_lines_on_a_transparent_background_separate():
+    figure, colours = draw("bars", "equal-lightness"), figures.PALETTES["equal-lightness"]
+    cut_out = np.dstack([figure, 255 * (figure.min(axis=2) < 255)]).astype(np.uint8)
+    assert np.diff(np.sort(tones(cut_out, colours))).min() >= 12
+
+
+@pytest.mark.parametrize("save", [np.asarray, figures.as_jpeg], ids=["exact", "jpeg"])
+@pytest.mark.parametrize(("ink", "tone"), [("black", 0), ("white", 100)])
+@pytest.mark.parametrize("palette", ["tableau", "dark2", "signal"])
+def test_labels_keep_their_contrast(palette, ink, tone, save):
+    colours = figures.PALETTES[palette]
+    figure = Figure(figsize=(5, 4))
+    figure.add_subplot().pie(
+        np.arange(len(colours)) + 3, colors=colours / 255, autopct="%.0f%%", textprops={"color": ink}
+    )
+    image = save(figures.pixels(figure))
+    before = contrast(tones(image, colours, method="luminance"), tone)
+    assert (contrast(tones(image, colours), tone) >= 0.97 * np.minimum(before, 3)).all()
+
+
+def test_labels_keep_their_contrast_among_more_fills_than_gray_can_space():
+    colours = figures.colormaps["tab20"].colors[:16]
+    figure = Figure(figsize=(6, 4))
+    axes = figure.add_subplot()
+    axes.bar_label(axes.barh(range(16), 5, 0.95, color=colours), ["some label"] * 16, label_type="center")
+    axes.axis("off")
+    image, levels = figures.pixels(figure, dpi=150), as_dtype(np.array(colours), "u1")
+    assert contrast(tones(image, levels), 0).min() >= 3
+
+
+def test_an_ordered_ramp_keeps_its_order():
+    colours = figures.colormaps["YlGnBu"](np.linspace(0.1, 1, 6), bytes=True)[:, :3]
+    figure = np.pad(colours[None].repeat(60, 0).repeat(40, 1), [(40,), (40,), (0,)], constant_values=255)
+    assert np.diff(tones(figure, colours)).max() <= -6
+
+
+def test_a_photograph_beside_a_chart_keeps_its_tones():
+    chart = draw("bars", "equal-lightness")
+    photograph = as_dtype(scenery(*chart.shape[:2], grain=0.04), "u1")
+    gray = decolorize(np.hstack([chart, photograph]))[:, chart.shape[1] :]
+    ours, plain = lightness(gray), lightness(decolorize(photograph, "luminance"))
+    assert np.abs(ours - plain).mean() <= np.abs(lightness(decolorize(photograph)) - plain).mean() + 1
+    assert np.diff(ours).std() <= 1.2 * np.diff(lightness(decolorize(photograph))).std(), (
+        "its grain is amplified"
+    )
+
+
+def test_a_pin_on_a_colours_own_gray_moves_nothing_and_one_step_little():
+    figure, colours = draw("bars", "tableau"), figures.PALETTES["tableau"]
+    before = tones(figure, colours)
+    for step in -1, 0, 1:
+        pin = pins.to_text({tuple(colours[2].tolist()): before[2] + step})
+        assert np.abs(np.delete(tones(figure, colours, pins=pin) - before, 2)).max() <= 1.5
+
+
+def test_no_colour_merges_with_two_pins():
+    figure = read(shared("data/real/chart/friendsdontletfr-reorder-stacked-bars.png"))
+    colours = as_dtype(np.array(figures.colormaps["Set2"].colors[:7]), "u1")
+    for first, second in (35, 60), (50, 70), (72, 44):
+        shown = tones(figure, colours, pins=f"#66c2a5={first},#fc8d62={second}")
+        assert np.abs(shown[2:, None] - [first, second]).min() >= 5
