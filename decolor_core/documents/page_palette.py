@@ -17,6 +17,7 @@ from .paints import Paints
 _REACHES = (2, 4, 8, 16)  # pixels from a letter's stroke at which its fill is looked for
 _FEWEST_PIXELS, _MOST_PIXELS = 6, 3000  # of text on one fill, and on all
 _MOST_SWATCHES = 250  # `Fills` numbers them in a byte
+_PANEL = 20  # levels between channels
 _LEAST_COVERAGE = 0.3  # of a pixel by a letter
 _OFF_LINE = 8  # levels by which a blend may miss the line from fill to text
 
@@ -37,6 +38,8 @@ def page_palette(paints: Paints, rendering: Array | None) -> Palette:
         is_fill = colour in paints.areas and share >= SPECK / 10
         if is_fill or is_coloured(name):  # gray text and axes are no series
             text = frozenset([0.0] if colour in paints.roles["overprint"] else [])
+            if colour in paints.roles["text"]:  # contrast is mutual, so the paper can stand for text on it
+                text |= {round(own_tone(to_tuple(paper)), 1)}
             under = to_tuple(paper) if colour in paints.thin or not is_fill else None
             palette[name] = Swatch(max(share, SPECK), is_fill, is_exact=True, drawn_on=under, text=text)
     if rendering is not None:
@@ -81,7 +84,9 @@ def _add_neighbours(palette: Palette, rendering: Array, inks: list[PackedColour]
                     swatch = palette[names[alike]]
                     palette[names[alike]] = replace(swatch, text=swatch.text | {round(own_tone(ink), 1)})
             elif ink in palette and is_coloured(ink) and fill:  # fill 0 is the paper
-                palette[ink] = replace(palette[ink], drawn_on=name)
+                is_panel = max(name) - min(name) < _PANEL  # which keeps its own tone
+                text = palette[ink].text | ({round(own_tone(name), 1)} if is_panel else set())
+                palette[ink] = replace(palette[ink], drawn_on=name, text=text)
 
 
 def _enclosed(labels: Array, pixels: Array) -> dict[int, Array]:

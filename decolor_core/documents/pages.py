@@ -32,6 +32,7 @@ from .paints import Paints
 FIT_SIDE = 900  # pixels along the longer side of a page that is rendered for a fit
 _PALETTE_SIDE = 600  # and of one that only has to show what lies on what
 _SPACED_TOGETHER = 8  # recurring colours
+_THEME, _FEWEST_THEME_PAGES = 0.8, 5  # a theme's share of the pages that have colour, and its least count
 _MOST_ANCHORS = 48
 _PHOTOGRAPH = 0.25  # distinct colours for each one sampled
 _RARE = 1 / 1000
@@ -128,6 +129,7 @@ class _AutoFit:
                 old = roles.get(colour, here)
                 roles[colour] = replace(old, text=old.text | here.text)
                 meets[colour].update(sorted(colours))
+        self._place_theme(roles)
         for number in sorted(recurring, key=lambda number: -len(recurring[number])):
             is_flat, palette = self._is_flat(number), self._palettes[number].copy()
             if not (new := (self._colours[number] if is_flat else recurring[number]) - self._tones.keys()):
@@ -145,6 +147,20 @@ class _AutoFit:
                     self._tones.setdefault(colour, tone)
                 elif is_flat:
                     self._own[number][colour] = tone
+
+    def _place_theme(self, roles: Palette) -> None:
+        """Colours of nearly every page get their tones on a plain one, so that no crowded page sets them."""
+        coloured = [number for number, colours in enumerate(self._colours) if colours]
+        theme = {c for c in roles if self._pages_with[c] >= max(_THEME * len(coloured), _FEWEST_THEME_PAGES)}
+        plain = [number for number in coloured if theme <= self._palettes[number].keys()]
+        if theme and plain:
+            number = min(plain, key=lambda number: len(self._colours[number]))
+            palette = {
+                colour: replace(swatch, text=roles[colour].text) if colour in theme else swatch
+                for colour, swatch in self._palettes[number].items()
+            }
+            tones = placed(palette, self._given, self._opacity(number), self._opposite)
+            self._tones |= {colour: tones[colour] for colour in sorted(theme & tones.keys())}
 
     def _opacity(self, number: int) -> dict[Colour, float]:
         return {to_tuple(colour): share for colour, share in self._pages[number].paints.opacity.items()}

@@ -128,6 +128,19 @@ def test_text_keeps_its_contrast_on_a_fill_that_an_earlier_page_has_without_text
     assert min(pdfs.contrast(level, 255 * (ink == "white")) for level in labelled) >= 3
 
 
+def test_coloured_text_keeps_its_contrast_with_the_paper():
+    b = Builder()
+    b.page(bars(["#262686", "#3333b3", "green"]) + fill("red") + "BT /F 25 Tf 10 0 Td (Hill) Tj ET")
+    assert pdfs.contrast(gray_pages(b.save())[0][102:, :, 0].min(), 255) >= 3
+
+
+def test_a_crowded_page_does_not_set_the_grays_of_a_theme():
+    plain = [["#3333b3"]] * 5
+    alone = bar_levels(gray_pages(chart(*plain))[0], 1)
+    crowd = ["#3333b3", RED, GREEN, BLUE, PURPLE, OCHRE]
+    assert bar_levels(gray_pages(chart(*plain, crowd, crowd))[0], 1) == alone
+
+
 def test_an_earlier_map_gives_its_grays():
     earlier = fit(render(chart([RED, GREEN, BLUE, OCHRE]))[0])
     expected = earlier.apply(render(chart([GREEN, RED]))[0])[60, [30, 90]]
