@@ -151,19 +151,22 @@ def test_undo_and_redo_of_a_live_refit(window, selected):
         assert all(part.locked() for part in document.topLevelNodes()[1].childNodes())
 
 
-def test_making_a_result_again_at_once_leaves_its_source_hidden(window):
+@pytest.mark.parametrize("by_script", [False, True])
+def test_replacing_a_result_at_once_leaves_its_source_hidden(window, by_script):
     document, node = window.photo(with_alpha(picture()))
     window.show(document)
-    result = window.convert_layer(document, node, new_layer=True)
-    window.select(document, result.name())
-    for _ in range(2):
+    if by_script:  # with no turn of the event loop between the two, in which the history could be followed
+        convert = window.remote.module("decolor_krita").convert_layer
+        source = "convert(document, convert(document, node, new_layer=True))"
+        window.remote.execute(source, convert=convert, document=document, node=node)
+    else:
+        window.select(document, window.convert_layer(document, node, new_layer=True).name())
         window.accept(window.open_dialog())
+    for _ in range(2):
         window.pause()
-    for visible in (False, False, True):
         assert not node.visible()
         window.step(document, "edit_undo")
-        window.pause()
-        assert node.visible() == visible
+    assert node.visible()
 
 
 @pytest.mark.parametrize("tool", ["KisToolTransform", "KritaTransform/KisToolMove"])
