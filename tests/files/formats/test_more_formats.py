@@ -157,7 +157,7 @@ def test_a_jpeg_xl_animation_is_counted_before_it_is_decoded():
     asked = []
     picture = read(Source(Path("a.jxl")), lambda *sizes: asked.append(sizes)).picture
     assert asked == [(3 * 48 * 64, 3)]
-    assert np.array_equal([frame.pixels[..., :3] for frame in picture.frames], images)
+    assert np.array_equal([frame.pixels[..., :3] for frame in picture.frames], list(map(np.asarray, images)))
     assert "timing" in picture.notes[0]
 
 
