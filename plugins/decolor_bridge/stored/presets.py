@@ -73,7 +73,7 @@ class Presets:
         for name, entry in sorted(entries.items(), key=lambda named: named[0].casefold()):
             try:
                 choice = checked_choice(entry["method"], entry["parameters"])
-                self.saved[name] = Preset(*choice, str(entry.get("gray_map", "")))
+                self.saved[name] = Preset(*choice, str(entry.get("gray_map") or ""))
             except (KeyError, TypeError, ValueError) as error:
                 # The entry stays in the file, since a later release may have written it.
                 cause = f"it has no {error}" if isinstance(error, KeyError) else error

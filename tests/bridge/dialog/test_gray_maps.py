@@ -7,7 +7,7 @@ import pytest
 
 from bridge.helpers import as_pixels, open_model, wait_to_show
 from decolor_bridge import BridgeError
-from decolor_bridge.stored.presets import Presets
+from decolor_bridge.stored.presets import Preset, Presets
 from decolor_core import GrayMap, decolorize, fit
 from decolor_core.host import proof_profile
 from gimp.pictures import chart, earlier_map
@@ -112,3 +112,12 @@ def test_a_preset_takes_its_grays_to_another_picture(engine, tmp_path):
         model.apply_preset("Default")
         wait_to_show(model, decolorize(SOURCE))
         assert (model.preset, model.kept_grays) == ("Default", "")
+
+
+def test_a_preset_with_damaged_grays_is_named_and_changes_nothing(engine):
+    presets = Presets(None)
+    presets.save("Cast", Preset("luma", {}, "{"))
+    with open_model(engine, SOURCE, presets=presets) as model:
+        with pytest.raises(BridgeError, match="preset “Cast” cannot be used: not a gray map"):
+            model.apply_preset("Cast")
+        assert model.preset == "Default"
