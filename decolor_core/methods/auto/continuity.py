@@ -67,7 +67,7 @@ def blended(like: Memory, offsets: Array) -> Array:
 
 
 def without_palette(like: Memory) -> Array:
-    """The earlier offsets where something shaded needs them. Palettes are bent in anew, so no bends pile up."""
+    """The earlier offsets where something shaded needs them. Palettes are bent anew, so none pile up."""
     earlier = like.lattice.levels
     return earlier if like.seen.all() else limits.like(earlier)(earlier * (1 - _novelty(like.seen)))
 

@@ -119,7 +119,11 @@ class Analysis:
                 tones |= spacing.legible_tones(roles, wanted)
             else:
                 tones |= spacing.minor_tones(roles, wanted, tones)
-        points = [palette_points(self._palette, tones, blends=not self._is_crowded)]
+        flat = palette_points(self._palette, tones, blends=not self._is_crowded)
+        if self._is_crowded:  # what the solver has placed need only stay about there
+            is_placed = np.abs(interpolate(offsets, flat.colours.T) - flat.offsets) < CLOSE
+            flat = flat._replace(slack=np.where(is_placed, 2 * CLOSE, flat.slack))
+        points = [flat]
         points += self._scale_points(like, rainbow, opposite)
         if like:
             points.append(continuity.points_to_keep(like, self._palette, shaded))

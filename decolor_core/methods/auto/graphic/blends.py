@@ -11,7 +11,7 @@ from ..interpolation import CLOSE, EXACT, Points, followed
 from .fills import TOLERANCE
 from .palette import SPECK, Palette, is_coloured
 
-OPACITIES = (0.2, 0.45, 0.72)
+OPACITIES = (0.2, 0.45, 0.72, 1.5)  # the last is a pale fill's outline, or a hairline's true colour
 MOST_SEAMS = 24
 
 
@@ -44,12 +44,10 @@ def palette_points(palette: Palette, tones: Mapping[Colour, float], *, blends: b
         on_line = np.flatnonzero((misses <= 1.5 * TOLERANCE / 255) & (opacities >= 0))
         on_line = on_line[np.argsort(opacities[on_line])]
         if on_line[-1] == ink != background:
-            edges = colours[background] + np.multiply.outer(OPACITIES, from_background[ink])
-            parts.append(
-                Points.at_offsets(
-                    edges, np.interp(OPACITIES, opacities[on_line], own.offsets[on_line]), CLOSE
-                )
-            )
+            edges = np.clip(colours[background] + np.multiply.outer(OPACITIES, from_background[ink]), 0, 1)
+            offsets = np.interp(OPACITIES, opacities[on_line], own.offsets[on_line])
+            is_new = np.abs(edges - colours[ink]).max(axis=1) > 2 * TOLERANCE / 255
+            parts.append(Points.at_offsets(edges[is_new], offsets[is_new], CLOSE))
     index = {colour: number for number, colour in enumerate(palette)}
     seams = {
         (min(index[colour], index[other]), max(index[colour], index[other]))
@@ -64,7 +62,7 @@ def palette_points(palette: Palette, tones: Mapping[Colour, float], *, blends: b
             blends = np.einsum("nec,e->nc", colours[ends], [share, 1 - share])
             parts.append(
                 Points.at_offsets(
-                    blends, grays[ends] @ [share, 1 - share] - 255 * luminance_gray(*blends.T), CLOSE
+                    blends, grays[ends] @ [share, 1 - share] - 255 * luminance_gray(*blends.T), CLOSE / 2
                 )
             )
     return Points.joined(parts)

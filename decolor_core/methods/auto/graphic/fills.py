@@ -103,7 +103,7 @@ class Fills:
 
 
 def _nearest_label(labels: Array, axis: int, way: int) -> Array:
-    """For each pixel, the first label that is not 0 within TEXT_REACH of it, looking one way along an axis."""
+    """For each pixel, the first label but 0 within TEXT_REACH of it, looking one way along an axis."""
     nearest = labels.copy()
     view = np.moveaxis(nearest, axis, 0)[::way]
     for step in (1 << power for power in range(TEXT_REACH.bit_length() - 1)):

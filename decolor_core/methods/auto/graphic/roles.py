@@ -18,6 +18,7 @@ PANEL = 12.0  # a colour within this ΔE of the background is a panel
 FAINT_TINT = 0.26  # the opacity under which a tint of a series is a wash, such as a legend's box leaves
 STRAY = 0.015  # of all that is coloured: a smaller stroke whose colour is an estimate is an artefact
 FEW_SERIES = 7  # beyond so many, specks have to fit in between the others
+SAME_HUE = 0.3  # radians
 MOST_MINOR = 24
 DILUTION = 1.4  # JPEG takes about this much chroma from a thin line
 CLEAR_ORDER = 25.0  # L*; nobody doubts which of two colours so far apart is the lighter
@@ -56,6 +57,11 @@ class Roles:
 
     def difference(self, one: Colour, other: Colour) -> float:
         return math.dist(self._lab[one], self._lab[other])
+
+    def are_shades(self, one: Colour, other: Colour) -> bool:
+        """Whether two colours have one hue, so that a reader takes them for a lighter and a darker form."""
+        (_, a, b), (_, c, d) = self._lab[one], self._lab[other]
+        return a * c + b * d > math.cos(SAME_HUE) * max(self.chroma(one), 5) * max(self.chroma(other), 5)
 
     def touch(self, one: Colour, other: Colour) -> bool:
         return other in self.palette[one].touches or one in self.palette[other].touches

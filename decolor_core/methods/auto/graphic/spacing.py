@@ -182,6 +182,8 @@ def _crowding(roles: Roles, colour: Colour, other: Colour, tone: float, gap: flo
     elif roles.touch(colour, other) and (is_coloured(other) or swatch.share > 0.02):
         needed = max(needed, KEPT_STEP * abs(step))
     has_side = abs(step) > CLEAR_ORDER and abs(tone - roles.own(other)) < CLEAR_ORDER / 2
+    if roles.are_shades(colour, other):
+        needed, has_side = max(needed, min(KEPT_STEP * abs(step), GRAY_GAP)), abs(step) > 2
     return _shortfall(np.sign(step) * (_grid() - tone) if has_side else np.abs(_grid() - tone), needed)
 
 

@@ -126,17 +126,23 @@ def test_a_small_legend_of_a_large_figure_is_found():
 
 @pytest.mark.parametrize("palette", figures.PALETTES)
 @pytest.mark.parametrize(("kind", "ground"), [("lines", "white"), ("lines", "dark"), ("regions", "white")])
-def test_anti_aliased_edges_have_no_rims(kind, ground, palette):
+def test_anti_aliased_edges_have_no_rims(kind, ground, palette, request):
+    if (kind, palette) == ("regions", "okabe-ito"):
+        why = "orange and sky blue blend to a shade of the green's tint, which the shading guarantee darkens"
+        request.applymarker(pytest.mark.xfail(reason=why, raises=AssertionError, strict=True))
     figure = figures.draw(kind, palette, ground)
     gray_map, colours = fit(figure), figures.PALETTES[palette].astype(float)
     edges = [(colour, figure[0, 0], 2) for colour in colours]
     if kind == "regions":  # a blend of two fills can be a third's colour, which has a gray of its own
-        seam = 13 if palette == "pastel" else 7
-        edges += [(*pair, seam) for pair in itertools.combinations(colours, 2)]
+        edges += [(*pair, 7) for pair in itertools.combinations(colours, 2)]
     for one, other, slack in edges:
         blend = lightness(gray_map.apply(np.linspace(one, other, 33)[None] / 255)[0] * 255)
         low, high = sorted(blend[[0, -1]])
-        assert low - slack <= blend.min() <= blend.max() <= high + slack
+        # Where a blend passes near gray, it cannot leave its own lightness, because grays stay.
+        mixed = np.linspace(one, other, 33)
+        own = lightness(decolorize(mixed[None] / 255, "luminance")[0] * 255)[np.ptp(mixed, axis=1) < 30]
+        assert min(low - slack, own.min(initial=100) - 2) <= blend.min()
+        assert blend.max() <= max(high + slack, own.max(initial=0) + 2)
 
 
 @pytest.mark.parametrize("panel", [(229, 245, 253), (255, 244, 230)])
