@@ -146,7 +146,7 @@ def test_a_damaged_record_matters_only_for_its_own_layer():
         scopes_for(Described(*layers, chosen="A"), Settings(), object)
 
 
-def test_the_kept_grays_follow_the_scope_until_the_user_chooses_others():
+def test_the_dialog_starts_on_a_hidden_live_layer_and_each_scope_has_its_own_grays():
     settings = Settings()
     stack = Described(result("W", visible=False, live=True), layer("a"), chosen="a")
     output, _ = scopes_for(stack, settings, str)
@@ -156,13 +156,9 @@ def test_the_kept_grays_follow_the_scope_until_the_user_chooses_others():
         True,
         "map of W",
     )
+    assert output.earlier_map == "map of W"
     output.choose("layers")
-    assert settings.like == ""
-    output.choose("whole")
-    assert settings.like == "map of W"
-    settings.like = "a preset's"
-    output.choose("layers")
-    assert settings.like == "a preset's"
+    assert output.earlier_map == ""
 
 
 @pytest.mark.parametrize(
