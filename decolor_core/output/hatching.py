@@ -45,6 +45,7 @@ _ZIGZAG = tuple((x, y + x % 1, x + 0.5, y + 0.5 - x % 1) for x in (0.0, 0.5, 1.0
 
 # From the least ink to the most.
 PATTERNS = {
+    "sparse": Pattern(dots=((0, 0), (1, 1)), radius=0.17),
     "dots": Pattern(dots=_SQUARE, radius=0.17),
     "dashes": Pattern(((0, 0, 0.5, 0), (1, 0, 1.5, 0), (0.5, 1, 1, 1), (1.5, 1, 2, 1))),
     "level": Pattern(_LEVEL),

@@ -8,16 +8,15 @@ from typing import Any
 
 from ...._shared import tiling
 from ...._shared.lazy import Array, Progress, np
-from ....color import gray_to_lightness
+from ....color import gray_to_lightness, luminance_gray
 from ....controls import pins
 from ....declaration import Method, Parameter
 from ....graymap import GrayMap
 from ....intake import CheckedImage, store_clipped, to_unit
-from ....output.hatching import PATTERNS, ink_tile, tiled
-from .areas import Layout, Pixels
+from ....output.hatching import PATTERNS, ink_tile
+from .areas import Layout
 from .assignment import assign_patterns
-from .diverging import DivergingScale
-from .painting import MARGIN, Paint, light_tone, paint_series
+from .painting import DARK, MARGIN, Paint, light_tone, paint_series
 from .reading import PARAMETERS, Reading, nearest, read, remembered
 
 FINEST_PITCH = 4  # pixels
@@ -44,12 +43,11 @@ def convert(
     out = reading.gray_map.apply(picture, progress=tiling.portion(progress, 0.1, 0.3))
     unit = min(usual_pitch(picture.size), UNITS[1])  # the size of detail, whatever the pitch
     period = max(round(pitch), FINEST_PITCH) if pitch else usual_pitch(picture.size)
-    scales = [scale for bar in reading.bars if (scale := DivergingScale.of(bar))]
-    if not reading.fills and not scales:
+    if not reading.fills and not reading.bars:
         if progress:
             progress(1.0)
         return out
-    layout = Layout(picture, reading.fills, unit)
+    layout = Layout(picture, reading.fills, reading.bars, unit)
     paints = _paints(reading, layout, like, settings, period)
     lines, margin = ink_tile(PATTERNS["rising"], period), math.ceil(MARGIN * unit)
     plain = out.copy()  # tiles overlap, so they cannot read what others write
@@ -61,12 +59,11 @@ def convert(
         )
         wide = rows, columns
         inner = tuple(slice(s.start - w.start, s.stop - w.start) for s, w in zip(tile, wide, strict=True))
-        pixels = Pixels.of(picture, wide, layout.table)
-        pixels.labels[layout.is_shaded(wide)] = 0
+        pixels = layout.pixels(picture, wide)
         before = to_unit(plain[wide], picture.precision)
         gray = before.copy()
-        for scale in scales:
-            scale.hatch(gray, pixels, tiled(lines, *wide), unit)
+        if layout.scale:
+            layout.scale.hatch(gray, pixels, lines, wide, unit)
         paint_series(gray, pixels, paints, wide, unit, period)
         drawn = np.empty_like(out[tile])
         is_changed = gray[inner] != before[inner]
@@ -74,7 +71,7 @@ def convert(
         np.copyto(out[tile], drawn, where=is_changed)
 
     bands, strips = (tiling.spans(side, TILE_SIDE) for side in picture.shape)
-    tiles = [(rows, columns) for rows in bands for columns in strips if paints or scales]
+    tiles = [(rows, columns) for rows in bands for columns in strips if paints or layout.scale]
     tiling.run(draw, tiles, tiling.portion(progress, 0.3, 1))
     return out
 
@@ -83,13 +80,17 @@ def _paints(
     reading: Reading, layout: Layout, like: GrayMap | None, settings: Mapping[str, Any], pitch: int
 ) -> list[Paint]:
     # Backgrounds take part, though they stay plain, because `like` does not say which colours were ones.
-    names = assign_patterns(remembered(like), [*layout.series, *layout.backgrounds])
+    names = assign_patterns([[*layout.series, *layout.backgrounds, *layout.text_boxes]], remembered(like))
     pinned = dict(pins.parse(settings["pins"]))
     paints = []
-    for colour, label in sorted(layout.series.items()):
+    for colour, label in sorted((layout.series | layout.backgrounds).items()):
         gray = float(reading.gray_map.apply(np.array([[colour]]) / 255)[0, 0])
-        tone = gray if nearest(colour, pinned) else light_tone(gray_to_lightness(gray))
-        paints.append(Paint(colour, label, gray, tone, ink_tile(PATTERNS[names[colour]], pitch)))
+        is_pinned, own = nearest(colour, pinned), luminance_gray(*(level / 255 for level in colour))
+        if colour in layout.series:
+            tone = gray if is_pinned else light_tone(gray_to_lightness(gray))
+            paints.append(Paint(colour, label, gray, tone, ink_tile(PATTERNS[names[colour]], pitch)))
+        elif layout.series and not is_pinned and gray < DARK + 0.05 < own:  # a copier would blacken it
+            paints.append(Paint(colour, label, gray, own, None))
     return paints
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from .... import sampling
 from ...._shared import tiling
 from ...._shared.lazy import Array, np
+from ....color import REC_601, weigh
 from ....controls.pins import Colour
 from ....intake import CheckedImage
 from .assignment import is_pale
+from .diverging import find_diverging
 from .morphology import Components, dilated, eroded, opened
+from .pixels import Pixels, colour_table, find_text, line_reach
 from .reading import TOLERANCE, is_coloured
 
 OVERVIEW_PIXELS = 1_200_000
@@ -19,94 +21,66 @@ OVERVIEW_PIXELS = 1_200_000
 # and no line or marker.
 BLOCKS = ((0.5, 1.6), (1.6, 0.5), (1.0, 1.0))
 LEAST_WIDE = 0.4  # the share of a series' pixels in areas; a cloud of markers has less
-CRISP = 0.7  # the share of an area's rim at which its colour ends at once, as it does not in a photograph
+FRAMED = 0.7  # the share of an area's rim that other fills lie along, as they do not in a photograph
+EVEN = 5  # levels of luma, within which half of an area lies
+CLEAN = 0.85  # the share of a fill's pixels that have its very colour, unless JPEG has been at it
+BLEED = 3.0  # how many times further JPEG takes chroma from a fill than luma
 GRAY_SERIES = (70, 205)  # levels; darker is ink, and lighter a panel
+CAPTIONED = 0.45  # the share of a text box that lies near its text
+WASH = 30.0  # ΔE from white: what shows through the box of a legend is paler
 BACKGROUND_SHARE, PANEL_SHARE = 0.15, 0.4  # of the picture: the colour, and the box around it
 
 
-class Pixels(NamedTuple):
-    """Part of a picture, sorted by fill."""
-
-    planes: Array  # (3, H, W) uint8
-    visible: Array
-    labels: Array  # 1 + the index of the fill that a pixel has the colour of, or 0
-
-    @classmethod
-    def of(cls, picture: CheckedImage, where: tuple[Array, Array] | tiling.Tile, table: Array) -> Pixels:
-        if picture.rgb.dtype == np.uint8 and not picture.decode:
-            planes = np.ascontiguousarray(np.moveaxis(picture.rgb[where], -1, 0))
-        else:
-            planes = np.stack([np.rint(p.clip(0, 1) * 255).astype(np.uint8) for p in picture.planes(where)])
-        visible = np.ones(planes.shape[1:], bool) if picture.alpha is None else picture.alpha[where] > 0
-        planes = planes * visible
-        return cls(planes, visible, look_up(table, planes) * visible)
-
-    def distance(self, colour: Colour) -> Array:
-        """The largest difference in any channel; 255 where nothing is visible."""
-        levels = np.array(colour, np.uint8)[:, None, None]
-        apart = (np.maximum(self.planes, levels) - np.minimum(self.planes, levels)).max(axis=0)
-        apart[~self.visible] = 255
-        return apart
-
-
-def colour_table(colours: Array, reach: int) -> Array:
-    """For 64³ bins of colour: 1 + the index of the nearest of `colours` within `reach` levels, or 0."""
-    table, nearest = np.zeros((64,) * 3, np.uint8), np.full((64,) * 3, reach + 1.0)
-    for label, colour in enumerate(np.rint(colours).astype(int).tolist(), 1):
-        box = tuple(slice(max(level - reach, 0) // 4, (level + reach) // 4 + 1) for level in colour)
-        red, green, blue = (abs(np.arange(1.5, 256, 4)[s] - at) for s, at in zip(box, colour, strict=True))
-        apart = np.maximum(np.maximum(red[:, None], green)[..., None], blue)
-        table[box][apart < nearest[box]] = label
-        nearest[box] = np.minimum(nearest[box], apart)
-    return table
-
-
-def look_up(table: Array, planes: Array) -> Array:
-    red, green, blue = planes >> 2
-    return table.ravel().take((red.astype(np.int32) << 6 | green) << 6 | blue)
-
-
-def line_reach(unit: float) -> int:
-    """Erosion by this much removes lines."""
-    return max(round(unit / 3), 1)
-
-
 class Layout:
-    """The series of a picture, from an overview of bounded size. `unit` is its usual pitch."""
+    """A picture's series and diverging scale, from a bounded overview. `unit` is its usual pitch."""
 
-    def __init__(self, picture: CheckedImage, fills: Mapping[Colour, bool], unit: float) -> None:
-        self.table = colour_table(np.reshape(list(fills), (-1, 3)), TOLERANCE + 3)
-        self._shape = picture.shape
-        shape = sampling.grid_shape(picture, OVERVIEW_PIXELS)
-        pixels = Pixels.of(picture, sampling.grid(picture, shape), self.table)
+    def __init__(
+        self, picture: CheckedImage, fills: Sequence[Colour], bars: list[Array], unit: float
+    ) -> None:
+        self.scale = find_diverging(bars)
+        fills = [colour for colour in fills if not (self.scale and self.scale.has(colour))]
+        self._shape, shape = picture.shape, sampling.grid_shape(picture, OVERVIEW_PIXELS)
+        colours, overview = np.reshape(fills, (-1, 3)), sampling.grid(picture, shape)
+        self.table = colour_table(colours, TOLERANCE + 3)
+        pixels = Pixels.of(picture, overview, self.table)
+        if _is_noisy(pixels, fills):
+            self.table = colour_table(colours, TOLERANCE + 6, BLEED)
+            pixels = Pixels.of(picture, overview, self.table)
         unit *= shape[0] / picture.shape[0]
-        self._is_shaded = np.zeros(shape, bool)
+        self._is_shaded = self.scale.strays(pixels) if self.scale else np.zeros(shape, bool)
         self.series: dict[Colour, int] = {}  # and their labels
-        self.backgrounds: list[Colour] = []
-        is_exact = np.array([False, *fills.values()]).take(pixels.labels)
+        self.backgrounds: dict[Colour, int] = {}
+        self.text_boxes: list[Colour] = []
+        is_flat = pixels.is_flat() | ~pixels.visible
         for label, colour in enumerate(fills, 1):
             if is_pale(colour) or not (is_coloured(colour) or GRAY_SERIES[0] < colour[1] < GRAY_SERIES[1]):
                 continue
             own = pixels.labels == label
             if _is_background(own):
-                self.backgrounds.append(colour)
+                self.backgrounds[colour] = label
             elif _has_block(own, unit):
                 wide = opened(own, line_reach(unit))
-                shaded = _shaded_parts(wide, pixels.distance(colour), is_exact & ~own, fills[colour])
+                shaded = _shaded_parts(wide, pixels, colour, dilated(is_flat & ~own, 2 + round(unit / 2)))
                 self._is_shaded |= dilated(shaded, 2) & own
                 wide &= ~shaded
-                if _has_block(wide, unit) and wide.sum() >= LEAST_WIDE * (own.sum() - shaded.sum()):
+                if not _has_block(wide, unit) or wide.sum() < LEAST_WIDE * (own.sum() - shaded.sum()):
+                    continue
+                if _is_text_box(own, pixels, colour, unit):
+                    self.text_boxes.append(colour)
+                else:
                     self.series[colour] = label
         if sum(map(is_coloured, self.series)) < 2:  # gray is a series only among others
             self.series = {colour: label for colour, label in self.series.items() if is_coloured(colour)}
 
-    def is_shaded(self, tile: tiling.Tile) -> Array:
-        """Where a photograph or a gradient happens to have the colour of a series."""
+    def pixels(self, picture: CheckedImage, tile: tiling.Tile) -> Pixels:
+        """With no label or place on the scale where a photograph just happens to have such a colour."""
         rows, columns = (
             np.arange(span.start, span.stop) * small // full
             for span, small, full in zip(tile, self._is_shaded.shape, self._shape, strict=True)
         )
-        return self._is_shaded.take(rows, axis=0).take(columns, axis=1)
+        is_drawn = ~self._is_shaded.take(rows, axis=0).take(columns, axis=1)
+        pixels = Pixels.of(picture, tile, self.table)
+        return pixels._replace(labels=pixels.labels * is_drawn, is_drawn=is_drawn)
 
 
 def _has_block(mask: Array, unit: float) -> bool:
@@ -126,19 +100,44 @@ def _is_background(own: Array) -> bool:
     return bool(is_panel or np.mean(_side_shares(own)) >= 0.3)
 
 
+def _is_noisy(pixels: Pixels, fills: Sequence[Colour]) -> bool:
+    labels = pixels.labels[::3, ::3].ravel()
+    named = np.array([(0, 0, 0), *fills], np.uint8)[labels].T
+    is_same = (pixels.planes[:, ::3, ::3].reshape(3, -1) == named).all(axis=0)
+    counts, same = (np.bincount(labels, weights, len(fills) + 1)[1:] for weights in (None, is_same))
+    is_counted = np.array(list(map(is_coloured, fills)), bool) & (counts >= counts.sum() / 1000)
+    return bool(is_counted.any() and not (same >= CLEAN * counts)[is_counted].mean() >= 0.3)
+
+
+def _is_text_box(own: Array, pixels: Pixels, colour: Colour, unit: float) -> bool:
+    """Whether a fill is only banners, and boxes crowded with text. A series has a bare legend swatch."""
+    near_text = dilated(find_text(own, pixels, colour, unit)[0], round(1.5 * unit)) & own
+    if not near_text.any():
+        return False
+    parts = Components.of(own)
+    top, left, bottom, right = parts.boxes
+    size, written = parts.total(own), parts.total(near_text)
+    is_box = (size >= 0.65 * (bottom - top) * (right - left)) | is_pale(colour, WASH)
+    is_banner = (right - left > 0.95 * own.shape[1]) & (bottom - top < own.shape[0] / 8)
+    is_captioned = is_box & (written > 0) & (is_banner | (written.sum() >= CAPTIONED * size.sum()))
+    return bool(is_captioned[parts.total(eroded(own, max(round(unit / 2), 1))) > 0].all())
+
+
 def _side_shares(mask: Array) -> list[float]:
     """How much of each side a mask covers, a little way in, where no frame is."""
-    inset = min(mask.shape) // 60
-    return [float(lines[at].mean()) for lines in (mask, mask.T) for at in (inset, -1 - inset)]
+    insets = [min(mask.shape) // 60, min(mask.shape) // 16]
+    return [lines[at].mean(axis=1).max() for lines in (mask, mask.T) for at in (insets, np.invert(insets))]
 
 
-def _shaded_parts(wide: Array, distance: Array, is_other_fill: Array, is_exact: bool) -> Array:
-    """The parts of a mask that are uneven, or that fade into what surrounds them."""
-    parts = Components.of(dilated(wide, 3))
-    rim = parts.mask & ~dilated(wide, 2)
-    ends = rim & dilated((distance > 2.5 * TOLERANCE) | is_other_fill, 1)
+def _shaded_parts(wide: Array, pixels: Pixels, colour: Colour, is_near_fill: Array) -> Array:
+    """The parts of a mask that are uneven, or that lie among colours of no fill."""
+    parts = Components.of(dilated(wide, 2))
+    rim = parts.mask & ~wide
     size = parts.total(wide)
-    is_even = parts.total(wide & (distance <= (1 if is_exact else 4))) >= size / 2
-    is_exactly_even = parts.total(wide & (distance == 0)) >= 0.8 * size
-    is_crisp = parts.total(ends) >= CRISP * parts.total(rim)
-    return parts.where(~(is_exactly_even | (is_even & is_crisp))) & wide
+    is_exact = parts.total(wide & (pixels.distance(colour) == 0)) >= 0.8 * size
+    if is_exact.all():
+        return np.zeros_like(wide)
+    luma = weigh(REC_601, *pixels.planes.astype(np.float32)) - weigh(REC_601, *map(float, colour))
+    is_even = parts.total(wide & (np.abs(luma) <= EVEN)) >= size / 2
+    is_framed = parts.total(rim & is_near_fill) >= FRAMED * parts.total(rim)
+    return parts.where(~(is_exact | (is_even & is_framed))) & wide

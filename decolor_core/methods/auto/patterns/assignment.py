@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 
 from ...._shared.lazy import Array, np
 from ....color import rgb_to_lab
 from ....controls.pins import Colour
 from ....output.hatching import DASHES, PATTERNS
 from .reading import is_coloured, is_ramp, nearest
+
+Figures = Sequence[Collection[Colour]]
 
 # A colour takes the pattern whose home is nearest, so it mostly keeps it when other series come and go.
 # The first ten homes are Tableau's palette, which matplotlib and D3 use, and the usual ones are near it.
@@ -23,61 +25,72 @@ HOMES = {
     "stipple": (127, 127, 127),
     "spots": (188, 189, 34),
     "zigzag": (23, 190, 207),
-    "dashes": (255, 230, 150),
+    "sparse": (250, 215, 175),
+    "dashes": (170, 215, 175),
     "bold rising": (20, 30, 100),
     "bold falling": (0, 80, 60),
     "bold level": (100, 0, 50),
 }
-RAMP = ("dots", "level", "stipple", "rising", "spots", "grid", "cross", "bold level", "bold rising")
+# For the steps of a sequential scale: the darker, the more ink.
+RAMP = ("sparse", "dots", "level", "stipple", "rising", "spots", "grid", "cross", "bold level", "bold rising")
+TAKEN = 1000.0  # more than any ΔE
 PANEL = 13.0  # ΔE from white: a paler colour is a panel or a wash, and stays plain
 LIGHTNESS_WEIGHT = 0.6  # hue names a series more than lightness does
 TINT = 0.5  # a colour that is another's at less than this opacity chooses after it
 
 
-def is_pale(colour: Colour) -> bool:
-    return bool(np.linalg.norm(_lab([colour]) - (100, 0, 0)) < PANEL)
+def is_pale(colour: Colour, within: float = PANEL) -> bool:
+    return bool(np.linalg.norm(_lab([colour]) - (100, 0, 0)) < within)
 
 
-def assign_patterns(*groups: Iterable[Colour]) -> dict[Colour, str]:
-    """A name in `PATTERNS` for each colour. Later groups change nothing for earlier ones."""
+def assign_patterns(figures: Figures, earlier: Collection[Colour] = ()) -> dict[Colour, str]:
+    """A name in `PATTERNS` for each colour of some figures. Those of an `earlier` one choose first."""
     chosen: dict[Colour, str] = {}
-    for group in groups:
-        colours = sorted({colour for colour in group if not is_pale(colour)})
-        chosen |= {colour: chosen[same] for colour in colours if (same := nearest(colour, chosen))}
-        new = [colour for colour in colours if colour not in chosen]
-        coloured = list(filter(is_coloured, new))
-        if not chosen and len(coloured) <= len(RAMP) and is_ramp(coloured):  # the darker, the more ink
+    for figure in [earlier, *sorted(figures, key=len, reverse=True)]:
+        colours = sorted(colour for colour in set(figure) if not is_pale(colour))
+        for colour in colours:
+            if (same := nearest(colour, earlier)) and same in chosen:
+                chosen[colour] = chosen[same]
+        coloured = list(filter(is_coloured, colours))
+        if chosen.keys().isdisjoint(colours) and _is_even_ramp(coloured):
             steps = np.linspace(0, len(RAMP) - 1, len(coloured)).round().astype(int)
             lightest_first = np.argsort(-_lab(coloured)[:, 0], kind="stable")
-            chosen = {coloured[index]: RAMP[step] for index, step in zip(lightest_first, steps, strict=True)}
-        # The colours of this picture must differ; those of others may be met again.
-        for tier in _without_tints(coloured), coloured, new:
-            taken = [[chosen[c] for c in colours if c in chosen], list(chosen.values())]
-            chosen |= _match([colour for colour in tier if colour not in chosen], list(PATTERNS), *taken)
+            chosen |= {coloured[index]: RAMP[step] for index, step in zip(lightest_first, steps, strict=True)}
+        for tier in _without_tints(coloured), coloured, colours:
+            _match(tier, list(PATTERNS), [figure, *figures], chosen)
     return chosen
 
 
-def assign_dashes(colours: Collection[Colour], kept: dict[Colour, int]) -> dict[Colour, int]:
-    """An index in `DASHES` for each colour that has none in `kept`, which are those of earlier pages."""
-    names = list(HOMES)[: len(DASHES)]
-    here, anywhere = ([names[kept[c]] for c in among if c in kept] for among in (colours, kept))
-    matched = _match(sorted(set(colours) - kept.keys()), names, here, anywhere)
-    return {colour: names.index(name) for colour, name in matched.items()}
+def assign_dashes(figures: Figures) -> dict[Colour, tuple[float, ...]]:
+    """One of `DASHES` for each colour of some figures' lines."""
+    dashes = dict(zip(HOMES, DASHES, strict=False))
+    chosen: dict[Colour, str] = {}
+    for figure in sorted(figures, key=len, reverse=True):
+        _match(sorted(figure), list(dashes), figures, chosen)
+    return {colour: dashes[name] for colour, name in chosen.items()}
 
 
-def _match(
-    colours: list[Colour], names: list[str], here: list[str], anywhere: list[str]
-) -> dict[Colour, str]:
-    """Greedy matching, the nearest pair first. A name is used again only when all are taken."""
+def _match(colours: list[Colour], names: list[str], figures: Figures, chosen: dict[Colour, str]) -> None:
+    """Add to `chosen` by greedy matching, the nearest pair first.
+
+    Two colours that share a figure get one name only when all names are taken.
+    """
+    colours = [colour for colour in colours if colour not in chosen]
     offsets = (_lab(colours)[:, None] - _lab([HOMES[name] for name in names])) * (LIGHTNESS_WEIGHT, 1, 1)
-    costs = np.linalg.norm(offsets, axis=2) + [1e6 * here.count(n) + 1e3 * (n in anywhere) for n in names]
-    matched = {}
+    costs = np.linalg.norm(offsets, axis=2)
+    for row, colour in enumerate(colours):
+        for other in {other for figure in figures if colour in figure for other in figure} & chosen.keys():
+            costs[row, names.index(chosen[other])] += TAKEN
     for _ in colours:
         row, column = divmod(int(costs.argmin()), len(names))
-        matched[colours[row]] = names[column]
+        chosen[colours[row]] = names[column]
         costs[row] = np.inf
-        costs[:, column] += 1e6
-    return matched
+        costs[:, column] += TAKEN
+
+
+def _is_even_ramp(colours: list[Colour]) -> bool:
+    steps = np.diff(np.sort(_lab(colours)[:, 0]))
+    return len(colours) <= len(RAMP) and is_ramp(colours) and bool(steps.max() <= 4 * steps.min())
 
 
 def _without_tints(colours: list[Colour]) -> list[Colour]:

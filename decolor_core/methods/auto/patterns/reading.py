@@ -12,10 +12,12 @@ from ....intake import CheckedImage
 from ....maps.formulas import Luminance
 from ... import auto
 from .. import scales
+from ..graphic.colour_bars import ColourBar
 from ..graphic.fills import TOLERANCE
-from ..graphic.palette import is_coloured, nearest
+from ..graphic.palette import Palette, is_coloured, nearest
+from ..graphic.survey import survey
 
-__all__ = ["PARAMETERS", "TOLERANCE", "Reading", "is_coloured", "is_ramp", "nearest", "read", "remembered"]
+__all__ = ["TOLERANCE", "is_coloured", "nearest"]  # beside what is defined here
 
 PARAMETERS = auto.METHOD.parameters
 FEWEST_STEPS = 4  # of a ramp
@@ -23,7 +25,7 @@ FEWEST_STEPS = 4  # of a ramp
 
 class Reading(NamedTuple):
     gray_map: GrayMap
-    fills: dict[Colour, bool]  # and whether each is of one colour to the last bit
+    fills: list[Colour]
     bars: list[Array]  # the `(N, 3)` levels along each colour bar but rainbows, from its cooler end
 
 
@@ -34,8 +36,18 @@ def read(picture: CheckedImage, like: GrayMap | None, settings: Mapping[str, Any
     else:
         fitted = analysis.fit(auto.memory_of(like, settings), **auto.arrangement(settings))
         gray_map = auto.gray_map(fitted, settings)
-    fills = {colour: swatch.is_exact for colour, swatch in analysis.palette.items() if swatch.is_fill}
-    return Reading(gray_map, fills, [bar.colours for bar in analysis.bars if not bar.is_rainbow])
+    return Reading(gray_map, *_drawn(analysis.palette, analysis.bars))
+
+
+def fills_and_bars(picture: CheckedImage) -> tuple[list[Colour], list[Array]]:
+    """Those of a `Reading`, without the fit."""
+    found = survey(picture)
+    return _drawn(found.palette, found.bars)
+
+
+def _drawn(palette: Palette, bars: list[ColourBar]) -> tuple[list[Colour], list[Array]]:
+    fills = [colour for colour, swatch in palette.items() if swatch.is_fill]
+    return fills, [bar.colours for bar in bars if not bar.is_rainbow]
 
 
 def remembered(like: GrayMap | None) -> list[Colour]:
