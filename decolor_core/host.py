@@ -16,17 +16,22 @@ from .documents.packed import PackedColour, is_gray, pack, unpack
 from .documents.page_map import PageMap, fixed_map
 from .documents.pages import FIT_SIDE, Page, fit_pages, main_colours
 from .documents.paints import Paints
+from .documents.series import PageDesign, Shape, Styler, Treatment
 from .documents.translucency import with_opaque_paints
 from .intake import CheckedImage, RangeWarning, is_pillow, take_in, take_in_encoded, to_linear, white_level
 from .maps.colour_table import ColourTable
 from .maps.icc import proof_profile
+from .methods.auto.patterns.painting import INK, ink_on
 from .output.dithering import dither_tables
+from .output.hatching import REPEAT, Pattern
 from .output.levels import Levels, Series, apply_gamma, erases_detail
 from .steering import Steering
 from .video import ShotTracker
 
 __all__ = [
     "FIT_SIDE",
+    "INK",
+    "REPEAT",
     "SWATCHES",
     "CheckedImage",
     "Colour",
@@ -34,13 +39,18 @@ __all__ = [
     "Levels",
     "PackedColour",
     "Page",
+    "PageDesign",
     "PageMap",
     "Paints",
+    "Pattern",
     "Progress",
     "RangeWarning",
     "Series",
+    "Shape",
     "ShotTracker",
     "Steering",
+    "Styler",
+    "Treatment",
     "accepts_like",
     "apply_gamma",
     "dither_tables",
@@ -48,6 +58,7 @@ __all__ = [
     "fit_pages",
     "fixed_map",
     "hue_shares",
+    "ink_on",
     "is_fixed",
     "is_gray",
     "is_pillow",

@@ -28,13 +28,19 @@ class Recipe:
     strip: bool = False  # drop the metadata
     quality: int | None = None  # of JPEG pictures; None is that of each original
     like: GrayMap | None = None  # an earlier map, whose colours keep their grays
+    pitch: float | None = None  # of the patterns that series get over `auto`'s grays; None for no patterns
 
     def __post_init__(self) -> None:
+        if self.gray_map is None and self.method == "patterns":
+            parameters = dict(self.parameters)
+            object.__setattr__(self, "pitch", parameters.pop("pitch", 0.0))
+            object.__setattr__(self, "parameters", parameters)
+            object.__setattr__(self, "method", DEFAULT_METHOD)
         if self.gray_map is None and not METHODS[self.method].is_global:
             allowed = ", ".join(method.name for method in METHODS.values() if method.is_global)
             raise Problem(
                 f"{self.method} is a local method: it needs pixels, and a PDF or SVG needs one gray for "
-                f"each colour to stay vector; use one of {allowed}"
+                f"each colour to stay vector; use one of {allowed}, or patterns"
             )
 
     def one_map(self, pages: Iterable[Pixels]) -> PageMap | None:

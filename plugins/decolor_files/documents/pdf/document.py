@@ -7,6 +7,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from itertools import repeat
 from pathlib import Path
 from typing import BinaryIO
@@ -27,6 +28,7 @@ from .file.opening import cause_of_damage, open_pdf
 from .file.saving import StreamStore
 from .objects import entry
 from .parts.part import DamagedPart, Inventory, Part
+from .patterning.writing import Patterner
 from .pdfium import PdfiumError, Renderer
 from .traversal import Traversal
 
@@ -82,6 +84,8 @@ class PdfDocument(Document):
             pages.append(self._inventory(page))
             for note in pages[page].notes:
                 self._notes[note].add(page)
+        if recipe.pitch is not None:
+            self._add_patterns(recipe, pages, report)
         with closing(StreamStore(self._pdf, recipe.quality)) as store:
             masks, unseen = self._traversal.masks(), self._traversal.unseen()
             masks.add(self._traversal.masks())  # those that only the unseen use
@@ -111,6 +115,14 @@ class PdfDocument(Document):
 
     def close(self) -> None:
         self._opened.close()
+
+    def _add_patterns(self, recipe: Recipe, pages: list[Inventory], report: Progress) -> None:
+        patterner = Patterner(self._pdf, self._traversal, recipe)
+        for number in (number for number, page in enumerate(pages) if page.has_colour):
+            report(_TRAVERSED)  # a chance to cancel
+            with _damage(number):
+                patterner.read(self._pages[number], partial(self._renderer.render, number, annotations=False))
+        patterner.write()
 
     def _page_maps(
         self, recipe: Recipe, pages: list[Inventory], assigned: list[list[Part]], report: Progress

@@ -60,6 +60,9 @@ class Traversal:
                 inventory.add(self._visit(annotation, self._annotation, form_resources or resources), 1)
         return inventory
 
+    def content_of(self, stream: Stream) -> Content | None:
+        return self._contents.get(stream.objgen)
+
     def masks(self) -> Inventory:
         """What soft masks draw. Call it after all pages, and before `unseen`."""
         inventory, self._visible = Inventory(), dict(self._inventories)
@@ -167,7 +170,7 @@ class Traversal:
         if inherits_space:
             self._inheriting.add(holder.objgen)
         for label, parameters in interpreter.added_states.items():
-            added = self._add_resource(holder, resources, "/ExtGState", label, parameters)
+            added = self.add_resource(holder, resources, "/ExtGState", label, parameters)
             self._changes[added.objgen] = {}  # so that its transfer function stays
 
     def _interpreter(self, resources: Any, *state: GraphicsState) -> Interpreter:
@@ -202,12 +205,12 @@ class Traversal:
         if own is None or own.objgen == form.objgen:
             return name
         label = f"/DecolorForm{own.objgen[0]}"
-        self._add_resource(holder, resources, "/XObject", label, own)
+        self.add_resource(holder, resources, "/XObject", label, own)
         for content, start, end in use.places:
             content.put(start, end, f" {label} Do".encode())
         return Name(label)
 
-    def _add_resource(self, holder: Any, resources: Any, category: str, name: str, item: Any) -> Any:
+    def add_resource(self, holder: Any, resources: Any, category: str, name: str, item: Any) -> Any:
         if not isinstance(resources, Dictionary):
             holder.Resources = Dictionary(members(holder.get("/Resources")))
             resources = holder.Resources

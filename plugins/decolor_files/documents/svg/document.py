@@ -16,6 +16,7 @@ from ..document import CHECK_SIDE, STILL_IN_COLOUR, Document, Limits, Progress, 
 from ..recipe import FIT_SIDE, Recipe
 from .paints import shown_paints
 from .parsing.cascade import Drawing
+from .patterning.writing import add_patterns
 from .rendering import CannotRender, render
 from .rewriting.rewriter import Rewriter
 
@@ -53,6 +54,8 @@ class SvgDocument(Document):
         if not (page_map := recipe.one_map(self.pages())):
             page = Page(shown_paints(self._drawing, self._to_fit), needs_fit=True)
             page_map = next(recipe.page_maps([page], lambda number, side: self._to_fit))
+        if recipe.pitch is not None:
+            add_patterns(self._drawing, recipe)
         rewriter = Rewriter(self._drawing, page_map, encoding, self._notes)
         data = rewriter.run(lambda done: advance(_FIT_SHARE + (1 - _FIT_SHARE) * done))
         # The result itself is looked at, so that no fault of ours or of a library passes for success.

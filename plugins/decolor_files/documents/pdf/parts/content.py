@@ -24,6 +24,7 @@ class Content(Part):
         self.edits = array("I")  # in fours: start, end, number of a template, colour
         self._templates = {b" %b g": FILL, b" %b G": STROKE, b"%.0b": NOTHING}
         self.images: list[InlineImage] = []
+        self.inline_ends: dict[int, int] = {}  # from the end of each ID operator to that of its EI
 
     def template(self, text: bytes) -> int:
         """The number of a replacement, in which %b stands for the colour's gray."""

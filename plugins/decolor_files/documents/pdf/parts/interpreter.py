@@ -212,7 +212,8 @@ class Interpreter:
         self._limits.check_pixels(int(np.prod(size)))
         space = self._space(stated := entries.get("/ColorSpace"))
         data = inline_images.find_data(lexer.data, lexer.end, entries, space.channels if space else 1)
-        lexer.end = min(data.stop + len(b"EI"), len(lexer.data))
+        end = self._content.inline_ends[lexer.end] = min(data.stop + len(b"EI"), len(lexer.data))
+        lexer.end = end
         if space is None:
             self._note_paint(FILL, "text")  # a stencil, as the glyphs of bitmap fonts are
             return

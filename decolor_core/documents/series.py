@@ -1,0 +1,240 @@
+"""`patterns` for vector drawings: which shapes are series, and how each is to be drawn.
+
+A rendering of the page says what is a series, a background or text, by the same rules as for a picture.
+All lengths are in its pixels.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from .._shared.lazy import Array, np
+from ..color import gray_to_lightness, lightness_to_gray, luminance_gray
+from ..controls import pins
+from ..controls.pins import Colour
+from ..graymap import GrayMap
+from ..intake import take_in
+from ..methods.auto.patterns.areas import GRAY_SERIES, Layout
+from ..methods.auto.patterns.assignment import assign_dashes, assign_patterns, is_pale
+from ..methods.auto.patterns.morphology import Components, dilated, eroded
+from ..methods.auto.patterns.painting import DARK, light_tone
+from ..methods.auto.patterns.pixels import Pixels, clearance, coverage, find_text, line_reach
+from ..methods.auto.patterns.reading import fills_and_bars, is_coloured, nearest, remembered
+from ..output.hatching import PATTERNS, THIN, Pattern
+
+Box = tuple[float, float, float, float]  # left, top, right, bottom
+
+PAPERS = (255, 245, 235, 225)  # the grays that a translucent series may lie on
+WHITISH = 200  # levels: text this light would vanish on a light tone
+LINE_DARKENING = 0.5  # of L*, so that every line survives a threshold
+BANNER = 0.85  # of the page's width
+# In units.
+SHORTEST_SAMPLE, SHORTEST_CURVE = 2.5, 10.0  # a line in a legend, and one in a chart
+WIDEST_LINE, SHORTEST_DASH = 1.3, 0.28
+SMALLEST_BAR = (0.3, 1.1)
+
+
+class Shape(NamedTuple):
+    """A path as it is painted; or a run of text, whose box is a point in its first letter."""
+
+    box: Box
+    fill: Colour | None
+    opacity: float = 1.0  # of the fill
+    stroke: Colour | None = None
+    width: float = 0.0
+    is_dashed: bool = False
+    points: int = 0  # 0 for text
+    is_closed: bool = False
+    is_rectilinear: bool = False
+
+    @property
+    def size(self) -> tuple[float, float]:
+        return self.box[2] - self.box[0], self.box[3] - self.box[1]
+
+
+class Treatment(NamedTuple):
+    """What to change of a shape."""
+
+    gray: float  # of its fill; for a line, of its stroke
+    series: Colour | None = None  # None for light text, which only turns dark
+    is_line: bool = False
+    holes: tuple[Box, ...] = ()  # in its pattern, for text; they do not overlap
+    outline: float = 0.0  # the width of one to add
+
+
+class PageDesign(NamedTuple):
+    treatments: dict[int, Treatment]  # by the shape's index
+    # Rectangles on the cool side of a diverging scale: all, for dark lines; and the darkest, for white ones.
+    hatched: tuple[Sequence[Box], Sequence[Box]] = ((), ())
+
+
+class Styler:
+    """Give it every page, and then ask for patterns and dashes, which hold for the whole document."""
+
+    unit = 8  # the pixels that the usual pitch should have in a rendering
+    hatching = PATTERNS["rising"]
+
+    def __init__(self, parameters: Mapping[str, Any], like: GrayMap | None) -> None:
+        self._pinned, self._earlier = dict(pins.parse(parameters.get("pins", ""))), remembered(like)
+        self._fills: list[frozenset[Colour]] = []
+        self._lines: list[frozenset[Colour]] = []
+        self._patterns: dict[Colour, str] = {}
+        self._dashes: dict[Colour, tuple[float, ...]] = {}
+
+    @staticmethod
+    def may_matter(fill: Colour | None, stroke: Colour | None) -> bool:
+        """Whether a shape in these colours can be treated at all, so that it is worth measuring."""
+        return bool(fill and max(fill) > GRAY_SERIES[0]) or any(c and is_coloured(c) for c in (fill, stroke))
+
+    def design(self, shapes: Sequence[Shape], rendering: Array) -> PageDesign:
+        picture = take_in(rendering)
+        layout = Layout(picture, *fills_and_bars(picture), self.unit)
+        pixels = layout.pixels(picture, np.s_[0 : picture.shape[0], 0 : picture.shape[1]])
+        treatments = self._treat_fills(shapes, layout, pixels)
+        treatments |= self._treat_lines(shapes, is_light=np.median(rendering[::16, ::16]) > 128)
+        if not layout.scale:
+            return PageDesign(treatments)
+        is_hatched = layout.scale.coverage(pixels, self.unit) > 0.5
+        is_dark = is_hatched & (pixels.planes[1] < 110)
+        return PageDesign(treatments, (_rectangles(is_hatched), _rectangles(is_dark)))
+
+    def pattern(self, series: Colour) -> Pattern:
+        self._patterns = self._patterns or assign_patterns(list(dict.fromkeys(self._fills)), self._earlier)
+        return PATTERNS[self._patterns[series]]
+
+    def dash(self, series: Colour, width: float) -> list[float] | None:
+        """The lengths on and off for a line of this width. None if no page has other lines beside it."""
+        self._dashes = self._dashes or assign_dashes([c for c in dict.fromkeys(self._lines) if len(c) > 1])
+        if series not in self._dashes:
+            return None
+        return [length * max(width, SHORTEST_DASH * self.unit) for length in self._dashes[series]]
+
+    def _treat_fills(self, shapes: Sequence[Shape], layout: Layout, pixels: Pixels) -> dict[int, Treatment]:
+        areas = {colour: _Area(pixels, colour, label, self.unit) for colour, label in layout.series.items()}
+        shown: dict[tuple[Colour, float], list[_Area]] = {}
+        treated: dict[int, Treatment] = {}
+        toned = np.zeros(pixels.labels.shape, bool)  # where the topmost fill so far has turned light
+        for index, shape in enumerate(shapes if areas else ()):
+            if not (fill := shape.fill):
+                continue
+            if (fill, shape.opacity) not in shown:
+                shown[fill, shape.opacity] = [areas[c] for c in _shown_as(fill, shape.opacity, list(areas))]
+            own, window = shown[fill, shape.opacity], _window(shape.box)
+            if own and shape.points and self._is_area(shape, own, pixels.labels.shape[1]):
+                under = own if shape.opacity == 1 else areas.values()
+                holes = [hole for area in under for hole in area.holes if _overlap(hole, shape.box)]
+                is_outlined = shape.stroke is not None and max(shape.stroke) < 128 and shape.width > 0
+                tone = self._gray(fill, light_tone(_lightness(fill)))
+                outline = 0 if is_outlined else THIN * self.unit
+                treated[index] = Treatment(tone, fill, holes=_disjoint(holes), outline=outline)
+                toned[window] = tone >= DARK
+            elif min(fill) > WHITISH and toned[window].any():
+                where = [area.light_text if shape.points else area.around for area in areas.values()]
+                if any(mask[window].mean() > 0.7 for mask in where):
+                    treated[index] = Treatment(0.0)
+        if series := {treatment.series for treatment in treated.values() if treatment.series}:
+            plain = [
+                colour for colour in (*layout.backgrounds, *layout.text_boxes) if not nearest(colour, series)
+            ]
+            self._fills.append(frozenset([*series, *plain]))
+        return treated
+
+    def _is_area(self, shape: Shape, own: list[_Area], page_width: int) -> bool:
+        """Not a letter, a small marker, a rule, a banner, or a box crowded with text."""
+        (width, height), window = shape.size, _window(shape.box)
+        if not shape.is_rectilinear or shape.points > 6:
+            return any(area.core[window].any() for area in own)
+        if width > BANNER * page_width and any(area.clear[window].any() for area in own):
+            return False
+        is_large = all(np.sort([width, height]) >= np.multiply(SMALLEST_BAR, self.unit))
+        return is_large and any(area.own[window].any() for area in own)
+
+    def _treat_lines(self, shapes: Sequence[Shape], is_light: bool) -> dict[int, Treatment]:
+        """Colours that only draw rules, frames or axes are no series; nor are error bars dashed."""
+        lines = {
+            index: (shape, shape.stroke)
+            for index, shape in enumerate(shapes)
+            if shape.stroke and is_coloured(shape.stroke) and not is_pale(shape.stroke)
+            if not (shape.fill or shape.is_closed or shape.is_dashed)
+            and shape.width <= WIDEST_LINE * self.unit
+            if shape.size[0] >= SHORTEST_SAMPLE * self.unit or max(shape.size) >= 2 * self.unit < shape.points
+        }
+        curves = frozenset(
+            colour
+            for shape, colour in lines.values()
+            if max(shape.size) >= SHORTEST_CURVE * self.unit
+            and (shape.points > 6 or not shape.is_rectilinear)
+        )
+        self._lines.append(curves)
+        grays = {
+            c: lightness_to_gray(_lightness(c) * LINE_DARKENING + (0 if is_light else 50)) for c in curves
+        }
+        return {
+            index: Treatment(self._gray(colour, grays[colour]), colour, is_line=True)
+            for index, (_, colour) in lines.items()
+            if colour in curves
+        }
+
+    def _gray(self, colour: Colour, unless_pinned: float) -> float:
+        pin = nearest(colour, self._pinned)
+        return lightness_to_gray(float(self._pinned[pin])) if pin else unless_pinned
+
+
+class _Area:
+    """Where the rendering shows one series."""
+
+    def __init__(self, pixels: Pixels, colour: Colour, label: int, unit: int) -> None:
+        self.own = pixels.labels == label
+        self.core = eroded(self.own, line_reach(unit))
+        area = self.own & dilated(self.core, 3 * unit)
+        text, light_text = find_text(coverage(area, pixels, colour), pixels, colour, unit)
+        self.clear, self.light_text = clearance(text, unit), clearance(light_text, unit)
+        self.around = eroded(dilated(area, unit), unit)
+        self.holes: list[Box] = [(left, top, right, bottom) for top, left, bottom, right in _boxes(self.clear)]
+
+
+def _boxes(mask: Array) -> list[list[int]]:
+    return Components.of(mask).boxes.T.tolist()
+
+
+def _shown_as(fill: Colour, opacity: float, series: list[Colour]) -> set[Colour]:
+    if is_pale(fill):
+        return set()
+    blends = np.rint(opacity * np.array(fill) + (1 - opacity) * np.array(PAPERS)[:, None]).astype(int)
+    return {same for red, green, blue in blends.tolist() if (same := nearest((red, green, blue), series))}
+
+
+def _lightness(colour: Colour) -> float:
+    return gray_to_lightness(luminance_gray(*(level / 255 for level in colour)))
+
+
+def _window(box: Box) -> tuple[slice, slice]:
+    left, top, right, bottom = (int(min(max(side, 0), 1e6)) for side in box)
+    return np.s_[top : bottom + 1, left : right + 1]
+
+
+def _overlap(one: Box, other: Box) -> bool:
+    return one[0] < other[2] and other[0] < one[2] and one[1] < other[3] and other[1] < one[3]
+
+
+def _disjoint(boxes: list[Box]) -> tuple[Box, ...]:
+    """Boxes that overlap are joined, since the even-odd rule would fill what they share."""
+    kept: list[Box] = []
+    for box in boxes:
+        while met := next((other for other in kept if _overlap(box, other)), None):
+            kept.remove(met)
+            box = min(box[0], met[0]), min(box[1], met[1]), max(box[2], met[2]), max(box[3], met[3])
+        kept.append(box)
+    return tuple(kept)
+
+
+def _rectangles(mask: Array) -> list[Box]:
+    """A mask as runs of pixels, each joined with those like it below."""
+    found: list[Box] = []
+    tops: dict[tuple[int, int], int] = {}
+    for row, steps in enumerate(np.diff(np.pad(mask, ((0, 1), (1, 1))), axis=1)):
+        runs = {(left, right) for left, right in np.flatnonzero(steps).reshape(-1, 2).tolist()}
+        found += [(run[0], tops.pop(run), run[1], row) for run in sorted(tops.keys() - runs)]
+        tops |= dict.fromkeys(runs - tops.keys(), row)
+    return found

@@ -1,0 +1,1 @@
+"""`patterns` in a PDF: tiling patterns for fills, and dashes for lines."""

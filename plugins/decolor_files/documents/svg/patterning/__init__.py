@@ -1,0 +1,1 @@
+"""`patterns` in an SVG: pattern elements for fills, and dashes for lines."""
