@@ -57,10 +57,25 @@ def gallery(pictures: list[Image.Image]) -> Image.Image:
         left, top = GAP + index % COLUMNS * width, index // COLUMNS * height
         ImageDraw.Draw(sheet).text((left, top + GAP), name, "black", ImageFont.load_default(16))
         for row, picture in enumerate(pictures):
+            if name == "patterns":  # at full size they would be too fine to see here
+                picture = picture.resize((2 * CELL[0], 2 * CELL[1]), Image.Resampling.BOX)
             shown = converted(picture, name) if name in METHODS else picture
             sheet.paste(
                 shown.resize(CELL, Image.Resampling.LANCZOS), (left, top + LABEL_HEIGHT + row * (CELL[1] + 2))
             )
+    return sheet
+
+
+def for_print(picture: Image.Image) -> Image.Image:
+    """Side by side, and not resized, which would blur the patterns."""
+    picture = picture.reduce(2)
+    patterned = converted(picture, "patterns")
+    panels = {"Colour": picture, "Patterns": patterned, "Black and white": patterned.point([0] * 128 + [255] * 128)}
+    sheet = Image.new("RGB", (len(panels) * picture.width, picture.height + LABEL_HEIGHT), "white")
+    for index, (title, panel) in enumerate(panels.items()):
+        sheet.paste(panel, (index * picture.width, 0))
+        middle = (index + 0.5) * picture.width, picture.height + LABEL_HEIGHT / 2
+        ImageDraw.Draw(sheet).text(middle, title, "black", ImageFont.load_default(22), "mm")
     return sheet
 
 
@@ -69,6 +84,7 @@ def main() -> None:
     page.write_text(with_reference(page.read_text(encoding="utf-8")), encoding="utf-8")
     pictures = {name: draw().convert("RGB") for name, draw in SAMPLES.items()}
     gallery(list(pictures.values())).save(DOCS / "images/gallery.jpg", quality=85, subsampling=0)
+    for_print(pictures["chart"]).save(DOCS / "images/patterns.png", optimize=True)
     pictures["sunset"].save(
         DOCS.parent / "plugins/decolor_install/demo/sunset.jpg", quality=92, subsampling=0
     )

@@ -191,7 +191,9 @@ class _Area:
         text, light_text = find_text(coverage(area, pixels, colour), pixels, colour, unit)
         self.clear, self.light_text = clearance(text, unit), clearance(light_text, unit)
         self.around = eroded(dilated(area, unit), unit)
-        self.holes: list[Box] = [(left, top, right, bottom) for top, left, bottom, right in _boxes(self.clear)]
+        self.holes: list[Box] = [
+            (left, top, right, bottom) for top, left, bottom, right in _boxes(self.clear)
+        ]
 
 
 def _boxes(mask: Array) -> list[list[int]]:
