@@ -70,7 +70,11 @@ def for_print(picture: Image.Image) -> Image.Image:
     """Side by side, and not resized, which would blur the patterns."""
     picture = picture.reduce(2)
     patterned = converted(picture, "patterns")
-    panels = {"Colour": picture, "Patterns": patterned, "Black and white": patterned.point([0] * 128 + [255] * 128)}
+    panels = {
+        "Colour": picture,
+        "Patterns": patterned,
+        "Black and white": patterned.point([0] * 128 + [255] * 128),
+    }
     sheet = Image.new("RGB", (len(panels) * picture.width, picture.height + LABEL_HEIGHT), "white")
     for index, (title, panel) in enumerate(panels.items()):
         sheet.paste(panel, (index * picture.width, 0))

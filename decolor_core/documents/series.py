@@ -32,7 +32,7 @@ BANNER = 0.85  # of the page's width
 # In units.
 SHORTEST_SAMPLE, SHORTEST_CURVE = 2.5, 10.0  # a line in a legend, and one in a chart
 WIDEST_LINE, SHORTEST_DASH = 1.3, 0.28
-SMALLEST_BAR = (0.3, 1.1)
+SMALLEST_SWATCH = 1.0
 
 
 class Shape(NamedTuple):
@@ -41,9 +41,9 @@ class Shape(NamedTuple):
     box: Box
     fill: Colour | None
     opacity: float = 1.0  # of the fill
-    stroke: Colour | None = None
+    stroke: Colour | None = None  # None also for one that is too faint to show
     width: float = 0.0
-    is_dashed: bool = False
+    dash: tuple[float, ...] = ()  # lengths on and off, in line widths
     points: int = 0  # 0 for text
     is_closed: bool = False
     is_rectilinear: bool = False
@@ -79,6 +79,8 @@ class Styler:
         self._pinned, self._earlier = dict(pins.parse(parameters.get("pins", ""))), remembered(like)
         self._fills: list[frozenset[Colour]] = []
         self._lines: list[frozenset[Colour]] = []
+        self._drawn_dashes: dict[Colour, tuple[float, ...]] = {}
+        self._undashed: set[Colour] = set()
         self._patterns: dict[Colour, str] = {}
         self._dashes: dict[Colour, tuple[float, ...]] = {}
 
@@ -96,7 +98,7 @@ class Styler:
         if not layout.scale:
             return PageDesign(treatments)
         is_hatched = layout.scale.coverage(pixels, self.unit) > 0.5
-        is_dark = is_hatched & (pixels.planes[1] < 110)
+        is_dark = is_hatched & (pixels.planes[1] < 145)
         return PageDesign(treatments, (_rectangles(is_hatched), _rectangles(is_dark)))
 
     def pattern(self, series: Colour) -> Pattern:
@@ -105,7 +107,13 @@ class Styler:
 
     def dash(self, series: Colour, width: float) -> list[float] | None:
         """The lengths on and off for a line of this width. None if no page has other lines beside it."""
-        self._dashes = self._dashes or assign_dashes([c for c in dict.fromkeys(self._lines) if len(c) > 1])
+        if not self._dashes:
+            drawn = {
+                colour: dash for colour, dash in self._drawn_dashes.items() if colour not in self._undashed
+            }
+            self._dashes = assign_dashes(
+                [page for page in dict.fromkeys(self._lines) if len(page) > 1], drawn
+            )
         if series not in self._dashes:
             return None
         return [length * max(width, SHORTEST_DASH * self.unit) for length in self._dashes[series]]
@@ -113,6 +121,12 @@ class Styler:
     def _treat_fills(self, shapes: Sequence[Shape], layout: Layout, pixels: Pixels) -> dict[int, Treatment]:
         areas = {colour: _Area(pixels, colour, label, self.unit) for colour, label in layout.series.items()}
         shown: dict[tuple[Colour, float], list[_Area]] = {}
+        bars = {
+            (s.fill, round(side))
+            for s in shapes
+            if min(s.size) >= SMALLEST_SWATCH * self.unit
+            for side in s.size
+        }
         treated: dict[int, Treatment] = {}
         toned = np.zeros(pixels.labels.shape, bool)  # where the topmost fill so far has turned light
         for index, shape in enumerate(shapes if areas else ()):
@@ -121,13 +135,12 @@ class Styler:
             if (fill, shape.opacity) not in shown:
                 shown[fill, shape.opacity] = [areas[c] for c in _shown_as(fill, shape.opacity, list(areas))]
             own, window = shown[fill, shape.opacity], _window(shape.box)
-            if own and shape.points and self._is_area(shape, own, pixels.labels.shape[1]):
-                under = own if shape.opacity == 1 else areas.values()
-                holes = [hole for area in under for hole in area.holes if _overlap(hole, shape.box)]
+            if own and shape.points and self._is_area(shape, own, bars):
+                holes = tuple(hole for area in own for hole in area.holes if _overlap(hole, shape.box))
                 is_outlined = shape.stroke is not None and max(shape.stroke) < 128 and shape.width > 0
                 tone = self._gray(fill, light_tone(_lightness(fill)))
                 outline = 0 if is_outlined else THIN * self.unit
-                treated[index] = Treatment(tone, fill, holes=_disjoint(holes), outline=outline)
+                treated[index] = Treatment(tone, fill, holes=holes, outline=outline)
                 toned[window] = tone >= DARK
             elif min(fill) > WHITISH and toned[window].any():
                 where = [area.light_text if shape.points else area.around for area in areas.values()]
@@ -140,15 +153,18 @@ class Styler:
             self._fills.append(frozenset([*series, *plain]))
         return treated
 
-    def _is_area(self, shape: Shape, own: list[_Area], page_width: int) -> bool:
-        """Not a letter, a small marker, a rule, a banner, or a box crowded with text."""
+    def _is_area(self, shape: Shape, own: list[_Area], bars: set[tuple[Colour | None, int]]) -> bool:
+        """Not a letter, a marker, a rule or a banner. A thin bar is as wide as a thick one in `bars`."""
         (width, height), window = shape.size, _window(shape.box)
         if not shape.is_rectilinear or shape.points > 6:
             return any(area.core[window].any() for area in own)
-        if width > BANNER * page_width and any(area.clear[window].any() for area in own):
+        if width > BANNER * own[0].own.shape[1] and any(area.clear[window].any() for area in own):
             return False
-        is_large = all(np.sort([width, height]) >= np.multiply(SMALLEST_BAR, self.unit))
-        return is_large and any(area.own[window].any() for area in own)
+        is_bar = (
+            min(width, height) >= SMALLEST_SWATCH * self.unit
+            or (shape.fill, round(max(width, height))) in bars
+        )
+        return is_bar and any(area.own[window].any() for area in own)
 
     def _treat_lines(self, shapes: Sequence[Shape], is_light: bool) -> dict[int, Treatment]:
         """Colours that only draw rules, frames or axes are no series; nor are error bars dashed."""
@@ -156,8 +172,7 @@ class Styler:
             index: (shape, shape.stroke)
             for index, shape in enumerate(shapes)
             if shape.stroke and is_coloured(shape.stroke) and not is_pale(shape.stroke)
-            if not (shape.fill or shape.is_closed or shape.is_dashed)
-            and shape.width <= WIDEST_LINE * self.unit
+            if not (shape.fill or shape.is_closed) and shape.width <= WIDEST_LINE * self.unit
             if shape.size[0] >= SHORTEST_SAMPLE * self.unit or max(shape.size) >= 2 * self.unit < shape.points
         }
         curves = frozenset(
@@ -167,13 +182,15 @@ class Styler:
             and (shape.points > 6 or not shape.is_rectilinear)
         )
         self._lines.append(curves)
+        self._drawn_dashes |= {colour: shape.dash for shape, colour in lines.values() if shape.dash}
+        self._undashed |= {colour for shape, colour in lines.values() if not shape.dash}
         grays = {
             c: lightness_to_gray(_lightness(c) * LINE_DARKENING + (0 if is_light else 50)) for c in curves
         }
         return {
             index: Treatment(self._gray(colour, grays[colour]), colour, is_line=True)
-            for index, (_, colour) in lines.items()
-            if colour in curves
+            for index, (shape, colour) in lines.items()
+            if colour in curves and not shape.dash
         }
 
     def _gray(self, colour: Colour, unless_pinned: float) -> float:
@@ -191,13 +208,15 @@ class _Area:
         text, light_text = find_text(coverage(area, pixels, colour), pixels, colour, unit)
         self.clear, self.light_text = clearance(text, unit), clearance(light_text, unit)
         self.around = eroded(dilated(area, unit), unit)
-        self.holes: list[Box] = [
-            (left, top, right, bottom) for top, left, bottom, right in _boxes(self.clear)
-        ]
+        self.holes = _rectangles(_boxed(self.clear))
 
 
-def _boxes(mask: Array) -> list[list[int]]:
-    return Components.of(mask).boxes.T.tolist()
+def _boxed(mask: Array) -> Array:
+    """With the boxes filled in of those parts that nearly fill them, as level text does."""
+    parts, boxed = Components.of(mask), mask.copy()
+    for (top, left, bottom, right), size in zip(parts.boxes.T, parts.total(mask), strict=True):
+        boxed[top:bottom, left:right] |= size > 0.6 * (bottom - top) * (right - left)
+    return boxed
 
 
 def _shown_as(fill: Colour, opacity: float, series: list[Colour]) -> set[Colour]:
@@ -218,17 +237,6 @@ def _window(box: Box) -> tuple[slice, slice]:
 
 def _overlap(one: Box, other: Box) -> bool:
     return one[0] < other[2] and other[0] < one[2] and one[1] < other[3] and other[1] < one[3]
-
-
-def _disjoint(boxes: list[Box]) -> tuple[Box, ...]:
-    """Boxes that overlap are joined, since the even-odd rule would fill what they share."""
-    kept: list[Box] = []
-    for box in boxes:
-        while met := next((other for other in kept if _overlap(box, other)), None):
-            kept.remove(met)
-            box = min(box[0], met[0]), min(box[1], met[1]), max(box[2], met[2]), max(box[3], met[3])
-        kept.append(box)
-    return tuple(kept)
 
 
 def _rectangles(mask: Array) -> list[Box]:

@@ -10,6 +10,7 @@ from .._shared.lazy import Array, np
 REPEAT = 2  # pitches: the side of every pattern's square tile
 THIN, BOLD = 0.14, 0.36  # line widths, in pitches
 
+Dash = tuple[float, ...]
 Segment = tuple[float, float, float, float]
 
 
@@ -62,7 +63,7 @@ PATTERNS = {
     "bold rising": Pattern(_RISING, BOLD),
 }
 # On and off, in line widths.
-DASHES: tuple[tuple[float, ...], ...] = (
+DASHES: tuple[Dash, ...] = (
     (),
     (4, 2),
     (1, 1.5),
@@ -74,6 +75,11 @@ DASHES: tuple[tuple[float, ...], ...] = (
     (1, 1.2, 1, 4),
     (3, 1.2, 3, 4.5),
 )
+
+
+def likest_dash(dash: Dash) -> Dash:
+    """The one of `DASHES` that a reader would take another for."""
+    return min(DASHES[1:], key=lambda own: (abs(len(own) - len(dash)) // 2, abs(own[0] - dash[0])))
 
 
 def ink_tile(pattern: Pattern, pitch: int) -> Array:

@@ -7,10 +7,10 @@ import re
 import numpy as np
 import pikepdf
 import pytest
-import svg_helper
 from matplotlib.figure import Figure
 
 from decolor_files.documents.recipe import Recipe
+from documents import svg_helper
 from support import pdfs
 
 COLOURS = ["#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#bcbd22"]
@@ -24,7 +24,11 @@ def figure(draw, kind):
     axes.axis("off")
     draw(axes)
     drawing.savefig(saved := io.BytesIO(), format=kind)
-    return re.sub(rb'(width|height)="(\d+)pt"', rb'\1="\2"', saved.getvalue()) if kind == "svg" else saved.getvalue()
+    return (
+        re.sub(rb'(width|height)="(\d+)pt"', rb'\1="\2"', saved.getvalue())
+        if kind == "svg"
+        else saved.getvalue()
+    )
 
 
 def shown(draw, viewer, **parameters):
@@ -60,6 +64,7 @@ def test_eight_series_have_their_own_patterns_in_the_legend_too(viewer):
     )
     assert all(np.median(area) > 170 and (area < 128).mean() > 0.02 for area in areas)
     for index, swatch in enumerate(swatches):
+        assert page[250, 28 + 68 * index : 32 + 68 * index].min() < 190  # the outline
         assert np.argmax([(spectrum(swatch) * spectrum(area)).sum() for area in areas]) == index
     assert max((spectrum(a) * spectrum(b)).sum() for a, b in itertools.combinations(areas, 2)) < 0.9
 
@@ -114,7 +119,7 @@ def boxes(colours):
 
 def test_a_series_keeps_its_pattern_from_page_to_page():
     builder = pdfs.Builder()
-    for colours in ["#3070c0", "#ff7f0e"], ["#3070c0", "#1f77b4", "#2ca02c"]:  # alone, each blue is hatched alike
+    for colours in ["#3070c0", "#ff7f0e"], ["#3070c0", "#1f77b4", "#2ca02c"]:
         builder.page(boxes(colours))
     one, other = pdfs.render(pdfs.convert(builder.save(), "patterns")[0], scale=4)
     assert np.ptp(one[240:368, 60:132]) > 150
@@ -150,8 +155,8 @@ def test_svg_shapes_of_every_kind_are_patterned_under_style_sheets_and_transform
         "<style>.a{fill:#1f77b4 !important} #b{fill:#ff7f0e}</style><g transform='translate(20 20) scale(2)'>"
         "<rect class='a' width='30' height='30'/><circle id='b' cx='55' cy='15' r='15'/>"
         "<path fill='#2ca02c' d='M0 55a15 15 0 1130 0a15 15 0 11-30 0z'/>"
-        "<svg x='40' y='40' width='30' height='30' viewBox='0 0 3 3'><polygon fill='#d62728' points='0,0 3,0 3,3 0,3'/>"
-        "</svg></g>"
+        "<svg x='40' y='40' width='30' height='30' viewBox='0 0 3 3'>"
+        "<polygon fill='#d62728' points='0,0 3,0 3,3 0,3'/></svg></g>"
     )
     source = svg_helper.svg(body).replace(svg_helper.BOX.encode(), b'width="240" height="240"')
     page = svg_helper.viewed(svg_helper.convert(source, Recipe("patterns", {"pitch": 8}))[0])[..., 0]

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from decolor_core.host import Shape
 
+FAINTEST_STROKE = 0.1  # opacity
+
 Point = tuple[float, float]
 
 
@@ -64,6 +66,7 @@ def measured(paints: Shape, points: Sequence[Point], matrix: Matrix) -> Shape | 
     return paints._replace(
         box=(min(across), min(down), max(across), max(down)),
         width=paints.width * matrix.scale,
+        dash=tuple(length / (paints.width or 1) for length in paints.dash) if any(paints.dash) else (),
         points=len(placed),
         is_closed=paints.is_closed or (len(placed) > 2 and math.dist(placed[0], placed[-1]) < 0.1),
         is_rectilinear=all(min(abs(p[0] - q[0]), abs(p[1] - q[1])) < 0.1 for p, q in pairwise(placed)),

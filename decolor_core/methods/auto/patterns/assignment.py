@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from ...._shared.lazy import Array, np
 from ....color import rgb_to_lab
 from ....controls.pins import Colour
-from ....output.hatching import DASHES, PATTERNS
+from ....output.hatching import DASHES, PATTERNS, Dash, likest_dash
 from .reading import is_coloured, is_ramp, nearest
 
 Figures = Sequence[Collection[Colour]]
@@ -61,10 +61,10 @@ def assign_patterns(figures: Figures, earlier: Collection[Colour] = ()) -> dict[
     return chosen
 
 
-def assign_dashes(figures: Figures) -> dict[Colour, tuple[float, ...]]:
-    """One of `DASHES` for each colour of some figures' lines."""
+def assign_dashes(figures: Figures, drawn: Mapping[Colour, Dash]) -> dict[Colour, Dash]:
+    """One of `DASHES` for each colour of some figures' lines, unlike those that are `drawn` already."""
     dashes = dict(zip(HOMES, DASHES, strict=False))
-    chosen: dict[Colour, str] = {}
+    chosen = {colour: list(dashes)[DASHES.index(likest_dash(dash))] for colour, dash in drawn.items()}
     for figure in sorted(figures, key=len, reverse=True):
         _match(sorted(figure), list(dashes), figures, chosen)
     return {colour: dashes[name] for colour, name in chosen.items()}

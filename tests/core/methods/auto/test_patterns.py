@@ -74,7 +74,7 @@ def test_a_palette_has_the_same_patterns_in_every_kind_of_chart(palette):
 def test_colours_that_share_a_page_differ_in_the_whole_document():
     navy, sky = (20, 100, 190), (50, 130, 200)
     pages = [{navy, ORANGE}, {sky, GREEN}, {navy, sky}]
-    for chosen in assign_patterns(pages), assign_dashes(pages):
+    for chosen in assign_patterns(pages), assign_dashes(pages, {}):
         assert all(len({chosen[colour] for colour in page}) == 2 for page in pages)
 
 

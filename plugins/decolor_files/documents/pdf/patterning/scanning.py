@@ -10,7 +10,7 @@ from pikepdf import Name, Stream
 
 from decolor_core.host import Colour, Shape, Styler, unpack
 
-from ...geometry import Matrix, Point, measured
+from ...geometry import FAINTEST_STROKE, Matrix, Point, measured
 from ..colour_spaces import ColourSpace, ColourSpaces
 from ..objects import entry, listed, numbers
 from ..parts.content import Content
@@ -20,6 +20,7 @@ from ..parts.lexer import Lexer, parse_name
 FILLS, STROKES = {b"f", b"F", b"f*", b"B", b"B*", b"b", b"b*"}, {b"S", b"s", b"B", b"B*", b"b", b"b*"}
 _SHOWS = {b"Tj", b"TJ", b"'", b'"'}
 _CHANNELS = {b"g": 1, b"rg": 3, b"k": 4}
+_FIELDS = {"/ca": "opacity", "/CA": "stroke_opacity", "/LW": "width"}  # of an ExtGState
 _WORD = re.compile(rb"%[^\r\n]*|([-+]?(?:\d+\.?\d*|\.\d+))|([A-Za-z]+)")
 
 
@@ -47,7 +48,8 @@ class _State(NamedTuple):
     stroke: Paint | None = None
     opacity: float = 1.0
     width: float = 1.0
-    is_dashed: bool = False
+    stroke_opacity: float = 1.0
+    dash: tuple[float, ...] = ()
     font_size: float = 0.0
     leading: float = 0.0
 
@@ -67,11 +69,13 @@ class Scanner:
         for state, place in found:
             is_text = place.operator in _SHOWS
             fill = colours.get(state.fill) if is_text or place.operator in FILLS else None
-            stroke = colours.get(state.stroke) if place.operator in STROKES else None
+            fill = fill if state.opacity > 0 else None
+            is_stroked = place.operator in STROKES and state.stroke_opacity >= FAINTEST_STROKE
+            stroke = colours.get(state.stroke) if is_stroked else None
             if not Styler.may_matter(fill, stroke) or not place.matrix.is_regular:
                 continue
             at = place.matrix.apply(0.3 * state.font_size, 0.3 * state.font_size)
-            shape = Shape((*at, *at), fill, state.opacity, stroke, state.width, state.is_dashed)
+            shape = Shape((*at, *at), fill, state.opacity, stroke, state.width, state.dash)
             if is_text:
                 shapes.append((shape, place))
             elif b"W" not in place.path:  # a path that also clips cannot be set between q and Q
@@ -141,15 +145,16 @@ class Scanner:
         elif operator == b"cm":
             changes["matrix"] = Matrix(*values[-6:]).then(state.matrix)
         elif operator == b"d":
-            changes["is_dashed"] = any(values[:-1])
+            changes["dash"] = values[:-1]
         elif field := {b"w": "width", b"Tf": "font_size", b"TL": "leading"}.get(operator):
             changes[field] = values[-1]
         elif operator == b"gs":
             parameters = _resource(holder, "/ExtGState", operands)
-            stated = {"opacity": entry(parameters, "/ca"), "width": entry(parameters, "/LW")}
-            changes = {field: value for field in stated for value in numbers(stated[field])}
+            changes = {
+                field: value for key, field in _FIELDS.items() for value in numbers(entry(parameters, key))
+            }
             if dash := listed(entry(parameters, "/D")):
-                changes["is_dashed"] = any(numbers(dash[0]))
+                changes["dash"] = tuple(numbers(dash[0]))
         elif operator in (b"BT", b"Tm"):
             line = Matrix(*values[-6:])
         elif operator in (b"Td", b"TD", b"T*"):

@@ -20,6 +20,7 @@ from .scanning import STROKES, Holder, Place, Scanner
 _POINTS_A_PIXEL = 0.75  # at 96 pixels an inch
 _PAPER_PITCH = 4.0  # points
 _LONGEST_SIDE = 2400  # pixels of a rendering
+_QUARTER_CIRCLE = (1, 0.5523), (0.5523, 1), (0, 1)  # a Bézier curve from (1, 0)
 _OPAQUE = "/DecolorOpaque"
 
 
@@ -120,8 +121,7 @@ class Patterner:
 def _patterned(path: str, shape: Shape, place: Place, treatment: Treatment, tile: str) -> str:
     """The tone, the pattern, the path's own stroke, and an outline. Only the tone stays translucent."""
     fill = "f*" if place.operator.endswith(b"*") else "f"
-    opaque = f"{_OPAQUE} gs " * (shape.opacity < 1)
-    text = f" q {as_text(treatment.gray)} g {path}{fill} {opaque}"
+    text = f" q {as_text(treatment.gray)} g {path}{fill} {_OPAQUE} gs "
     if treatment.holes:
         left, top, right, bottom = shape.box
         boxes = [(left - 2, top - 2, right + 2, bottom + 2), *treatment.holes]
@@ -131,7 +131,7 @@ def _patterned(path: str, shape: Shape, place: Place, treatment: Treatment, tile
         text += path + ("s " if place.operator.islower() else "S ")
     if treatment.outline:
         width = as_text(treatment.outline / place.matrix.scale)
-        text += f"q {opaque}{INK} G {width} w 1 j [] 0 d {path}s Q "
+        text += f"q {_OPAQUE} gs {INK} G {width} w 1 j [] 0 d {path}s Q "
     return text
 
 
@@ -140,14 +140,21 @@ def _polygon(points: Sequence[tuple[float, float]]) -> str:
 
 
 def _tile_content(pattern: Pattern, ink: float) -> str:
-    """A dot is a line of almost no length, with round ends."""
-    dots = [(x, y, x + 0.001, y) for x, y in pattern.dots]
-    text = f"{ink} G 1 J [] 0 d\n"
-    for segments, width in (pattern.segments, pattern.width), (dots, 2 * pattern.radius):
-        if segments:
-            lines = "".join(f"{as_text(*ends[:2])} m {as_text(*ends[2:])} l\n" for ends in segments)
-            text += f"{as_text(width)} w\n{lines}S\n"
-    return text
+    """Lines are filled shapes, since MuPDF can lose the strokes in a tile."""
+    text, half = f"{ink} g\n", pattern.width / 2
+    for x0, y0, x1, y1 in pattern.segments:
+        length = math.hypot(x1 - x0, y1 - y0)
+        across, down = (x1 - x0) / length, (y1 - y0) / length
+        text += _polygon(
+            Matrix(across, down, -down, across, x0, y0).corners((-half, -half, length + half, half))
+        )
+    for x, y in pattern.dots:
+        turn = Matrix(pattern.radius, 0, 0, pattern.radius, x, y)
+        text += f"{as_text(*turn.apply(1, 0))} m "
+        for _ in range(4):
+            text += " ".join(as_text(*turn.apply(*at)) for at in _QUARTER_CIRCLE) + " c\n"
+            turn = Matrix(0, 1, -1, 0).then(turn)
+    return text + "f"
 
 
 def _page_space(entries: dict[str, Any]) -> tuple[Matrix, float, float]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from decolor_core.host import Colour, Shape, Styler
 
-from ...geometry import Matrix, Point, measured
+from ...geometry import FAINTEST_STROKE, Matrix, Point, measured
 from ..parsing.cascade import Drawing
 from ..parsing.colours import from_text
 from ..parsing.markup import HREFS, Element, children, name_of
@@ -17,6 +17,7 @@ _GROUPS = {"svg", "g", "a", "switch"}
 _INHERITED = {
     **{"fill": "black", "stroke": "none", "color": "black", "fill-opacity": "1", "stroke-width": "1"},
     **{"stroke-dasharray": "none", "font-size": "16", "visibility": "visible", "text-anchor": "start"},
+    "stroke-opacity": "1",
 }
 
 
@@ -81,14 +82,16 @@ class Scanner:
     def _shape(
         self, source: Element, style: Mapping[str, str], opacity: float, place: Place, size: Point
     ) -> Iterator[tuple[Shape, Place]]:
-        (fill, alpha), (stroke, _) = self._paint(style, "fill"), self._paint(style, "stroke")
+        (fill, alpha), (stroke, stroke_alpha) = self._paint(style, "fill"), self._paint(style, "stroke")
+        if opacity * stroke_alpha * length(style["stroke-opacity"], 1) < FAINTEST_STROKE:
+            stroke = None
         fill = None if name_of(source) == "line" else fill
         if style["visibility"] == "visible" and Styler.may_matter(fill, stroke) and place.outer.is_regular:
             points, is_closed = outline(name_of(source), self._drawing.declared(source), size)
             opacity = min(max(opacity * alpha * length(style["fill-opacity"], 1), 0), 1)
-            width, is_dashed = length(style["stroke-width"]), any(numbers(style["stroke-dasharray"]))
+            width, dash = length(style["stroke-width"]), tuple(numbers(style["stroke-dasharray"]))
             fill = fill if opacity > 0 and len(points) > 2 else None
-            paints = Shape((0, 0, 0, 0), fill, opacity, stroke, width, is_dashed, is_closed=is_closed)
+            paints = Shape((0, 0, 0, 0), fill, opacity, stroke, width, dash, is_closed=is_closed)
             if shape := measured(paints, points, place.matrix):
                 yield shape, place
 
