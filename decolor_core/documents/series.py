@@ -7,6 +7,7 @@ All lengths are in its pixels.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from .._shared.lazy import Array, np
@@ -120,22 +121,14 @@ class Styler:
 
     def _treat_fills(self, shapes: Sequence[Shape], layout: Layout, pixels: Pixels) -> dict[int, Treatment]:
         areas = {colour: _Area(pixels, colour, label, self.unit) for colour, label in layout.series.items()}
-        shown: dict[tuple[Colour, float], list[_Area]] = {}
-        bars = {
-            (s.fill, round(side))
-            for s in shapes
-            if min(s.size) >= SMALLEST_SWATCH * self.unit
-            for side in s.size
-        }
+        drawn = self._drawn_areas(shapes, areas)
         treated: dict[int, Treatment] = {}
-        toned = np.zeros(pixels.labels.shape, bool)  # where the topmost fill so far has turned light
-        for index, shape in enumerate(shapes if areas else ()):
+        toned = np.zeros(pixels.labels.shape, bool)  # where a fill has turned light so far
+        for index, shape in enumerate(shapes if drawn else ()):
             if not (fill := shape.fill):
                 continue
-            if (fill, shape.opacity) not in shown:
-                shown[fill, shape.opacity] = [areas[c] for c in _shown_as(fill, shape.opacity, list(areas))]
-            own, window = shown[fill, shape.opacity], _window(shape.box)
-            if own and shape.points and self._is_area(shape, own, bars):
+            window = _window(shape.box)
+            if own := drawn.get(index):
                 holes = tuple(hole for area in own for hole in area.holes if _overlap(hole, shape.box))
                 is_outlined = shape.stroke is not None and max(shape.stroke) < 128 and shape.width > 0
                 tone = self._gray(fill, light_tone(_lightness(fill)))
@@ -152,6 +145,21 @@ class Styler:
             ]
             self._fills.append(frozenset([*series, *plain]))
         return treated
+
+    def _drawn_areas(self, shapes: Sequence[Shape], areas: dict[Colour, _Area]) -> dict[int, list[_Area]]:
+        """The series that each shape shows; but none that is mostly in a picture, which could not follow."""
+        thick = [shape for shape in shapes if min(shape.size) >= SMALLEST_SWATCH * self.unit]
+        bars = {(shape.fill, round(side)) for shape in thick for side in shape.size}
+        shown = cache(lambda fill, opacity: [areas[c] for c in sorted(_shown_as(fill, opacity, list(areas)))])
+        left, drawn = {area: area.core.copy() for area in areas.values()}, {}
+        for index, shape in enumerate(shapes if areas else ()):
+            own = shown(shape.fill, shape.opacity) if shape.fill and shape.points else []
+            if own and self._is_area(shape, own, bars):
+                drawn[index] = own
+                for area in own:
+                    left[area][_window(shape.box)] = False
+        is_drawn = {area: rest.sum() <= area.core.sum() / 2 for area, rest in left.items()}
+        return {index: own for index, own in drawn.items() if any(map(is_drawn.get, own))}
 
     def _is_area(self, shape: Shape, own: list[_Area], bars: set[tuple[Colour | None, int]]) -> bool:
         """Not a letter, a marker, a rule or a banner. A thin bar is as wide as a thick one in `bars`."""
@@ -206,7 +214,7 @@ class _Area:
         self.core = eroded(self.own, line_reach(unit))
         area = self.own & dilated(self.core, 3 * unit)
         text, light_text = find_text(coverage(area, pixels, colour), pixels, colour, unit)
-        self.clear, self.light_text = clearance(text, unit), clearance(light_text, unit)
+        self.clear, self.light_text = clearance(text, 1.4 * unit), clearance(light_text, unit)
         self.around = eroded(dilated(area, unit), unit)
         self.holes = _rectangles(_boxed(self.clear))
 

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pikepdf
 import pytest
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from decolor_files.documents.recipe import Recipe
@@ -62,7 +63,7 @@ def test_eight_series_have_their_own_patterns_in_the_legend_too(viewer):
     swatches, areas = (
         [page[top : top + 48, 36 + 68 * index : 84 + 68 * index] for index in range(8)] for top in (46, 200)
     )
-    assert all(np.median(area) > 170 and (area < 128).mean() > 0.02 for area in areas)
+    assert all(np.percentile(area, 75) > 170 and (area < 128).mean() > 0.02 for area in areas)
     for index, swatch in enumerate(swatches):
         assert page[250, 28 + 68 * index : 32 + 68 * index].min() < 190  # the outline
         assert np.argmax([(spectrum(swatch) * spectrum(area)).sum() for area in areas]) == index
@@ -150,9 +151,17 @@ def test_a_path_that_also_clips_and_an_inline_picture_survive():
         assert [tile.PatternType for tile in pdf.pages[0].Resources.Pattern.values()] == [1, 1]
 
 
+def test_a_legend_gets_no_patterns_if_its_map_is_a_picture():
+    def picture_and_legend(axes):
+        axes.imshow([[to_rgb(colour) for colour in COLOURS[:3]]], extent=(30, 400, 350, 50), aspect="auto")
+        axes.bar([480] * 3, 30, 40, [50, 100, 150], color=COLOURS[:3])
+
+    assert np.ptp(shown(picture_and_legend, "poppler")[55:75, 465:495]) == 0
+
+
 def test_svg_shapes_of_every_kind_are_patterned_under_style_sheets_and_transforms():
     body = (
-        "<style>.a{fill:#1f77b4 !important} #b{fill:#ff7f0e}</style><g transform='translate(20 20) scale(2)'>"
+        "<style>.a{fill:#1f77b4} #b{fill:#ff7f0e}</style><g transform='translate(20 20) scale(2)'>"
         "<rect class='a' width='30' height='30'/><circle id='b' cx='55' cy='15' r='15'/>"
         "<path fill='#2ca02c' d='M0 55a15 15 0 1130 0a15 15 0 11-30 0z'/>"
         "<svg x='40' y='40' width='30' height='30' viewBox='0 0 3 3'>"

@@ -94,7 +94,8 @@ def find_text(cover: Array, pixels: Pixels, colour: Colour, unit: float) -> tupl
         return np.zeros_like(marks.mask), np.zeros_like(marks.mask)
     is_full = cover < 0.3
     is_text &= marks.total(cover < 0.6) > 0
-    is_text &= marks.total(eroded(is_full, round(unit / 2)) | ~pixels.visible) == 0
+    is_other_series = pixels.is_flat() & (np.ptp(pixels.planes, axis=0) > FAINT / 2)
+    is_text &= marks.total(eroded(is_full, round(unit / 2)) | is_other_series | ~pixels.visible) == 0
     full, whitish = marks.total(is_full), pixels.planes.min(axis=0) > 0.6 * min(colour) + 0.4 * 255
     is_light = is_text & (full > 0) & (marks.total(is_full & whitish) >= 0.8 * full)
     if is_light.any():  # full stops and thin letters never reach white, so they follow their neighbours
