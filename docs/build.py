@@ -68,18 +68,17 @@ def gallery(pictures: list[Image.Image]) -> Image.Image:
 
 def for_print(picture: Image.Image) -> Image.Image:
     """Side by side, and not resized, which would blur the patterns."""
-    picture = picture.reduce(2)
     patterned = converted(picture, "patterns")
     panels = {
         "Colour": picture,
         "Patterns": patterned,
         "Black and white": patterned.point([0] * 128 + [255] * 128),
     }
-    sheet = Image.new("RGB", (len(panels) * picture.width, picture.height + LABEL_HEIGHT), "white")
+    sheet = Image.new("RGB", (len(panels) * picture.width, picture.height + 3 * LABEL_HEIGHT), "white")
     for index, (title, panel) in enumerate(panels.items()):
         sheet.paste(panel, (index * picture.width, 0))
-        middle = (index + 0.5) * picture.width, picture.height + LABEL_HEIGHT / 2
-        ImageDraw.Draw(sheet).text(middle, title, "black", ImageFont.load_default(22), "mm")
+        middle = (index + 0.5) * picture.width, picture.height + 1.5 * LABEL_HEIGHT
+        ImageDraw.Draw(sheet).text(middle, title, "black", ImageFont.load_default(44), "mm")
     return sheet
 
 

@@ -27,7 +27,7 @@ from ..output.hatching import PATTERNS, THIN, Pattern
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 PAPERS = (255, 245, 235, 225)  # the grays that a translucent series may lie on
-WHITISH = 200  # levels: text this light would vanish on a light tone
+LIGHT_TEXT = 62.0  # L*: lighter text would vanish on a light tone
 LINE_DARKENING = 0.5  # of L*, so that every line survives a threshold
 BANNER = 0.85  # of the page's width
 # In units.
@@ -135,7 +135,7 @@ class Styler:
                 outline = 0 if is_outlined else THIN * self.unit
                 treated[index] = Treatment(tone, fill, holes=holes, outline=outline)
                 toned[window] = tone >= DARK
-            elif min(fill) > WHITISH and toned[window].any():
+            elif toned[window].any() and _lightness(fill) > LIGHT_TEXT:
                 where = [area.light_text if shape.points else area.around for area in areas.values()]
                 if any(mask[window].mean() > 0.7 for mask in where):
                     treated[index] = Treatment(0.0)

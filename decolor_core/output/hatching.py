@@ -43,12 +43,13 @@ _LEVEL, _UPRIGHT = ((0, 0, 2, 0), (0, 1, 2, 1)), ((0, 0, 0, 2), (1, 0, 1, 2))
 _SQUARE = ((0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0))
 _STAGGERED = (*_SQUARE, *((x + 0.5, y + 0.5) for x, y in _SQUARE))
 _ZIGZAG = tuple((x, y + x % 1, x + 0.5, y + 0.5 - x % 1) for x in (0.0, 0.5, 1.0, 1.5) for y in (0, 1))
+_BASKET = ((0.2, 0.5, 0.85, 0.5), (1.2, 1.5, 1.85, 1.5), (1.5, 0.2, 1.5, 0.85), (0.5, 1.2, 0.5, 1.85))
 
 # From the least ink to the most.
 PATTERNS = {
     "sparse": Pattern(dots=((0, 0), (1, 1)), radius=0.17),
     "dots": Pattern(dots=_SQUARE, radius=0.17),
-    "dashes": Pattern(((0, 0, 0.5, 0), (1, 0, 1.5, 0), (0.5, 1, 1, 1), (1.5, 1, 2, 1))),
+    "basket": Pattern(_BASKET),
     "level": Pattern(_LEVEL),
     "upright": Pattern(_UPRIGHT),
     "stipple": Pattern(dots=_STAGGERED, radius=0.15),

@@ -1,6 +1,7 @@
 """Composes what the preview shows."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class View:
     def __init__(
         self, picture: DecodedPixels, area: tuple[int, int, int, int], size: tuple[int, int]
     ) -> None:
-        left, top, width, height = area
+        left, top, width, height = self._area = area
         self.scale = size[0] / width
         self._oversampling = 2 if width > size[0] or height > size[1] else 1
         self._rows = top + _spread(height, size[1] * self._oversampling)
@@ -46,6 +47,20 @@ class View:
     def pick(self, whole: Array) -> Array:
         """This view's samples of an array the size of the picture."""
         return whole[self._rows[:, None], self._columns]
+
+    def average(self, whole: Array) -> Array:
+        """As `pick`, but each sample is the mean of its cell: picking from a fine pattern gives moiré."""
+        if self.scale * self._oversampling >= 1:
+            return self.pick(whole)
+        left, top, width, height = self._area
+        rows, columns = (
+            np.arange(len(samples) + 1) * length // len(samples)
+            for samples, length in ((self._rows, height), (self._columns, width))
+        )
+        part = whole[top : top + height, left : left + width]
+        bands = np.stack([part[a : max(b, a + 1)].mean(axis=0, dtype=np.float32) for a, b in pairwise(rows)])
+        means = np.add.reduceat(bands, columns[:-1], axis=1) / np.maximum(np.diff(columns), 1)
+        return (np.rint(means) if whole.dtype.kind == "u" else means).astype(whole.dtype)
 
     @cached_property
     def miniature(self) -> Array:

@@ -151,7 +151,8 @@ class Job:
     def _sample(self, options: FitOptions, view: View, progress: Progress) -> Array:
         if options.is_global:
             return self.maps.of(options).apply(view.colour)
-        return view.pick(self._run_local(options, progress))
+        whole = self._run_local(options, progress)
+        return view.average(whole) if options.method == "patterns" else view.pick(whole)
 
     def _draft(self, options: FitOptions, view: View, progress: Progress) -> Array:
         """A gray at the size of the screen, from as many of the view's averaged colours as is quick."""

@@ -84,10 +84,13 @@ def _paints(
     pinned = dict(pins.parse(settings["pins"]))
     paints = []
     for colour, label in sorted((layout.series | layout.backgrounds).items()):
-        gray = float(reading.gray_map.apply(np.array([[colour]]) / 255)[0, 0])
+        pixel = np.array([[colour]]) / 255
+        gray, unsteered = (float(each.apply(pixel)[0, 0]) for each in (reading.gray_map, reading.unsteered))
         is_pinned, own = nearest(colour, pinned), luminance_gray(*(level / 255 for level in colour))
         if colour in layout.series:
-            tone = gray if is_pinned else light_tone(gray_to_lightness(gray))
+            tone = (
+                gray if is_pinned else min(max(light_tone(gray_to_lightness(own)) + gray - unsteered, 0), 1)
+            )
             paints.append(Paint(colour, label, gray, tone, ink_tile(PATTERNS[names[colour]], pitch)))
         elif layout.series and not is_pinned and gray < DARK + 0.05 < own:  # a copier would blacken it
             paints.append(Paint(colour, label, gray, own, None))

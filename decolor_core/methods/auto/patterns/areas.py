@@ -27,6 +27,7 @@ CLEAN = 0.85  # the share of a fill's pixels that have its very colour, unless J
 BLEED = 3.0  # how many times further JPEG takes chroma from a fill than luma
 GRAY_SERIES = (70, 205)  # levels; darker is ink, and lighter a panel
 CAPTIONED = 0.45  # the share of a text box that lies near its text
+ROW_HEIGHT, SWATCH_WIDTH = 10, 7  # units, at the most
 WASH = 30.0  # ΔE from white: what shows through the box of a legend is paler
 BACKGROUND_SHARE, PANEL_SHARE = 0.15, 0.4  # of the picture: the colour, and the box around it
 
@@ -47,10 +48,11 @@ class Layout:
             self.table = colour_table(colours, TOLERANCE + 6, BLEED)
             pixels = Pixels.of(picture, overview, self.table)
         unit *= shape[0] / picture.shape[0]
-        self._is_shaded = self.scale.strays(pixels) if self.scale else np.zeros(shape, bool)
+        self._is_plain = self.scale.strays(pixels) if self.scale else np.zeros(shape, bool)
         self.series: dict[Colour, int] = {}  # and their labels
         self.backgrounds: dict[Colour, int] = {}
         self.text_boxes: list[Colour] = []
+        is_page = np.bincount(pixels.labels[::4, ::4].ravel()).max() > pixels.labels[::4, ::4].size / 3
         is_flat = pixels.is_flat() | ~pixels.visible
         for label, colour in enumerate(fills, 1):
             if is_pale(colour) or not (is_coloured(colour) or GRAY_SERIES[0] < colour[1] < GRAY_SERIES[1]):
@@ -61,7 +63,9 @@ class Layout:
             elif _has_block(own, unit):
                 wide = opened(own, line_reach(unit))
                 shaded = _shaded_parts(wide, pixels, colour, dilated(is_flat & ~own, 2 + round(unit / 2)))
-                self._is_shaded |= dilated(shaded, 2) & own
+                if is_page:
+                    shaded |= _edge_strips(wide)
+                self._is_plain |= dilated(shaded, 2) & own
                 wide &= ~shaded
                 if not _has_block(wide, unit) or wide.sum() < LEAST_WIDE * (own.sum() - shaded.sum()):
                     continue
@@ -73,12 +77,12 @@ class Layout:
             self.series = {colour: label for colour, label in self.series.items() if is_coloured(colour)}
 
     def pixels(self, picture: CheckedImage, tile: tiling.Tile) -> Pixels:
-        """With no label or place on the scale where a photograph just happens to have such a colour."""
+        """With no label or place on the scale in a photograph or a band along the edge."""
         rows, columns = (
             np.arange(span.start, span.stop) * small // full
-            for span, small, full in zip(tile, self._is_shaded.shape, self._shape, strict=True)
+            for span, small, full in zip(tile, self._is_plain.shape, self._shape, strict=True)
         )
-        is_drawn = ~self._is_shaded.take(rows, axis=0).take(columns, axis=1)
+        is_drawn = ~self._is_plain.take(rows, axis=0).take(columns, axis=1)
         pixels = Pixels.of(picture, tile, self.table)
         return pixels._replace(labels=pixels.labels * is_drawn, is_drawn=is_drawn)
 
@@ -110,7 +114,7 @@ def _is_noisy(pixels: Pixels, fills: Sequence[Colour]) -> bool:
 
 
 def _is_text_box(own: Array, pixels: Pixels, colour: Colour, unit: float) -> bool:
-    """Whether a fill is only banners, and boxes crowded with text. A series has a bare legend swatch."""
+    """Whether a fill is mostly a table's rows, or boxes crowded with text. A series has a bare swatch."""
     near_text = dilated(find_text(own, pixels, colour, unit)[0], round(1.5 * unit)) & own
     if not near_text.any():
         return False
@@ -118,9 +122,20 @@ def _is_text_box(own: Array, pixels: Pixels, colour: Colour, unit: float) -> boo
     top, left, bottom, right = parts.boxes
     size, written = parts.total(own), parts.total(near_text)
     is_box = (size >= 0.65 * (bottom - top) * (right - left)) | is_pale(colour, WASH)
-    is_banner = (right - left > 0.95 * own.shape[1]) & (bottom - top < own.shape[0] / 8)
-    is_captioned = is_box & (written > 0) & (is_banner | (written.sum() >= CAPTIONED * size.sum()))
-    return bool(is_captioned[parts.total(eroded(own, max(round(unit / 2), 1))) > 0].all())
+    is_row = (right - left >= 3 * (bottom - top)) & (bottom - top <= ROW_HEIGHT * unit)
+    is_captioned = is_box & (written > 0) & (is_row | (written.sum() >= CAPTIONED * size.sum()))
+    is_swatch = (written == 0) & ~is_row & (parts.total(eroded(own, max(round(unit / 2), 1))) > 0)
+    is_swatch |= (written == 0) & (size >= 3 * unit**2) & (right - left <= SWATCH_WIDTH * unit) & is_box
+    return bool(not is_swatch.any() and size[is_captioned].sum() >= size.sum() / 3)
+
+
+def _edge_strips(own: Array) -> Array:
+    """The narrow bands that run all along one edge, as those of slides do."""
+    parts, (height, width) = Components.of(own), own.shape
+    top, left, bottom, right = parts.boxes
+    is_upright = (bottom - top > 0.95 * height) & ((right < width / 7) | (left > width * 6 / 7))
+    is_level = (right - left > 0.95 * width) & ((bottom < height / 5) | (top > height * 4 / 5))
+    return parts.where(is_upright | is_level)
 
 
 def _side_shares(mask: Array) -> list[float]:

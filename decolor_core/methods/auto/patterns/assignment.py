@@ -22,7 +22,7 @@ HOMES = {
     "level": (148, 103, 189),
     "grid": (140, 86, 75),
     "upright": (227, 119, 194),
-    "dashes": (127, 127, 127),
+    "basket": (127, 127, 127),
     "spots": (188, 189, 34),
     "zigzag": (23, 190, 207),
     "sparse": (250, 215, 175),
@@ -33,6 +33,7 @@ HOMES = {
 }
 # For the steps of a sequential scale: the darker, the more ink.
 RAMP = ("sparse", "dots", "level", "stipple", "rising", "spots", "grid", "cross", "bold level", "bold rising")
+HEAVY = 45.0  # ΔE that a bold pattern costs, so that thin ones go first
 TAKEN = 1000.0  # more than any ΔE
 PANEL = 13.0  # ΔE from white: a paler colour is a panel or a wash, and stays plain
 LIGHTNESS_WEIGHT = 0.6  # hue names a series more than lightness does
@@ -77,7 +78,7 @@ def _match(colours: list[Colour], names: list[str], figures: Figures, chosen: di
     """
     colours = [colour for colour in colours if colour not in chosen]
     offsets = (_lab(colours)[:, None] - _lab([HOMES[name] for name in names])) * (LIGHTNESS_WEIGHT, 1, 1)
-    costs = np.linalg.norm(offsets, axis=2)
+    costs = np.linalg.norm(offsets, axis=2) + [HEAVY * name.startswith("bold") for name in names]
     for row, colour in enumerate(colours):
         for other in {other for figure in figures if colour in figure for other in figure} & chosen.keys():
             costs[row, names.index(chosen[other])] += TAKEN

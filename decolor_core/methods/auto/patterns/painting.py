@@ -13,8 +13,8 @@ from .morphology import dilated, eroded
 from .pixels import LONGEST_WORD, Pixels, clearance, coverage, find_text, line_reach
 
 INK = 0.08  # the gray of patterns and outlines
-LIGHTEST, SQUEEZE = 99.0, 0.27  # `auto`'s L* is squeezed into the light end, in the same order
-DARK = 0.5  # on a darker gray, which only a pin can ask for, patterns are white
+LIGHTEST, SQUEEZE = 99.0, 0.27  # a colour's L* is squeezed into the light end, in the same order
+DARK = 0.5  # on a darker gray, which only a pin or a slider can ask for, patterns are white
 # In units.
 TIP = 2.0  # how far an area reaches into its sharp corners, and between letters
 MARGIN = LONGEST_WORD + 3  # all that a pixel's result depends on lies so near
@@ -29,7 +29,7 @@ class Paint(NamedTuple):
 
 
 def light_tone(lightness: float) -> float:
-    """The gray under the pattern of a colour that `auto` gives this L*."""
+    """The gray under the pattern of a colour of this L*."""
     return lightness_to_gray(LIGHTEST - SQUEEZE * (100 - lightness))
 
 

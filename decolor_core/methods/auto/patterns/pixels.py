@@ -84,7 +84,7 @@ def coverage(area: Array, pixels: Pixels, colour: Colour) -> Array:
 
 
 def find_text(cover: Array, pixels: Pixels, colour: Colour, unit: float) -> tuple[Array, Array]:
-    """Small marks of thin strokes, which the fill surrounds; and those of them that are nearly white."""
+    """Small marks of thin strokes, which the fill surrounds; and those of them that are much lighter."""
     marks = Components.of(cover < 0.8)
     top, left, bottom, right = marks.boxes
     short, long = np.sort([bottom - top, right - left], axis=0)
@@ -96,10 +96,10 @@ def find_text(cover: Array, pixels: Pixels, colour: Colour, unit: float) -> tupl
     is_text &= marks.total(cover < 0.6) > 0
     is_other_series = pixels.is_flat() & (np.ptp(pixels.planes, axis=0) > FAINT / 2)
     is_text &= marks.total(eroded(is_full, round(unit / 2)) | is_other_series | ~pixels.visible) == 0
-    full, whitish = marks.total(is_full), pixels.planes.min(axis=0) > 0.6 * min(colour) + 0.4 * 255
-    is_light = is_text & (full > 0) & (marks.total(is_full & whitish) >= 0.8 * full)
+    own = weigh(REC_601, *map(float, colour))
+    full, lighter = marks.total(is_full), weigh(REC_601, *pixels.planes.astype(np.float32)) - own
+    is_light = is_text & (full > 0) & (marks.total(is_full & (lighter > 0.35 * (255 - own))) >= 0.8 * full)
     if is_light.any():  # full stops and thin letters never reach white, so they follow their neighbours
-        lighter = weigh(REC_601, *pixels.planes.astype(np.float32)) - weigh(REC_601, *map(float, colour))
         is_beside = marks.total(dilated(marks.where(is_light), round(unit), round(3 * unit))) > 0
         is_light |= is_text & is_beside & (marks.total(lighter) > 0)
     return marks.where(is_text), marks.where(is_light)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...._shared.lazy import Array, np
+from ....controls.hues import SWATCHES
 from ....controls.pins import Colour
 from ....graymap import GrayMap
 from ....intake import CheckedImage
@@ -25,6 +26,7 @@ FEWEST_STEPS = 4  # of a ramp
 
 class Reading(NamedTuple):
     gray_map: GrayMap
+    unsteered: GrayMap  # the same, without hue sliders
     fills: list[Colour]
     bars: list[Array]  # the `(N, 3)` levels along each colour bar but rainbows, from its cooler end
 
@@ -32,11 +34,13 @@ class Reading(NamedTuple):
 def read(picture: CheckedImage, like: GrayMap | None, settings: Mapping[str, Any]) -> Reading:
     analysis = auto.Analysis([picture])
     if auto.is_luminance(settings):
-        gray_map = GrayMap(auto.METHOD.name, settings, Luminance())
+        gray_map = unsteered = GrayMap(auto.METHOD.name, settings, Luminance())
     else:
         fitted = analysis.fit(auto.memory_of(like, settings), **auto.arrangement(settings))
-        gray_map = auto.gray_map(fitted, settings)
-    return Reading(gray_map, *_drawn(analysis.palette, analysis.bars))
+        gray_map = unsteered = auto.gray_map(fitted, settings)
+        if any(map(settings.get, SWATCHES)):
+            unsteered = auto.gray_map(fitted, {**settings, **dict.fromkeys(SWATCHES, 0.0)})
+    return Reading(gray_map, unsteered, *_drawn(analysis.palette, analysis.bars))
 
 
 def fills_and_bars(picture: CheckedImage) -> tuple[list[Colour], list[Array]]:

@@ -85,7 +85,7 @@ def test_a_pattern_repeats_exactly_at_its_pitch(pitch):
     assert periods[0] == round(pitch)
 
 
-@pytest.mark.parametrize("ink", ["black", "white"])
+@pytest.mark.parametrize("ink", ["black", "white", "yellow"])
 def test_text_on_a_series_is_dark_and_has_no_pattern_near_it(ink):
     image, letters = chart([BLUE, ORANGE]), Image.new("L", (640, 400))
     for target, colour in (image, ink), (letters, 255):
@@ -102,6 +102,15 @@ def test_a_background_and_a_banner_stay_plain():
     gray = decolorize(np.asarray(image), "patterns")
     assert np.ptp(gray[100:, 200:]) == np.ptp(gray[:34, 200:]) == 0
     assert tile_of(gray, image, GREEN).any()
+
+
+def test_a_sidebar_and_the_rows_of_a_table_stay_plain():
+    pen = ImageDraw.Draw(image := Image.new("RGB", (640, 400), "white"))
+    pen.rectangle((0, 0, 40, 399), ORANGE)
+    for row, colour in enumerate([BLUE, (170, 200, 240), (170, 200, 240)]):
+        pen.rectangle((100, 100 + 30 * row, 560, 127 + 30 * row), colour)
+        pen.text((110, 106 + 30 * row), "Row" * (row < 2), "black", ImageFont.load_default(14))
+    np.testing.assert_array_equal(decolorize(np.asarray(image), "patterns"), decolorize(np.asarray(image)))
 
 
 @pytest.mark.parametrize("kind", ["lines", "markers", "slide"])
@@ -140,6 +149,12 @@ def test_a_pin_sets_the_tone_and_a_dark_one_gets_a_white_pattern():
     bar = decolorize(np.asarray(chart([BLUE, ORANGE])), "patterns", pins="#ff7f0e=20")[130:350, 90:125]
     assert np.median(bar) == pytest.approx(48, abs=3)
     assert bar.max() == 255
+
+
+def test_a_hue_slider_moves_the_tone():
+    image = np.asarray(chart([BLUE, ORANGE]))
+    plain, darker = (np.median(decolorize(image, "patterns", blues=by)[130:350, 30:66]) for by in (0, -20))
+    assert plain - darker > 10
 
 
 def test_a_page_like_another_keeps_the_patterns_of_its_cast():

@@ -8,6 +8,7 @@ from typing import Any
 import pikepdf
 from pikepdf import Dictionary, Name
 
+from decolor_core.color import luminance_gray
 from decolor_core.host import INK, REPEAT, PageDesign, Pattern, Shape, Styler, Treatment, ink_on
 
 from ....picture import Pixels
@@ -61,7 +62,10 @@ class Patterner:
             path, gray = place.path.decode("latin-1") + "\n", as_text(treatment.gray)
             before, after = f"q {gray} g", "Q"
             if not shape.points:  # q is not allowed within text
-                before, after = f"{gray} g", f"{as_text(sum(shape.fill or ()) / 765)} g"
+                before, after = (
+                    f"{gray} g",
+                    f"{as_text(luminance_gray(*(level / 255 for level in shape.fill or ())))} g",
+                )
             elif treatment.series and treatment.is_line:
                 if (dash := self._styler.dash(treatment.series, shape.width)) is None:
                     continue
