@@ -16,11 +16,12 @@ from ....intake import CheckedImage, store_clipped, to_unit
 from ....output.hatching import PATTERNS, ink_tile
 from .areas import Layout
 from .assignment import assign_patterns
-from .painting import DARK, MARGIN, Paint, light_tone, paint_series
+from .painting import MARGIN, Paint, light_tone, paint_series
 from .reading import PARAMETERS, Reading, nearest, read, remembered
 
 FINEST_PITCH = 4  # pixels
 UNITS = (6, 24)  # pixels; the upper end bounds the overlap of tiles
+COPIER_WHITE = 0.56  # a lighter gray survives a threshold as white
 TILE_SIDE = 768
 
 
@@ -82,7 +83,7 @@ def _paints(
     # Backgrounds take part, though they stay plain, because `like` does not say which colours were ones.
     names = assign_patterns([[*layout.series, *layout.backgrounds, *layout.text_boxes]], remembered(like))
     pinned = dict(pins.parse(settings["pins"]))
-    paints = []
+    paints, backgrounds = [], []
     for colour, label in sorted((layout.series | layout.backgrounds).items()):
         pixel = np.array([[colour]]) / 255
         gray, unsteered = (float(each.apply(pixel)[0, 0]) for each in (reading.gray_map, reading.unsteered))
@@ -92,9 +93,11 @@ def _paints(
                 gray if is_pinned else min(max(light_tone(gray_to_lightness(own)) + gray - unsteered, 0), 1)
             )
             paints.append(Paint(colour, label, gray, tone, ink_tile(PATTERNS[names[colour]], pitch)))
-        elif layout.series and not is_pinned and gray < DARK + 0.05 < own:  # a copier would blacken it
-            paints.append(Paint(colour, label, gray, own, None))
-    return paints
+        elif layout.series and not is_pinned and own > COPIER_WHITE:
+            backgrounds.append(Paint(colour, label, gray, gray, None))
+    # A copier would blacken a light background that `auto` has darkened. All rise alike, to stay apart.
+    lift = COPIER_WHITE - min((paint.gray for paint in backgrounds), default=1)
+    return paints + [paint._replace(tone=min(paint.gray + lift, 1)) for paint in backgrounds if lift > 0]
 
 
 METHOD = Method(

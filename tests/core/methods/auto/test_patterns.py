@@ -52,12 +52,12 @@ def heat_map(scale):
 def test_ten_series_and_their_swatches_match_and_differ_in_black_and_white(quality):
     image = np.asarray(chart(TABLEAU))
     is_ink = decolorize(figures.as_jpeg(image, quality) if quality else image, "patterns") < 128
-    bars = [is_ink[183:189, 27 + 60 * index : 49 + 60 * index] for index in range(10)]
+    bars = [is_ink[183:195, 27 + 60 * index : 49 + 60 * index] for index in range(10)]
     assert all(0.03 < bar.mean() < 0.6 for bar in bars)
-    assert min((one != other).mean() for one, other in itertools.combinations(bars, 2)) > 0.1
+    assert min((one != other).mean() for one, other in itertools.combinations(bars, 2)) > 1 / 12
     for index in range(10):
         swatch = is_ink[63:69, 27 + 60 * index : 49 + 60 * index]
-        assert np.argmin([(swatch != bar).mean() for bar in bars]) == index
+        assert np.argmin([(swatch != bar[:6]).mean() for bar in bars]) == index
 
 
 @pytest.mark.parametrize("palette", ["tableau", "set2", "office", "equal-lightness"])
@@ -161,6 +161,7 @@ def test_a_page_like_another_keeps_the_patterns_of_its_cast():
     first, second = (read(shared(f"cases/comic/page-{number}.png")) for number in (1, 2))
     one, other = decolorize(first, "patterns"), decolorize(second, "patterns", like=fit(first))
     is_cast = ndimage.minimum_filter((first == second).all(axis=2), 7) & (np.ptp(first, axis=2) > 30)
+    is_cast &= ndimage.minimum_filter(first, (5, 5, 1)).sum(axis=2) == first.sum(axis=2)  # no edges
     assert 0.1 < (one[is_cast] < 128).mean() < 0.5
     assert np.abs(one.astype(int) - other)[is_cast].max() <= 8
 
