@@ -60,6 +60,7 @@ def test_ten_series_and_their_swatches_match_and_differ_in_black_and_white(quali
         assert np.argmin([(swatch != bar[:6]).mean() for bar in bars]) == index
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("palette", ["tableau", "set2", "office", "equal-lightness"])
 def test_a_palette_has_the_same_patterns_in_every_kind_of_chart(palette):
     tiles = []

@@ -19,7 +19,7 @@ from ..traversal import Traversal
 from .scanning import STROKES, Holder, Place, Scanner
 
 _POINTS_A_PIXEL = 0.75  # at 96 pixels an inch
-_PAPER_PITCH = 4.0  # points
+_FINEST_PITCH, _PAPER_PITCH = 2.5, 4.0  # points; the lines of a finer pattern would hardly print
 _LONGEST_SIDE = 2400  # pixels of a rendering
 _QUARTER_CIRCLE = (1, 0.5523), (0.5523, 1), (0, 1)  # a Bézier curve from (1, 0)
 _OPAQUE = "/DecolorOpaque"
@@ -28,7 +28,12 @@ _OPAQUE = "/DecolorOpaque"
 def usual_pitch(width: float, height: float) -> float:
     """In points. It follows the size of a single figure and of a poster, and is one for all office papers."""
     side = math.sqrt(width * height)
-    return max(min(side / 100, _PAPER_PITCH), side / 220, max(width, height) * Styler.unit / _LONGEST_SIDE)
+    return max(
+        _FINEST_PITCH,
+        min(side / 100, _PAPER_PITCH),
+        side / 220,
+        max(width, height) * Styler.unit / _LONGEST_SIDE,
+    )
 
 
 class Patterner:
