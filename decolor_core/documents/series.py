@@ -50,6 +50,10 @@ class Shape(NamedTuple):
     is_rectilinear: bool = False
 
     @property
+    def is_rectangle(self) -> bool:
+        return self.is_rectilinear and self.points <= 6
+
+    @property
     def size(self) -> tuple[float, float]:
         return self.box[2] - self.box[0], self.box[3] - self.box[1]
 
@@ -148,7 +152,7 @@ class Styler:
 
     def _drawn_areas(self, shapes: Sequence[Shape], areas: dict[Colour, _Area]) -> dict[int, list[_Area]]:
         """The series that each shape shows; but none that is mostly in a picture, which could not follow."""
-        thick = [shape for shape in shapes if min(shape.size) >= SMALLEST_SWATCH * self.unit]
+        thick = [s for s in shapes if s.is_rectangle and min(s.size) >= SMALLEST_SWATCH * self.unit]
         bars = {(shape.fill, round(side)) for shape in thick for side in shape.size}
         shown = cache(lambda fill, opacity: [areas[c] for c in sorted(_shown_as(fill, opacity, list(areas)))])
         left, drawn = {area: area.core.copy() for area in areas.values()}, {}
@@ -164,7 +168,7 @@ class Styler:
     def _is_area(self, shape: Shape, own: list[_Area], bars: set[tuple[Colour | None, int]]) -> bool:
         """Not a letter, a marker, a rule or a banner. A thin bar is as wide as a thick one in `bars`."""
         (width, height), window = shape.size, _window(shape.box)
-        if not shape.is_rectilinear or shape.points > 6:
+        if not shape.is_rectangle:
             return any(area.core[window].any() for area in own)
         if width > BANNER * own[0].own.shape[1] and any(area.clear[window].any() for area in own):
             return False

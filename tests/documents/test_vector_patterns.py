@@ -159,6 +159,21 @@ def test_a_legend_gets_no_patterns_if_its_map_is_a_picture():
     assert np.ptp(shown(picture_and_legend, "poppler")[55:75, 465:495]) == 0
 
 
+def test_letters_in_the_colour_of_a_series_get_no_pattern():
+    def titled(axes):
+        bars(axes)
+        axes.text(30, 20, "Blue title", color=COLOURS[0], size=14, weight="bold")
+
+    assert (
+        b"decolor-"
+        not in re.search(
+            rb'<g id="text_1">.*?</g>',
+            svg_helper.convert(figure(titled, "svg"), Recipe("patterns"))[0],
+            re.DOTALL,
+        )[0]
+    )
+
+
 def test_svg_shapes_of_every_kind_are_patterned_under_style_sheets_and_transforms():
     body = (
         "<style>.a{fill:#1f77b4} #b{fill:#ff7f0e}</style><g transform='translate(20 20) scale(2)'>"

@@ -34,6 +34,7 @@ HOMES = {
 # For the steps of a sequential scale: the darker, the more ink.
 RAMP = ("sparse", "dots", "level", "stipple", "rising", "spots", "grid", "cross", "bold level", "bold rising")
 HEAVY = 45.0  # ΔE that a bold pattern costs, so that thin ones go first
+SHORTEST_RAMP = 35.0  # L*; a few of any palette can line up over less
 TAKEN = 1000.0  # more than any ΔE
 PANEL = 13.0  # ΔE from white: a paler colour is a panel or a wash, and stays plain
 LIGHTNESS_WEIGHT = 0.6  # hue names a series more than lightness does
@@ -91,7 +92,9 @@ def _match(colours: list[Colour], names: list[str], figures: Figures, chosen: di
 
 def _is_even_ramp(colours: list[Colour]) -> bool:
     steps = np.diff(np.sort(_lab(colours)[:, 0]))
-    return len(colours) <= len(RAMP) and is_ramp(colours) and bool(steps.max() <= 4 * steps.min())
+    if len(colours) > len(RAMP) or steps.sum() < SHORTEST_RAMP:
+        return False
+    return is_ramp(colours) and bool(steps.max() <= 4 * steps.min())
 
 
 def _without_tints(colours: list[Colour]) -> list[Colour]:

@@ -72,6 +72,12 @@ def test_a_palette_has_the_same_patterns_in_every_kind_of_chart(palette):
     assert len(set(tiles[0])) == len(tiles[0])
 
 
+def test_any_four_of_the_default_colours_keep_their_patterns():
+    every = assign_patterns([TABLEAU])
+    for some in itertools.combinations(TABLEAU, 4):
+        assert assign_patterns([some]).items() <= every.items()
+
+
 def test_colours_that_share_a_page_differ_in_the_whole_document():
     navy, sky = (20, 100, 190), (50, 130, 200)
     pages = [{navy, ORANGE}, {sky, GREEN}, {navy, sky}]
