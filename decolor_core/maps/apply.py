@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import threading
 
+from .. import sampling
 from .._shared import tiling
 from .._shared.lazy import Array, Progress, np
+from ..color import planes
 from ..intake import CheckedImage
 from .colour_table import ColourTable
 from .formulas import Formula
+from .lattice import CELLS, Lattice
 
 TILE_PIXELS = 1 << 17  # with fewer, threads mostly wait for the interpreter lock
+PROBES = 1 << 14
+PIXELS_A_CELL = 100  # filling a cell of a lattice's table costs about as much as converting so many
+LEAST_PIXELS = 100_000  # that repay even an empty table
 
 
 class Applier:
@@ -44,20 +50,51 @@ class Applier:
             tiling.run(copy, tiling.tiles(picture.shape, pixels=1 << 20), progress)
         elif rgb.dtype != np.uint8:
             tiling.run(convert, tiling.tiles(picture.shape, pixels=TILE_PIXELS), progress)
-        elif self._table_pays(picture.size):
-            self._look_up(rgb, out, progress)
+        elif table := self._table_for(picture, red_first := rgb.strides[2] >= 0):
+            table.look_up(rgb if red_first else rgb[..., ::-1], out.__setitem__, progress)
         else:
             tiling.run(convert_bytes, tiling.tiles(picture.shape), progress)
 
-    def _table_pays(self, pixels: int) -> bool:
-        self._bytes_seen += pixels
-        return self._bytes_seen >= self._formula.table_cost
-
-    def _look_up(self, rgb: Array, out: Array, progress: Progress | None) -> None:
-        red_first = rgb.strides[2] >= 0  # BGR input gets a table in its own order
+    def _table_for(self, picture: CheckedImage, red_first: bool) -> ColourTable | None:
+        """BGR input gets a table in its own order. A map's first picture gets one for its own colours."""
+        formula = self._formula
         with self._lock:
-            if red_first not in self._tables:
+            is_first = self._bytes_seen < formula.table_cost
+            self._bytes_seen += picture.size
+            may_pay = is_first and picture.size >= LEAST_PIXELS
+            if (
+                may_pay
+                and isinstance(formula, Lattice)
+                and (table := _sparse_table(formula, picture, red_first))
+            ):
+                return table
+            if self._bytes_seen >= formula.table_cost and red_first not in self._tables:
                 grays = np.empty((256, 256, 256), np.uint8)
-                self._formula.fill_table(grays, red_first)
+                formula.fill_table(grays, red_first)
                 self._tables[red_first] = ColourTable(grays.reshape(-1))
-        self._tables[red_first].look_up(rgb if red_first else rgb[..., ::-1], out.__setitem__, progress)
+            return self._tables.get(red_first)
+
+
+def _sparse_table(formula: Lattice, picture: CheckedImage, red_first: bool) -> ColourTable | None:
+    """A table with the cells that a sample of the picture reaches; the few other colours come on demand."""
+
+    def grays_of(stored: Array) -> Array:
+        grays = np.empty(stored.shape[:-1], np.uint8)
+        formula.evaluate_bytes(*planes(stored if red_first else stored[..., ::-1]), grays)
+        return grays
+
+    probes = sampling.samples_at(
+        picture, *sampling.spread_over(picture.shape, min(PROBES, picture.size // 64))
+    )
+    probes = probes if red_first else probes[:, ::-1]
+    first, green, third = planes((probes // (256 // CELLS)).astype(np.intp))
+    counts = np.bincount((third * CELLS + green) * CELLS + first)
+    cells = np.flatnonzero(counts)
+    # Cells that one probe alone found tell how many pixels lie in cells that none did (Good and Turing).
+    is_scattered = np.count_nonzero(counts == 1) > len(probes) / 16
+    is_black = np.count_nonzero(grays_of(probes[::8]) == 0) > len(probes) / 8 / 25  # zero reads as unknown
+    if is_scattered or is_black or len(cells) * PIXELS_A_CELL > picture.size:
+        return None
+    grays = np.zeros((256, 256, 256), np.uint8)
+    formula.fill_cells(grays, red_first, np.array(np.unravel_index(cells, (CELLS,) * 3)))
+    return ColourTable(grays.reshape(-1), grays_of)

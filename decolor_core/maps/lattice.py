@@ -13,6 +13,7 @@ from typing import Any
 
 from .._shared import tiling
 from .._shared.lazy import Array, np
+from .._shared.products import product
 from ..color import gray_to_lightness, luminance_gray, weigh
 from .formulas import Formula
 
@@ -24,6 +25,7 @@ LARGEST_OFFSET = 256 * UNITS
 # Luminance needs a finer grid. Its nodes are integers, so that all 8-bit paths agree to the bit.
 _FINE_SIDE = 33
 _FINE_STEP = 8
+CELLS = _FINE_SIDE - 1
 _FINE_UNITS = 64
 _SHIFT = 9  # log2(_FINE_STEP * _FINE_UNITS)
 
@@ -170,24 +172,35 @@ class Lattice(Formula):
 
     def fill_table(self, table: Array, red_first: bool) -> None:
         """Every cell is one product of its 8 corners with a fixed matrix, exact in float32."""
-        grid = ((self._nodes + _FINE_UNITS / 2) / (1 << _SHIFT)).astype(np.float32).reshape((_FINE_SIDE,) * 3)
-        grid = grid.T if red_first else grid
-        cells = _FINE_SIDE - 1
+        grid = self._corner_grid(red_first)
         steps = itertools.product((0, 1), repeat=3)
-        eight = np.stack([grid[i : i + cells, j : j + cells, k : k + cells] for i, j, k in steps], axis=-1)
-        words = table.view(np.uint64).reshape(cells, _FINE_STEP, cells, _FINE_STEP, cells)
-        weights = _cell_weights()
-        outside = (eight < 0) | (eight >= 256 / _FINE_STEP)
+        eight = np.stack([grid[i : i + CELLS, j : j + CELLS, k : k + CELLS] for i, j, k in steps], axis=-1)
+        words = _words(table)
 
         def fill(slab: int) -> None:
-            for rows in tiling.spans(cells, 16):  # products this small stay in cache, and on this thread
-                block = eight[slab, rows] @ weights
-                if outside[slab, rows].any():
-                    np.clip(block, 0, 255, out=block)
-                packed = block.astype(np.uint8).view(np.uint64).reshape(-1, cells, _FINE_STEP, _FINE_STEP)
+            for rows in tiling.spans(CELLS, 16):  # products this small stay in cache, and on this thread
+                packed = _cell_words(eight[slab, rows]).reshape(-1, CELLS, _FINE_STEP, _FINE_STEP)
                 words[slab, :, rows] = packed.transpose(2, 0, 3, 1)
 
-        tiling.run(fill, range(cells))
+        tiling.run(fill, range(CELLS))
+
+    def fill_cells(self, table: Array, red_first: bool, cells: Array) -> None:
+        """`fill_table`, for the `(3, N)` cells alone, which are indexed as the table is."""
+        strides = np.array([_FINE_SIDE**2, _FINE_SIDE, 1])
+        eight = self._corner_grid(red_first).ravel()[
+            (strides @ cells)[:, None] + strides @ np.indices((2, 2, 2)).reshape(3, 8)
+        ]
+        words = _words(table)
+
+        def fill(some: slice) -> None:
+            third, green, first = cells[:, some]
+            words[third, :, green, :, first] = _cell_words(eight[some]).reshape(-1, _FINE_STEP, _FINE_STEP)
+
+        tiling.run(fill, tiling.spans(len(eight), 512))
+
+    def _corner_grid(self, red_first: bool) -> Array:
+        grid = ((self._nodes + _FINE_UNITS / 2) / (1 << _SHIFT)).astype(np.float32).reshape((_FINE_SIDE,) * 3)
+        return grid.T if red_first else grid
 
     def to_fields(self) -> dict[str, Any]:
         return {"offsets": self.offsets.tolist()}
@@ -206,6 +219,19 @@ class Lattice(Formula):
         if any(offsets[:: SIDE * SIDE + SIDE + 1]):
             raise ValueError("'offsets' must be zero on the gray axis")
         return cls(np.array(offsets, np.int32))
+
+
+def _words(table: Array) -> Array:
+    """A table of all colours, as cells of 8 × 8 rows of one 64-bit word each."""
+    return table.view(np.uint64).reshape(CELLS, _FINE_STEP, CELLS, _FINE_STEP, CELLS)
+
+
+def _cell_words(eight: Array) -> Array:
+    """The 512 grays in each cell with these `(..., 8)` corners, as 64 words."""
+    grays = eight @ _cell_weights() if eight.ndim > 2 else product(eight, _cell_weights())
+    if eight.min() < 0 or eight.max() >= 256 / _FINE_STEP:
+        np.clip(grays, 0, 255, out=grays)
+    return grays.astype(np.uint8).view(np.uint64)
 
 
 @cache

@@ -36,6 +36,19 @@ def test_table_and_direct_paths_give_the_same_bytes_near_the_exact_map(method, n
         np.testing.assert_array_equal(direct[0, :256], np.arange(256))
 
 
+@pytest.mark.parametrize("order", [1, -1], ids=["RGB", "BGR"])
+def test_a_table_of_a_pictures_own_colours_gives_the_same_bytes(order, noise):
+    image = as_dtype(scenery(900, 1200, grain=0.004), "u1")
+    image[:4] = noise[:4, :1200]  # colours that no probe finds
+    image[4:6] = 0
+    image = image[..., ::order].copy()[..., ::order]
+    gray_map = fit(image)
+    first = gray_map.apply(image)
+    assert not gray_map._applier._tables, "the picture no longer gets a table of its own"
+    np.testing.assert_array_equal(first, gray_map.apply(image))
+    assert gray_map._applier._tables
+
+
 @pytest.mark.parametrize("method", ["auto", "grundland"])
 def test_the_table_reads_every_layout(method, noise):
     gray_map = fit(scenery(), method)
