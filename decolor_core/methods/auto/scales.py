@@ -11,6 +11,7 @@ from ...sampling import Sample
 
 WARMTH = (0.06, 0.12)  # L* for a unit of a* and of b*: of two equally light colours, the warmer goes lighter
 CLEARANCE, VIVID = 12.0, 35.0  # the L* by which a colour of about that chroma leaves its own lightness
+NEAR_END = 22.0  # L* from black or white, within which a colour stays, since text and axes are there
 ON_BAR = 14  # levels from a colour bar's curve
 STEP, FEWEST_STEPS, SHORTEST = (
     30,
@@ -33,7 +34,11 @@ def clear_of_gray(lab: Array, way: int) -> Array:
     The move is gentle enough to keep the order of any sequential scale.
     """
     room = lab[..., 0] if way < 0 else 100 - lab[..., 0]
-    step = CLEARANCE * np.tanh(np.hypot(lab[..., 1], lab[..., 2]) / VIVID) * np.tanh(room / 35)
+    step = (
+        CLEARANCE
+        * np.tanh(np.hypot(lab[..., 1], lab[..., 2]) / VIVID)
+        * np.tanh(np.maximum(room - NEAR_END, 0) / 25)
+    )
     return lab[..., 0] + way * step
 
 
