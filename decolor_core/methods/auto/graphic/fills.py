@@ -105,9 +105,10 @@ class Fills:
 def _nearest_label(labels: Array, axis: int, way: int) -> Array:
     """For each pixel, the first label but 0 within TEXT_REACH of it, looking one way along an axis."""
     nearest = labels.copy()
-    view = np.moveaxis(nearest, axis, 0)[::way]
+    view = np.moveaxis(nearest, axis, 0)
     for step in (1 << power for power in range(TEXT_REACH.bit_length() - 1)):
-        view[step:] += view[:-step] * (view[step:] == 0)
+        here, there = (view[step:], view[:-step])[::way]
+        here += there * (here == 0)
     return nearest
 
 

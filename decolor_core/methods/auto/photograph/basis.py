@@ -26,7 +26,7 @@ class Basis:
 
     def __init__(self, fixed: Array, seen: Sample) -> None:
         """Patches at the `fixed` colours, and where those `seen` gather."""
-        places, freedom = _places(np.vstack([fixed, seen.values]))
+        places, freedom = _places(np.vstack([fixed, seen.values], dtype=np.float32))
         centres = _cluster(places, np.append(np.zeros(len(fixed)), seen.weights) * freedom, len(fixed))
         node_places, node_freedom, tilts = _nodes()
         # Recombined so that a height costs by how rough it makes the map, wherever the centres fell.

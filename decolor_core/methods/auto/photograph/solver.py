@@ -13,7 +13,7 @@ DAMPING = 1e-3  # of the curvature: more than single precision can err by
 
 def cost(penalties: Penalties, heights: Array) -> Array:
     """For each row of heights."""
-    return _assess(penalties, heights)[0]
+    return _assess(penalties, heights, np.ascontiguousarray(penalties.slopes.T))[0]
 
 
 def with_signs_of(penalties: Penalties, heights: Array) -> Penalties:
@@ -30,7 +30,7 @@ def with_signs_of(penalties: Penalties, heights: Array) -> Penalties:
 def descend(penalties: Penalties, heights: Array, steps: int) -> Array:
     """Better heights. A step that raises the cost is taken back."""
     heights, across = heights.astype(np.float32), np.ascontiguousarray(penalties.slopes.T)
-    state, inertia = _assess(penalties, heights), 1.0
+    state, inertia = _assess(penalties, heights, across), 1.0
     for _ in range(steps):
         before, pulls, outside = state
         stiffness = penalties.weight / np.sqrt(np.square(outside) + np.square(penalties.softness))
@@ -39,7 +39,7 @@ def descend(penalties: Penalties, heights: Array, steps: int) -> Array:
         curvature = product(across * stiffness, penalties.slopes).astype(float)
         curvature += (DAMPING * curvature + 1e-6) * np.eye(len(across))
         tried = heights + STRIDE * np.linalg.solve(curvature, force).astype(np.float32)
-        reached = _assess(penalties, tried)
+        reached = _assess(penalties, tried, across)
         if reached[0] <= before:
             heights, state, inertia = tried, reached, inertia * INERTIA
         else:
@@ -47,11 +47,13 @@ def descend(penalties: Penalties, heights: Array, steps: int) -> Array:
     return heights
 
 
-def _assess(penalties: Penalties, heights: Array) -> tuple[Array, Array, Array]:
-    """The cost; the change that each step wants; and how far it is outside its range, or minus inside."""
-    biased = product(penalties.slopes, heights.astype(np.float32).T).T + (
-        penalties.plain + penalties.sign_prior
-    )
+def _assess(penalties: Penalties, heights: Array, across: Array) -> tuple[Array, Array, Array]:
+    """The cost; the change that each step wants; and how far it is outside its range, or minus inside.
+
+    `across` is the slopes transposed, whose long rows multiply several times faster.
+    """
+    moves = product(np.atleast_2d(heights).astype(np.float32), across).reshape(*heights.shape[:-1], -1)
+    biased = moves + (penalties.plain + penalties.sign_prior)
     sizes = np.abs(biased) - np.abs(penalties.sign_prior)
     under, over = penalties.least - sizes, sizes - penalties.most
     outside = np.maximum(under, over)
