@@ -10,5 +10,5 @@ from .fusion import fuse
 from .graymap import GrayMap
 from .methods import DEFAULT_METHOD, METHODS
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["DEFAULT_METHOD", "METHODS", "GrayMap", "Method", "Parameter", "decolorize", "fit", "fuse"]
