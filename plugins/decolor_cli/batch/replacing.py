@@ -17,10 +17,12 @@ def check_original(path: Path) -> None:
     # Renaming over a file ignores its permissions, and so does os.access for root.
     if not (path.stat().st_mode & _WRITABLE and os.access(path, os.W_OK)):
         raise _refusal(path, "it is read-only")
-    if is_backup(path):  # a shell's wildcard names these too
-        raise _refusal(path, "it is named as a backup")
-    if path.suffix.lower() in CAMERA_RAW:
-        raise _refusal(path, "it is named as a camera raw file")
+    # A shell's wildcard names these too, and a symbolic link is written through.
+    for name, subject in ((path, "it"), (path.resolve(), "the file that it links to")):
+        if is_backup(name):
+            raise _refusal(path, f"{subject} is named as a backup")
+        if name.suffix.lower() in CAMERA_RAW:
+            raise _refusal(path, f"{subject} is named as a camera raw file")
 
 
 def check_losses(path: Path, notes: list[str]) -> None:

@@ -3,11 +3,12 @@
 import struct
 from collections.abc import Iterator
 
-from ._stream import ENDS_EARLY
+from ._stream import ENDS_EARLY, appended, foreign
 
 EXTRAS_LOST = "only the main picture was kept, not its depth map or gain map"
-VIDEO_LOST = "only the still picture was kept, not the video stored with it"
 
+_VIDEO_LOST = "only the still picture was kept, not the video stored with it"
+_PICTURE_BOXES = (b"ftyp", b"etyp", b"meta", b"mini", b"moov", b"mdat", b"free", b"skip", b"wide")
 _ALPHA = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", b"urn:mpeg:hevc:2015:auxid:1")
 _TURNS = (b"clap", b"irot", b"imir")
 _LIBAVIF_LOCATIONS = b"\0\0\0\0\x44\0"  # version 0, with 4-byte offsets and lengths
@@ -112,9 +113,15 @@ def has_gain_map(data: bytes) -> bool:
     return b"tmap" in _item_types(data).values()
 
 
-def has_video(data: bytes, played: bool = False) -> bool:
-    """A motion photo's video, or a track, unless the reader has `played` that as an animation."""
-    return any(name == b"mpvd" or (name == b"moov" and not played) for name, _ in boxes(data))
+def left_out(data: bytes, played: bool = False) -> list[str]:
+    """A note on what an AVIF or HEIC holds beside its pictures. A track is none if it was `played`."""
+    top = list(boxes(data))
+    names = [name for name, _ in top]
+    if b"mpvd" in names or (b"moov" in names and not played) or names.count(b"ftyp") > 1:
+        return [_VIDEO_LOST]
+    others = [(name, body) for name, body in top if name not in _PICTURE_BOXES]
+    named = [name for name, _ in others if name.strip().isalnum()]  # the rest are no boxes, but loose bytes
+    return foreign(named) or appended(b"".join(name + body for name, body in others))
 
 
 def count_pictures(data: bytes) -> int:

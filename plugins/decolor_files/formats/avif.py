@@ -30,8 +30,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     own, every = _boxes.properties(data)
     if _boxes.has_gain_map(data) or any(each[0] == b"auxC" and not _boxes.is_alpha(each) for each in every):
         picture.notes.append(_boxes.EXTRAS_LOST)
-    if _boxes.has_video(data, played=b"avis" in _boxes.find(data, b"ftyp")):
-        picture.notes.append(_boxes.VIDEO_LOST)
+    picture.notes += _boxes.left_out(data, played=b"avis" in _boxes.find(data, b"ftyp"))
     if _boxes.count_pictures(data) > 1:
         picture.notes.append("only the main picture of the file was read")
     tags = Metadata(exif=parse_exif(image.info.get("exif"), picture.notes), xmp=image.info.get("xmp", b""))

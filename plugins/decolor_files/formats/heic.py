@@ -30,7 +30,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     stream.seek(0)
     data = stream.read()
     has_gain_map = _boxes.has_gain_map(data)
-    picture.notes += [_boxes.VIDEO_LOST] * _boxes.has_video(data)
+    picture.notes += _boxes.left_out(data)
     for image in images:
         info, pixels = image.info, with_channels(np.array(image))
         if pixels.dtype != np.uint8:

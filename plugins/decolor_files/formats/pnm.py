@@ -11,7 +11,7 @@ from decolor_core.host import white_level
 
 from ..metadata.tags import Metadata
 from ..picture import Admit, Frame, Picture, Pixels, to_depth
-from ._stream import ENDS_EARLY, remaining, take
+from ._stream import ENDS_EARLY, appended, remaining, take
 
 
 class Header(NamedTuple):
@@ -71,7 +71,7 @@ def read_all(stream: BinaryIO, admit: Admit, read_header: Callable[[BinaryIO], H
         frames.append(
             Frame(_pixels(header, take(stream, size)), Metadata(comment=b"\n".join(header.comments)))
         )
-    return Picture(frames)
+    return Picture(frames, notes=appended(stream.read()))
 
 
 def tokens(stream: BinaryIO, count: int, comments: list[bytes]) -> list[bytes]:

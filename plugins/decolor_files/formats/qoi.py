@@ -7,7 +7,7 @@ import imagecodecs
 import numpy as np
 
 from ..picture import Admit, Frame, Picture
-from ._stream import ENDS_EARLY, NO_END_MARK
+from ._stream import ENDS_EARLY, NO_END_MARK, appended
 
 _END = bytes(7) + b"\1"
 
@@ -16,13 +16,13 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     data = stream.read()
     width, height = struct.unpack_from(">4xII", data)  # its flag for linear light is often wrong, and ignored
     admit(width * height, 1)
-    body, mark, _ = data.rpartition(_END)
+    body, mark, rest = data.rpartition(_END)
     body = body if mark else data
     # Out of data, the decoder repeats its last pixel. So whole data is what has no use for one more.
     pixels, other = (imagecodecs.qoi_decode(body + b"\xfe" + bytes([value] * 3) + _END) for value in (0, 255))
     if not np.array_equal(pixels[-1, -1], other[-1, -1]):
         raise ValueError(ENDS_EARLY)
-    return Picture([Frame(pixels)], notes=[] if mark else [NO_END_MARK])
+    return Picture([Frame(pixels)], notes=appended(rest) if mark else [NO_END_MARK])
 
 
 def write(picture: Picture, quality: int | None) -> bytes:

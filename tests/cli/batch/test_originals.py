@@ -74,6 +74,14 @@ def test_read_only_files_backups_and_raw_files_take_force():
     assert changed(before) == list(before)
 
 
+@on_posix
+def test_a_backup_is_not_replaced_through_a_link():
+    Path("a.jpg").symlink_to(save("a.jpg.bak", format="JPEG"))
+    before = contents()
+    assert "links to is named as a backup" in decolor("convert", "a.jpg", "--in-place", status=1).lines[0]
+    assert changed(before) == []
+
+
 def test_a_file_with_no_colour_is_not_rewritten():
     gray = scene()[..., [0, 0, 0]]
     save("rgb.jpg", gray)

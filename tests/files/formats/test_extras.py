@@ -5,6 +5,7 @@ import zlib
 from pathlib import Path
 
 import numpy as np
+import pillow_heif
 import pytest
 import tifffile
 from PIL import Image
@@ -25,7 +26,7 @@ def box(name, body):
     return struct.pack(">I4s", 8 + len(body), name) + body
 
 
-@pytest.mark.parametrize("suffix", ["jpg", "png", "gif", "webp"])
+@pytest.mark.parametrize("suffix", ["jpg", "png", "gif", "webp", "qoi", "ppm"])
 def test_appended_data(suffix):
     data = save(f"a.{suffix}").read_bytes()
     assert losses(data + bytes(9)) == ""
@@ -37,6 +38,19 @@ def test_further_boxes(suffix, name, said):
     data = save(f"a.{suffix}").read_bytes()
     assert losses(data) == ""
     assert said in losses(data + box(name, VIDEO))
+
+
+@pytest.mark.parametrize("suffix", ["avif", "heic"])
+def test_what_follows_the_picture_in_its_container(suffix):
+    if suffix == "heic":
+        pillow_heif.from_pillow(Image.fromarray(PIXELS)).save("a.heic")
+    else:
+        save("a.avif")
+    data = Path(f"a.{suffix}").read_bytes()
+    assert losses(data + box(b"free", b"spare") + bytes(9)) == ""
+    assert "video" in losses(data + box(b"ftyp", b"mp42") + box(b"mdat", bytes(99)))
+    assert "(sefd)" in losses(data + box(b"sefd", b"MotionPhoto_Data" + VIDEO))  # as Samsung's phones do
+    assert "data appended" in losses(data + b"PK\3\4\x14\0\0\0" + bytes(range(99)))
 
 
 def test_the_alpha_of_an_avif_is_no_second_picture():
