@@ -19,7 +19,7 @@ RELEASED_ORDER = (
     *("enhancement", "scale", "noise", "seed", "features", "levels", "saturation", "iterations", "amount"),
     *("radius", "standard", "preset", "red", "green", "blue", "normalize", "strength", "opposite"),
     *(WHOLE_IMAGE, "reds", "yellows", "greens", "cyans", "blues", "magentas", "pins", "floor", FIT_AGAIN),
-    *("unfold", "pitch"),
+    *("unfold", "pitch", "secondary"),
 )
 
 

@@ -12,6 +12,7 @@ from decolor_bridge.layers import messages
 from decolor_bridge.layers.review import reviewed
 from decolor_bridge.layers.rules import plan_run
 from decolor_bridge.layers.scopes import scopes_for
+from decolor_bridge.stored import gray_maps
 from decolor_gimp import arguments
 from decolor_gimp.conversion import convert
 from decolor_gimp.document.stack import GimpStack
@@ -101,7 +102,7 @@ def _run_without_dialog(
     settings, whole = arguments.read(config), config.get_property(arguments.WHOLE_IMAGE)
     plan = reviewed(plan_run(GimpStack(image, drawables), whole, by_script))
     if not config.get_property(arguments.FIT_AGAIN):
-        settings.like = config.get_property(arguments.LIKE) or plan.earlier_map
+        settings.like = gray_maps.to_keep(config.get_property(arguments.LIKE) or plan.earlier_map, settings)
     convert(engine, plan, settings)
     if plan.retouched and not by_script:
         Gimp.message(messages.kept_retouched(plan.retouched))

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.editor
 RELEASED = (
     "method new-layer enhancement scale noise seed features levels saturation iterations amount radius"
     " standard preset red green blue normalize strength opposite"
-    " whole-image reds yellows greens cyans blues magentas pins floor fit-again unfold pitch"
+    " whole-image reds yellows greens cyans blues magentas pins floor fit-again unfold pitch secondary"
 )
 
 
@@ -27,7 +27,7 @@ def test_arguments(gimp):
     defaults = {name.replace("_", "-"): parameter.default for name, parameter in all_parameters().items()}
     flags = dict.fromkeys(["new-layer", "whole-image", "fit-again"], False)
     assert arguments == {"method": DEFAULT_METHOD, **flags, **defaults}
-    assert " ".join(arguments).startswith(RELEASED)
+    assert " ".join(arguments) == RELEASED
 
 
 def test_menus(gimp):

@@ -157,6 +157,14 @@ def test_a_crop_keeps_the_grays_unless_a_fresh_fit_is_asked_for(gimp, whole_imag
     assert np.abs(fresh.astype(int) - pixels(cropped[name])[..., 0]).max() > 6
 
 
+@pytest.mark.parametrize("earlier", ["luma", "grundland"])
+def test_another_method_fits_afresh(gimp, earlier):
+    open_picture(gimp, SOURCE)
+    assert gimp.decolor("picture", new_layer=True, method=earlier) is None
+    assert gimp.decolor(RESULT, method="auto") is None
+    assert_gray(pixels(gimp.snapshot()[RESULT]), SOURCE, decolorize(SOURCE))
+
+
 def as_made_by_0_2_0(gimp, name):
     recipe = json.loads(
         gimp.execute(f"result = bytes(item({name!r}).get_parasite('decolor-recipe').get_data())")

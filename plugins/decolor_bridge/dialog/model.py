@@ -21,7 +21,6 @@ from decolor_bridge.stored.files import write_atomically
 from decolor_bridge.stored.presets import Preset, Presets
 from decolor_bridge.stored.settings import Settings, all_parameters
 from decolor_core import DEFAULT_METHOD, METHODS, Method
-from decolor_core.host import is_fixed
 
 __all__ = ["GROUPS", "HELP_PAGE", "THUMBNAIL_SIZE", "Control", "DialogModel"]
 
@@ -353,17 +352,6 @@ class DialogModel:
             settings.values.update(earlier.parameters)
 
     @property
-    def _earlier_applies(self) -> bool:
-        """Another method asks for other grays, and so do other parameters, except those that steer `auto`."""
-        method, parameters = self.settings.method, self.settings.parameters()
-        earlier = gray_maps.fitted_with(self._earlier.gray_map)
-        if not (earlier and earlier[0] == method and self.method.is_global):
-            return False
-        if self.method is steering.METHOD:
-            return all(earlier[1].get(name) == parameters.get(name) for name in steering.REARRANGING)
-        return earlier[1] == parameters and not is_fixed(method, parameters)
-
-    @property
     def _has_preset_grays(self) -> bool:
         like = self._earlier.gray_map
         return bool(like) and any(preset.gray_map == like for preset in self._presets.saved.values())
@@ -389,7 +377,7 @@ class DialogModel:
 
     def _refresh(self) -> None:
         settings, viewport = self.settings, self._viewport
-        settings.like = self._earlier.gray_map if self._earlier_applies else ""
+        settings.like = gray_maps.to_keep(self._earlier.gray_map, settings)
         self._pointer.has_split = settings.compare != "off"
         self._pointer.can_steer = steering.can_steer(self.method)
         if not self._has_room:

@@ -14,7 +14,6 @@ from decolor_core.host import Colour, hue_shares, pins
 METHOD = METHODS["auto"]
 PINS = "pins"
 UNFOLD = "unfold"
-REARRANGING = ("opposite", UNFOLD)  # the parameters that need a new fit; the others act on top of one
 SAME_COLOUR = 24  # levels apart; JPEG and smoothed edges stray this far from a flat colour
 LEAST_SHARE = 0.03  # below it a colour is too near to gray for a hue slider to move it visibly
 

@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from decolor_bridge.errors import BridgeError
-from decolor_bridge.stored.settings import checked_choice
+from decolor_bridge.stored.settings import Settings, checked_choice
+from decolor_core import METHODS
+from decolor_core.host import is_fixed
 
 LARGEST_FILE = 1 << 26  # bytes; more than any map, so that a video chosen by mistake is not read whole
+REARRANGING = ("opposite", "unfold")  # the parameters of `auto` that need a new fit; the others steer one
 
 
 def read(path: Path) -> str:
@@ -32,3 +35,14 @@ def fitted_with(gray_map: str) -> tuple[str, dict[str, Any]] | None:
         return checked_choice(stored["method"], stored["parameters"])
     except (KeyError, TypeError, ValueError, RecursionError):
         return None
+
+
+def to_keep(gray_map: str, settings: Settings) -> str:
+    """The map, or "" if the settings ask for other grays: by their method, or by a parameter of its fit."""
+    method, parameters = settings.method, settings.parameters()
+    earlier = fitted_with(gray_map)
+    if not (earlier and earlier[0] == method and METHODS[method].is_global):
+        return ""
+    if method == "auto":
+        return gray_map if all(earlier[1][name] == parameters[name] for name in REARRANGING) else ""
+    return gray_map if earlier[1] == parameters and not is_fixed(method, parameters) else ""
