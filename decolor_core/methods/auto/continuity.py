@@ -6,7 +6,7 @@ from itertools import islice
 
 from ..._shared.lazy import Array, np
 from ...controls.pins import Colour
-from ...maps.lattice import SIDE, Lattice, corners, interpolate, tones_of
+from ...maps.lattice import SIDE, Lattice, corners, interpolate, node_colours, tones_of
 from ...maps.memory import MOST_REMEMBERED, Memory
 from ...sampling import Sample
 from . import limits, scales
@@ -50,7 +50,13 @@ def points_to_keep(like: Memory, palette: Palette, shaded: Sample) -> Points:
     """Earlier colours, where they are now, so that the bends for new ones pass them by."""
     absent = absent_colours(like, palette)
     is_seen = has_seen(like, shaded.values / 255)
-    seen = scales.anchors(Sample(shaded.values[is_seen], shaded.weights[is_seen])) / 255
+    seen = (
+        shaded.values[is_seen]
+        if is_seen.sum() > scales.ANCHORS or like.seen.all()
+        else 255 * node_colours().T[like.seen].clip(0, 1)
+    )
+    seen = seen[:: 1 + len(seen) // 1000]
+    seen = scales.anchors(Sample(seen, np.ones(len(seen)))) / 255
     tones = np.array([like.palette[colour] for colour in absent])
     return Points.joined(
         [

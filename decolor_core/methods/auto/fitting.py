@@ -24,7 +24,7 @@ from .graphic.survey import Survey, survey
 from .interpolation import CLOSE, EXACT, Points, bend
 
 LEAST_SHADED = 0.004  # of a graphic; smaller gradients and icons just follow the palette
-RAMP, RAMP_UNDER_TEXT = (18.0, 92.0), (33.0, 68.0)  # the L* at the ends of an unfolded rainbow
+RAMP, RAMP_UNDER_TEXT = (18.0, 92.0), (38.0, 61.0)  # the L* at the ends of an unfolded rainbow
 
 
 class Fit(NamedTuple):
@@ -41,6 +41,7 @@ class Analysis:
     def __init__(self, pictures: Iterable[CheckedImage]) -> None:
         self._palette: Palette = {}
         self._bars: list[ColourBar] = []
+        self._rainbow: ColourBar | None = None
         self._is_graphic = self._is_figure = self._is_crowded = self._has_shading = False
         self._shaded, self._ordered, self._pairs = Pool(1 << 14), Pool(1 << 14), photograph.PairPool()
         for picture in pictures:
@@ -61,10 +62,16 @@ class Analysis:
         if has_shading and scales.is_sequential(rest):
             self._ordered.add(rest)
             has_shading = False
-        if is_sequential := scales.is_sequential(bars):
-            self._ordered.add(bars)
-        if has_shading or found.is_crowded or not is_sequential:
+        # The solver serves a diverging scale, and a lone rainbow that is not unfolded. Others keep their order.
+        is_folded = len(found.bars) == 1 and found.bars[0].is_rainbow and not all(found.bars[0].text)
+        is_folded |= all(bar.meets_white for bar in found.bars) and not scales.is_sequential(bars)
+        if not is_folded:
+            for bar in found.bars:
+                self._ordered.add(Sample(bar.colours, np.ones(len(bar.colours))))
+        if has_shading or found.is_crowded or is_folded:
             self._pairs.add(picture)
+        if is_folded and found.bars[0].is_rainbow:
+            self._rainbow = self._rainbow or found.bars[0]
         self._has_shading |= has_shading or found.is_crowded
 
     @property
@@ -83,7 +90,7 @@ class Analysis:
 
     @property
     def has_rainbow(self) -> bool:
-        return any(bar.is_rainbow for bar in self._bars)
+        return self._rainbow is not None
 
     @cached_property
     def roles(self) -> Roles:
@@ -91,7 +98,7 @@ class Analysis:
 
     def fit(self, like: Memory | None, *, opposite: bool, unfold: bool) -> Fit:
         roles, shaded = self.roles, self._shaded.joined()
-        rainbow = next((bar for bar in self._bars if bar.is_rainbow and unfold), None)
+        rainbow = self._rainbow if unfold else None
         seen = continuity.nodes_of(np.vstack([shaded.values, *(bar.colours for bar in self._bars)]))
         tones = {colour: roles.own(colour) for colour in roles.fixed}
         absent = []
@@ -125,7 +132,7 @@ class Analysis:
             flat = flat._replace(slack=np.where(is_placed, 2 * CLOSE, flat.slack))
         points = [flat]
         points += self._scale_points(like, rainbow, opposite)
-        if like:
+        if like and not (rainbow and not like.seen.all()):
             points.append(continuity.points_to_keep(like, self._palette, shaded))
         offsets = bend(offsets, Points.joined(points), outranks_limits=rainbow is not None)
         return Fit(
@@ -155,13 +162,11 @@ class Analysis:
         parts = [
             Points.at_tones(colours, scales.clear_of_gray(rgb_to_lab(colours), self.roles.outward), CLOSE / 2)
         ]
-        if rainbow:
+        if like and 4 * np.sum(~continuity.has_seen(like, colours)) <= len(colours):
+            parts.clear()
+        if rainbow and not (like and like.seen.all()):  # the same ramp each time, whatever came between
             ends = np.where(rainbow.text, RAMP_UNDER_TEXT, RAMP)[:: -1 if opposite else 1]
             ramp = np.linspace(ends[0], ends[1], len(rainbow.colours))
             parts.append(Points.at_tones(rainbow.colours / 255, ramp, CLOSE / 3))
             parts.append(Points.at_tones(rainbow.beyond_ends / 255, ends, CLOSE / 3))
-        if like is None:
-            return parts
-        return [
-            part for part in parts if 4 * np.sum(~continuity.has_seen(like, part.colours)) > len(part.colours)
-        ]
+        return parts

@@ -19,7 +19,7 @@ STEP, FEWEST_STEPS, SHORTEST = (
     90,
 )  # a chain of so many colours, so close, over so many levels, is a scale
 MOST_SERIES = 10  # that gray can tell apart
-ANCHORS = 32
+ANCHORS = 48
 DETOUR = 1.2  # how much longer than their minimum spanning tree the path through ordered colours may be
 
 

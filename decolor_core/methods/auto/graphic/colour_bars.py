@@ -30,6 +30,11 @@ class ColourBar(NamedTuple):
     )  # whether dark marks lie on its cool end, and light ones on its warm
 
     @property
+    def meets_white(self) -> bool:
+        """Whether it passes near a light gray, as a diverging scale does, or either half of one."""
+        return bool(((np.ptp(self.colours, axis=1) < 45) & (self.colours.min(axis=1) > 160)).any())
+
+    @property
     def beyond_ends(self) -> Array:
         """Two colours a little past its ends, where JPEG may leave those of the figure's extremes."""
         ends, inner = (
@@ -110,10 +115,17 @@ def _read(profile: Array) -> ColourBar | None:
     if is_stepped:
         is_edge = moves > max(moves.max() / 6, 6)
         bounds = np.flatnonzero(np.diff(np.concatenate([[True], is_edge, [True]]))).reshape(-1, 2)
-        bounds = bounds[np.diff(bounds)[:, 0] >= np.diff(bounds).max(initial=0) / 4]
-        spacing = np.diff(bounds.mean(axis=1))
+        is_long = np.diff(bounds)[:, 0] >= np.diff(bounds).max(initial=0) / 4
+        spacing = np.diff(bounds[is_long][1:-1].mean(axis=1))
+        # The triangles that extend a bar are shorter steps, though neither gray nor far from the last one.
+        steps = profile[bounds.sum(axis=1) // 2 + 1]
+        longest = distance(steps[is_long][1:], steps[is_long][:-1]).max(initial=0)
+        for end in np.flatnonzero(is_long)[[0, -1]] + [-1, 1] if is_long.any() else ():
+            if 0 <= end < len(steps) and np.ptp(steps[end]) > 3 * COLOURED:
+                is_long[end] = distance(steps[end], steps[is_long]).min() <= 1.5 * longest
+        bounds = bounds[is_long]
         if (
-            len(bounds) < FEWEST_STEPS or np.ptp(spacing) > 0.35 * spacing.mean() + 2
+            len(spacing) < FEWEST_STEPS - 3 or np.ptp(spacing) > 0.35 * spacing.mean() + 2
         ):  # a stacked bar is uneven
             return None
         curve = profile[bounds.sum(axis=1) // 2 + 1]

@@ -19,6 +19,7 @@ FAINT_TINT = 0.26  # the opacity under which a tint of a series is a wash, such 
 STRAY = 0.015  # of all that is coloured: a smaller stroke whose colour is an estimate is an artefact
 FEW_SERIES = 7  # beyond so many, specks have to fit in between the others
 SAME_HUE = 0.3  # radians
+TINTED_GRAY = 10.0  # chroma
 MOST_MINOR = 24
 DILUTION = 1.4  # JPEG takes about this much chroma from a thin line
 CLEAR_ORDER = 25.0  # L*; nobody doubts which of two colours so far apart is the lighter
@@ -37,9 +38,17 @@ class Roles:
         self.background = max(papers, key=lambda colour: palette[colour].share, default=None)
         # The way from the background: −1 toward black, 1 toward white, or 0 without one.
         self.outward = 0 if self.background is None else 1 if self.own(self.background) < DARK_PAPER else -1
-        free = [colour for colour in palette if is_coloured(colour) and colour != self.background]
+        text = [colour for colour in palette if self._is_tinted_text(colour)]
+        still = {*text, *filter(self.is_panel, papers)}
+        free = [colour for colour in palette if is_coloured(colour) and colour not in still]
         self._coloured_share = sum(palette[colour].share for colour in free)
-        self.fixed = [colour for colour in palette if colour not in free and self._is_sure(colour)]
+        self.fixed = [
+            colour
+            for colour in palette
+            if colour not in free
+            and self._is_sure(colour)
+            and (colour not in text or palette[colour].is_fill)
+        ]
         free = sorted(filter(self._is_sure, free), key=lambda colour: -palette[colour].share)
         washes = self._washes()
         series = [c for c in free if c not in washes and palette[c].drawn_on not in set(free) - washes]
@@ -89,6 +98,14 @@ class Roles:
                 alike = np.abs(lab[:, :1] - lab[:, 0]) < 2
                 keys = 2 * (alike * lab[:, 0]).sum(axis=1) / alike.sum(axis=1) - keys
         return [colours[index] for index in np.argsort(keys, kind="stable")]
+
+    def _is_tinted_text(self, colour: Colour) -> bool:
+        """Many styles draw text and axes in a bluish or warm gray, which is no series."""
+        swatch = self.palette[colour]
+        is_small = not swatch.is_fill or (swatch.share < 0.01 and self.own(colour) < CLEAR_ORDER)
+        return (
+            is_coloured(colour) and is_small and self.chroma(colour) < TINTED_GRAY and self.own(colour) < 65
+        )
 
     def _is_sure(self, colour: Colour) -> bool:
         """Whether a colour is more than what resizing, JPEG or anti-aliasing leave at edges."""

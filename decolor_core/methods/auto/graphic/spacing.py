@@ -162,7 +162,7 @@ def _background_costs(roles: Roles, colour: Colour, background: Colour, tone: fl
         _earned_gap(roles, colour, background),
     )
     has_side = abs(step) > CLEAR_ORDER or not BACKGROUND_GAP < tone < 100 - BACKGROUND_GAP
-    side = np.sign(step if abs(step) > CLEAR_ORDER else 50 - tone)
+    side = np.sign(step if abs(step) > (2 if roles.is_panel(colour) else CLEAR_ORDER) else 50 - tone)
     distances = side * (_grid() - tone) if has_side else np.abs(_grid() - tone)
     costs = FIRM * _shortfall(distances, max(min(wanted, LABELLED_GAP, 1.1 * gap), KEPT_STEP * abs(step)))
     if not roles.is_labelled(colour):  # it may be a thin line

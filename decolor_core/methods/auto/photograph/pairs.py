@@ -132,7 +132,7 @@ def _thumbnail(picture: CheckedImage) -> tuple[Array, Array]:
     if picture.alpha is None:  # bytes add up far faster than floats
         taps = sampling.bytes_at(picture, *where).reshape(height, TAPS, width, TAPS, 3)
         rows = taps.sum(axis=1, dtype=np.uint16)
-        sums = sum(rows[:, :, tap] for tap in range(TAPS))
+        sums = np.add.reduce([rows[:, :, tap] for tap in range(TAPS)])
         return sums / np.float32(255 * TAPS**2), np.ones((height, width), np.float32)
     opacity = picture.opacity(where)
     cover = means(opacity)

@@ -100,3 +100,10 @@ def test_no_colour_merges_with_two_pins():
     for first, second in (35, 60), (50, 70), (72, 44):
         shown = tones(figure, colours, pins=f"#66c2a5={first},#fc8d62={second}")
         assert np.abs(shown[2:, None] - [first, second]).min() >= 5
+
+
+def test_text_in_a_tinted_gray_takes_no_room_from_the_series(monkeypatch):
+    colours = figures.PALETTES["equal-lightness"]
+    monkeypatch.setitem(figures.GROUNDS, "slate", ("#ffffff", "#535a68"))
+    slate = figures.draw("bars", "equal-lightness", "slate", dpi=200)
+    assert tones(slate, colours) == pytest.approx(tones(draw("bars", "equal-lightness"), colours), abs=2)

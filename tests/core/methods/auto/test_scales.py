@@ -89,7 +89,7 @@ def test_no_photograph_or_chart_is_taken_for_a_bar():
 @pytest.mark.parametrize(("label", "tone"), [("black", 0), ("white", 100)])
 def test_text_on_an_unfolded_rainbow_stays_legible(label, tone):
     tones = along(heat_map("jet", label=label), "jet")
-    assert contrast(tones, tone).min() >= 2.3
+    assert contrast(tones, tone).min() >= 2.9
     assert np.ptp(tones) >= 40
 
 
@@ -103,3 +103,25 @@ def test_an_unfolded_rainbow_keeps_grays_and_is_stored_as_any_map():
     gray_map = GrayMap.from_json(fit(figure).to_json())
     assert (gray_map.apply(figure) == decolorize(figure)).all()
     assert (grays_of(gray_map, [(level,) * 3 for level in range(256)]) == range(256)).all()
+
+
+@pytest.mark.parametrize("name", ["jet", "viridis"])
+def test_the_triangles_that_extend_a_bar_continue_its_ramp(name):
+    figure = Figure(figsize=(6, 4))
+    bands = figure.add_subplot().contourf(field(), np.linspace(-0.6, 0.6, 9), cmap=name, extend="both")
+    figure.colorbar(bands)
+    colours = np.rint(255 * bands.get_facecolor()[:, :3])
+    assert np.diff(lightness(grays_of(fit(figures.pixels(figure)), colours))).min() >= 2
+
+
+@pytest.mark.parametrize("other", ["jet", "magma"])
+def test_a_second_scale_does_not_spoil_a_sequential_one(other):
+    tones = along(np.hstack([heat_map("viridis"), heat_map(other)]), "viridis")
+    assert turning_back(tones) <= 1.5
+    assert np.diff(tones[::32]).min() >= 4
+
+
+def test_a_rainbow_returns_unfolded_after_a_chart_fitted_like_it():
+    figure = heat_map("turbo")
+    later = fit(figures.draw("bars", "tableau"), like=fit(figure))
+    assert along(figure, "turbo", like=later) == pytest.approx(along(figure, "turbo"), abs=3)
