@@ -22,6 +22,8 @@ _DISTINCT, _VIVID = 20, 40  # ΔE: colours that must not merge, and a colour tha
 _MERGED, _FAINT = 6.0, 14.5  # L*: between two series, and between a thin one and its paper
 _LEGIBLE = 3.1  # WCAG's contrast ratio of 3, and some for rounding
 _TINT_GAP = 14.0  # L* between translucent series, times their opacity
+_SHEER, _NEARLY_OPAQUE = 0.7, 0.9  # opacities
+_UNDER_LABELS = 30.0  # L* from the ink, which a nearly opaque paint keeps so that a label shows on it
 _FROM_PAPER = 25.0  # L*, for a translucent series to show at all
 
 
@@ -48,17 +50,21 @@ def _by_the_rule(palette: Palette, kept: Tones, opposite: bool) -> Tones:
 def spread_translucent(palette: Palette, tones: Tones, opacity: Mapping[Colour, float]) -> Tones:
     """Wider gaps, in the same order, for series whose tints would be too alike."""
     paper = next(iter(palette))
-    faint = [c for c in tones if is_coloured(c) and c != paper and opacity.get(c, 1) < 0.7]
-    faint.sort(key=tones.__getitem__)
+    series = sorted((c for c in tones if is_coloured(c) and c != paper), key=tones.__getitem__)
+    faint, margin = [c for c in series if opacity.get(c, 1) < _SHEER], 5.0
+    if len(faint) < 2:
+        series = [c for c in series if abs(own_tone(c) - own_tone(paper)) >= _FAINT]  # the rest are panels
+        faint, margin = [c for c in series if opacity.get(c, 1) < _NEARLY_OPAQUE], _UNDER_LABELS
     if not 2 <= len(faint) <= MOST_SERIES // 2:
         return {}
     low, high = (
-        (5.0, own_tone(paper) - _FROM_PAPER)
+        (margin, own_tone(paper) - _FROM_PAPER)
         if own_tone(paper) > 50
-        else (own_tone(paper) + _FROM_PAPER, 95.0)
+        else (own_tone(paper) + _FROM_PAPER, 100 - margin)
     )
     gap = min(_TINT_GAP / min(map(opacity.__getitem__, faint)), (high - low) / (len(faint) - 1))
-    if np.diff([tones[colour] for colour in faint]).min() >= gap:
+    is_clear = all(abs(tones[colour] - own_tone(paper)) >= _FROM_PAPER for colour in faint)
+    if is_clear and np.diff([tones[colour] for colour in faint]).min() >= gap:
         return {}
     span = gap * (len(faint) - 1)
     start = min(max(sum(map(tones.__getitem__, faint)) / len(faint) - span / 2, low), high - span)

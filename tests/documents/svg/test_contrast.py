@@ -42,3 +42,13 @@ def test_faint_series_stay_apart(how):
     red, blue = viewed(convert(svg(dots), Recipe())[0])[20, [10, 30], 1]
     assert abs(red - blue) >= 25
     assert max(red, blue) <= 243
+
+
+def test_nearly_opaque_pastels_stay_apart_and_clear_of_the_paper():
+    bars = "".join(
+        f'<rect x="{3 + 12 * n}" y="10" width="10" height="20" fill="{colour}" fill-opacity=".8"/>'
+        for n, colour in enumerate(["#7fc97f", "#beaed4", "#fdc086"])
+    )
+    grays = np.sort(viewed(convert(svg(bars), Recipe())[0])[20, [8, 20, 32], 1])
+    assert np.diff([*grays, 255]).min() >= 33
+    assert contrast(grays[0], 0) >= 3
