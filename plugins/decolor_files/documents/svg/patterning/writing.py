@@ -115,7 +115,8 @@ class _Writer:
             for x, y in wrapped.dots:
                 dot = self.add(tile, "circle", cx=as_text(x), cy=as_text(y), r=as_text(wrapped.radius))
                 dot.set("style", f"fill:{_css(ink)};stroke:none")
-            self._tiles[key] = f"url(#{tile.get('id')})"
+            # Without a fallback, librsvg takes an `!important` for one, and drops the declaration.
+            self._tiles[key] = f"url(#{tile.get('id')}) none"
         return self._tiles[key]
 
     def set(self, element: Element, style: dict[str, str], like: Element = None) -> None:
