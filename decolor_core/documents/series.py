@@ -29,6 +29,7 @@ Box = tuple[float, float, float, float]  # left, top, right, bottom
 PAPERS = (255, 245, 235, 225)  # the grays that a translucent series may lie on
 LIGHT_TEXT = 62.0  # L*: lighter text would vanish on a light tone
 LINE_DARKENING = 0.5  # of L*, so that every line survives a threshold
+MAY_PRINT_DARK = 170  # green: `auto` darkens cool colours, and a copier may then blacken them
 BANNER = 0.85  # of the page's width
 # In units.
 SHORTEST_SAMPLE, SHORTEST_CURVE = 2.5, 10.0  # a line in a legend, and one in a chart
@@ -96,14 +97,21 @@ class Styler:
 
     def design(self, shapes: Sequence[Shape], rendering: Array) -> PageDesign:
         picture = take_in(rendering)
-        layout = Layout(picture, *fills_and_bars(picture), self.unit)
-        pixels = layout.pixels(picture, np.s_[0 : picture.shape[0], 0 : picture.shape[1]])
+        named = {shape.fill for shape in shapes if shape.fill and shape.points and shape.opacity == 1}
+        fills, beside_bars, bars = fills_and_bars(picture, set(filter(is_coloured, named)))
+        layout = Layout(picture, fills + beside_bars, bars, self.unit)
+        whole = np.s_[0 : picture.shape[0], 0 : picture.shape[1]]
+        pixels = layout.pixels(picture, whole)
         treatments = self._treat_fills(shapes, layout, pixels)
         treatments |= self._treat_lines(shapes, is_light=np.median(rendering[::16, ::16]) > 128)
         if not layout.scale:
             return PageDesign(treatments)
+        if beside_bars:  # they would take a band out of the scale
+            pixels = Layout(picture, fills, bars, self.unit).pixels(picture, whole)
         is_hatched = layout.scale.coverage(pixels, self.unit) > 0.5
-        is_dark = is_hatched & (pixels.planes[1] < 145)
+        for colour in {treatment.series for treatment in treatments.values() if treatment.series}:
+            is_hatched &= ~dilated(pixels.distance(colour) <= 1, 2)
+        is_dark = is_hatched & (pixels.planes[1] < MAY_PRINT_DARK)
         return PageDesign(treatments, (_rectangles(is_hatched), _rectangles(is_dark)))
 
     def pattern(self, series: Colour) -> Pattern:
@@ -125,7 +133,7 @@ class Styler:
 
     def _treat_fills(self, shapes: Sequence[Shape], layout: Layout, pixels: Pixels) -> dict[int, Treatment]:
         areas = {colour: _Area(pixels, colour, label, self.unit) for colour, label in layout.series.items()}
-        drawn = self._drawn_areas(shapes, areas)
+        drawn = self._drawn_areas(shapes, areas, layout.level_bars())
         treated: dict[int, Treatment] = {}
         toned = np.zeros(pixels.labels.shape, bool)  # where a fill has turned light so far
         for index, shape in enumerate(shapes if drawn else ()):
@@ -150,7 +158,9 @@ class Styler:
             self._fills.append(frozenset([*series, *plain]))
         return treated
 
-    def _drawn_areas(self, shapes: Sequence[Shape], areas: dict[Colour, _Area]) -> dict[int, list[_Area]]:
+    def _drawn_areas(
+        self, shapes: Sequence[Shape], areas: dict[Colour, _Area], level_bars: Array
+    ) -> dict[int, list[_Area]]:
         """The series that each shape shows; but none that is mostly in a picture, which could not follow."""
         thick = [s for s in shapes if s.is_rectangle and min(s.size) >= SMALLEST_SWATCH * self.unit]
         bars = {(shape.fill, round(side)) for shape in thick for side in shape.size}
@@ -158,19 +168,22 @@ class Styler:
         left, drawn = {area: area.core.copy() for area in areas.values()}, {}
         for index, shape in enumerate(shapes if areas else ()):
             own = shown(shape.fill, shape.opacity) if shape.fill and shape.points else []
-            if own and self._is_area(shape, own, bars):
+            if own and self._is_area(shape, own, bars, level_bars):
                 drawn[index] = own
                 for area in own:
                     left[area][_window(shape.box)] = False
         is_drawn = {area: rest.sum() <= area.core.sum() / 2 for area, rest in left.items()}
         return {index: own for index, own in drawn.items() if any(map(is_drawn.get, own))}
 
-    def _is_area(self, shape: Shape, own: list[_Area], bars: set[tuple[Colour | None, int]]) -> bool:
+    def _is_area(
+        self, shape: Shape, own: list[_Area], bars: set[tuple[Colour | None, int]], level_bars: Array
+    ) -> bool:
         """Not a letter, a marker, a rule or a banner. A thin bar is as wide as a thick one in `bars`."""
         (width, height), window = shape.size, _window(shape.box)
         if not shape.is_rectangle:
             return any(area.core[window].any() for area in own)
-        if width > BANNER * own[0].own.shape[1] and any(area.clear[window].any() for area in own):
+        is_wide = width > BANNER * level_bars.shape[1] and level_bars[window].sum() < width * height / 2
+        if is_wide and any(area.clear[window].any() for area in own):
             return False
         is_bar = (
             min(width, height) >= SMALLEST_SWATCH * self.unit

@@ -112,6 +112,34 @@ def test_the_cool_side_of_a_diverging_scale_is_hatched(viewer):
     for columns in np.s_[60:380], np.s_[482:494]:
         assert np.ptp(page[130:140, columns], axis=1).min() > 60
         assert np.ptp(page[260:270, columns], axis=1).max() < 10
+    assert (page[70:150, 60:380] > 128).any(axis=1).all()  # after a threshold too
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("viewer", ["poppler", "librsvg"])
+def test_a_series_that_comes_near_a_colour_bar_keeps_its_own_pattern(viewer):
+    def chart(axes):
+        axes.bar([60, 140, 220], 200, 60, 100, color=COLOURS[:3])
+
+    def beside_a_heat_map(axes):
+        chart(axes)
+        ramp = np.linspace(-1, 1, 160)[:, None]
+        for left, right in (320, 440), (480, 496):
+            axes.pcolormesh([left, right], np.linspace(40, 360, 161), ramp, cmap="RdBu_r")
+
+    alone, page = (shown(draw, viewer, pitch=12) for draw in (chart, beside_a_heat_map))
+    np.testing.assert_array_equal(page[110:290, 35:85], alone[110:290, 35:85])
+    assert np.ptp(page[64:150, 330:430], axis=1).min() > 60  # the scale passes that blue at row 77
+
+
+@pytest.mark.parametrize("viewer", ["poppler", "librsvg"])
+def test_labelled_horizontal_bars_get_patterns_however_long(viewer):
+    def chart(axes):
+        drawn = axes.barh([100, 150, 200], [560, 400, 300], 36, 20, color=COLOURS[:3])
+        axes.bar_label(drawn, ["Control", "Low dose", "High dose"], label_type="center", color="white")
+
+    page = shown(chart, viewer, pitch=12)
+    assert all(np.ptp(page[y - 12 : y + 12, 40:80]) > 80 for y in (100, 150, 200))
 
 
 def boxes(colours):
@@ -174,9 +202,11 @@ def test_letters_in_the_colour_of_a_series_get_no_pattern():
     )
 
 
-def test_svg_shapes_of_every_kind_are_patterned_under_style_sheets_and_transforms():
+@pytest.mark.parametrize("priority", ["", " !important"])
+def test_svg_shapes_of_every_kind_are_patterned_under_style_sheets_and_transforms(priority):
     body = (
-        "<style>.a{fill:#1f77b4} #b{fill:#ff7f0e}</style><g transform='translate(20 20) scale(2)'>"
+        f"<style>.a{{fill:#1f77b4{priority}}} #b{{fill:#ff7f0e{priority}}}</style>"
+        "<g transform='translate(20 20) scale(2)'>"
         "<rect class='a' width='30' height='30'/><circle id='b' cx='55' cy='15' r='15'/>"
         "<path fill='#2ca02c' d='M0 55a15 15 0 1130 0a15 15 0 11-30 0z'/>"
         "<svg x='40' y='40' width='30' height='30' viewBox='0 0 3 3'>"

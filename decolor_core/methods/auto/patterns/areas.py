@@ -28,6 +28,7 @@ BLEED = 3.0  # how many times further JPEG takes chroma from a fill than luma
 GRAY_SERIES = (70, 205)  # levels; darker is ink, and lighter a panel
 CAPTIONED = 0.45  # the share of a text box that lies near its text
 ROW_HEIGHT, SWATCH_WIDTH = 10, 7  # units, at the most
+FEWEST_BARS, BARE = 3, 0.35  # lengths that make rows a bar chart, and its least share without text
 WASH = 30.0  # ΔE from white: what shows through the box of a legend is paler
 BACKGROUND_SHARE, PANEL_SHARE = 0.15, 0.4  # of the picture: the colour, and the box around it
 
@@ -54,8 +55,10 @@ class Layout:
         self.text_boxes: list[Colour] = []
         is_page = np.bincount(pixels.labels[::4, ::4].ravel()).max() > pixels.labels[::4, ::4].size / 3
         is_flat = pixels.is_flat() | ~pixels.visible
+        may_be_series = np.array([False, *map(_may_be_series, fills)])
+        self._is_level_bar = _level_bars(may_be_series.take(pixels.labels), unit)
         for label, colour in enumerate(fills, 1):
-            if is_pale(colour) or not (is_coloured(colour) or GRAY_SERIES[0] < colour[1] < GRAY_SERIES[1]):
+            if not may_be_series[label]:
                 continue
             own = pixels.labels == label
             if _is_background(own):
@@ -69,7 +72,7 @@ class Layout:
                 wide &= ~shaded
                 if not _has_block(wide, unit) or wide.sum() < LEAST_WIDE * (own.sum() - shaded.sum()):
                     continue
-                if _is_text_box(own, pixels, colour, unit):
+                if _is_text_box(own & ~self._is_level_bar, pixels, colour, unit):
                     self.text_boxes.append(colour)
                 else:
                     self.series[colour] = label
@@ -78,13 +81,41 @@ class Layout:
 
     def pixels(self, picture: CheckedImage, tile: tiling.Tile) -> Pixels:
         """With no label or place on the scale in a photograph or a band along the edge."""
-        rows, columns = (
-            np.arange(span.start, span.stop) * small // full
-            for span, small, full in zip(tile, self._is_plain.shape, self._shape, strict=True)
-        )
-        is_drawn = ~self._is_plain.take(rows, axis=0).take(columns, axis=1)
+        is_drawn = ~self._enlarged(self._is_plain, tile)
         pixels = Pixels.of(picture, tile, self.table)
         return pixels._replace(labels=pixels.labels * is_drawn, is_drawn=is_drawn)
+
+    def level_bars(self) -> Array:
+        """Where the bars of a horizontal bar chart are."""
+        return self._enlarged(self._is_level_bar, np.s_[0 : self._shape[0], 0 : self._shape[1]])
+
+    def _enlarged(self, overview: Array, tile: tiling.Tile) -> Array:
+        rows, columns = (
+            np.arange(span.start, span.stop) * small // full
+            for span, small, full in zip(tile, overview.shape, self._shape, strict=True)
+        )
+        return overview.take(rows, axis=0).take(columns, axis=1)
+
+
+def _may_be_series(colour: Colour) -> bool:
+    return not is_pale(colour) and (is_coloured(colour) or GRAY_SERIES[0] < colour[1] < GRAY_SERIES[1])
+
+
+def _level_bars(filled: Array, unit: float) -> Array:
+    """Rows of one height that start at one axis. A table's are equally long, and highlights full of text."""
+    parts = Components.of(filled)
+    top, left, bottom, right = parts.boxes
+    height, length = bottom - top, right - left
+    rows = np.flatnonzero((height >= 1.5 * unit) & (parts.total(filled) >= 0.65 * height * length))
+    is_bar = np.zeros(len(top), bool)
+    for row in rows:
+        group = rows[(abs(left[rows] - left[row]) <= 2) & (abs(height[rows] - height[row]) <= 2)]
+        if not is_bar[row] and np.count_nonzero(np.diff(np.sort(length[group])) > unit) >= FEWEST_BARS - 1:
+            is_solid = np.hstack(
+                [filled[top[n] + 2 : bottom[n] - 2, left[n] : right[n]].all(0) for n in group]
+            )
+            is_bar[group] = opened(is_solid[None], round(unit)).mean() >= BARE
+    return parts.where(is_bar)
 
 
 def _has_block(mask: Array, unit: float) -> bool:

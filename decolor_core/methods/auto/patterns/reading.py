@@ -22,6 +22,7 @@ __all__ = ["TOLERANCE", "is_coloured", "nearest"]  # beside what is defined here
 
 PARAMETERS = auto.METHOD.parameters
 FEWEST_STEPS = 4  # of a ramp
+EXACTLY_ON_BAR = 5  # levels
 
 
 class Reading(NamedTuple):
@@ -43,10 +44,20 @@ def read(picture: CheckedImage, like: GrayMap | None, settings: Mapping[str, Any
     return Reading(gray_map, unsteered, *_drawn(analysis.palette, analysis.bars))
 
 
-def fills_and_bars(picture: CheckedImage) -> tuple[list[Colour], list[Array]]:
-    """Those of a `Reading`, without the fit."""
+def fills_and_bars(
+    picture: CheckedImage, named: set[Colour]
+) -> tuple[list[Colour], list[Colour], list[Array]]:
+    """Those of a `Reading`, without the fit; and between them the `named` fills that only come near a bar.
+
+    In a picture these pass for steps of its scale. A drawing's colours are exact, and steps are on the bar.
+    """
     found = survey(picture)
-    return _drawn(found.palette, found.bars)
+    fills, bars = _drawn(found.palette, found.bars)
+    colours = np.reshape(sorted(named), (-1, 3))
+    on_bars = np.vstack([np.zeros((0, 3)), *(bar.colours for bar in found.bars)])
+    beside = colours[scales.on_bar(colours, on_bars) & ~scales.on_bar(colours, on_bars, EXACTLY_ON_BAR)]
+    alone = [c for c in beside if scales.on_bar(beside, c[None]).sum() == 1]  # or the bar was misread
+    return fills, [c for c in map(tuple, np.array(alone).tolist()) if not nearest(c, fills)], bars
 
 
 def _drawn(palette: Palette, bars: list[ColourBar]) -> tuple[list[Colour], list[Array]]:

@@ -120,6 +120,17 @@ def test_a_sidebar_and_the_rows_of_a_table_stay_plain():
     np.testing.assert_array_equal(decolorize(np.asarray(image), "patterns"), decolorize(np.asarray(image)))
 
 
+@pytest.mark.parametrize("is_chart", [True, False])
+def test_labelled_horizontal_bars_get_patterns_and_highlighted_lines_do_not(is_chart):
+    pen = ImageDraw.Draw(image := Image.new("RGB", (640, 400), "white"))
+    for row, (colour, length) in enumerate([(BLUE, 480), (ORANGE, 400), (GREEN, 300)]):
+        pen.rectangle((60, 100 + 40 * row, 60 + length, 127 + 40 * row), colour)
+        words = "Highlight " * (1 if is_chart else length // 62)
+        pen.text((66, 106 + 40 * row), words, "black", ImageFont.load_default(14))
+    gray = decolorize(np.asarray(image), "patterns")
+    assert [np.ptp(gray[102 + 40 * row : 107 + 40 * row, 200:300]) > 80 for row in range(3)] == [is_chart] * 3
+
+
 @pytest.mark.parametrize("kind", ["lines", "markers", "slide"])
 def test_lines_markers_and_text_keep_the_grays_of_auto(kind):
     image = figures.draw(kind, "tableau")
