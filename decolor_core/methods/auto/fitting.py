@@ -62,7 +62,7 @@ class Analysis:
         if has_shading and scales.is_sequential(rest):
             self._ordered.add(rest)
             has_shading = False
-        # The solver serves a diverging scale, and a lone rainbow that is not unfolded. Others keep their order.
+        # The solver serves a diverging scale, and a lone rainbow left folded. Others keep their order.
         is_folded = len(found.bars) == 1 and found.bars[0].is_rainbow and not all(found.bars[0].text)
         is_folded |= all(bar.meets_white for bar in found.bars) and not scales.is_sequential(bars)
         if not is_folded:

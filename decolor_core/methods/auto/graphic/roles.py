@@ -45,9 +45,7 @@ class Roles:
         self.fixed = [
             colour
             for colour in palette
-            if colour not in free
-            and self._is_sure(colour)
-            and (colour not in text or palette[colour].is_fill)
+            if colour not in free and self._is_sure(colour) and colour not in text
         ]
         free = sorted(filter(self._is_sure, free), key=lambda colour: -palette[colour].share)
         washes = self._washes()
@@ -102,7 +100,7 @@ class Roles:
     def _is_tinted_text(self, colour: Colour) -> bool:
         """Many styles draw text and axes in a bluish or warm gray, which is no series."""
         swatch = self.palette[colour]
-        is_small = not swatch.is_fill or (swatch.share < 0.01 and self.own(colour) < CLEAR_ORDER)
+        is_small = not swatch.is_fill or (swatch.share < 0.01 and self.own(colour) < DARK_PAPER)
         return (
             is_coloured(colour) and is_small and self.chroma(colour) < TINTED_GRAY and self.own(colour) < 65
         )
