@@ -14,6 +14,7 @@ from .strokes import Stroke, find_strokes, match
 MOST_COLOURS = 32  # more could not be told apart anyway
 SPECK = 1 / 2000  # of the picture
 DARK_TEXT, LIGHT_TEXT = 42.0, 85.0  # L*; what lies between is an outline or a shape
+GRAYISH = 30  # levels between channels
 GRAY_SERIES = 0.35  # a gray stroke with fewer wide pixels is thin text, an axis or a grid
 
 
@@ -86,8 +87,11 @@ def find_palette(fills: Fills, is_graphic: bool) -> Palette:
         known = list(palette)
         index = match(stroke, np.array(known, np.float32), np.array(under, np.float32))
         if index is not None:
+            swatch = palette[known[index]]
+            # Thick axes and bold text have some flat pixels, but are still no fills.
+            is_line = np.ptp(known[index]) < GRAYISH and stroke.share > swatch.share / 4
             palette[known[index]] = replace(
-                palette[known[index]], share=palette[known[index]].share + stroke.share
+                swatch, share=swatch.share + stroke.share, is_fill=swatch.is_fill and not is_line
             )
         elif sum(not swatch.is_fill for swatch in palette.values()) < MOST_COLOURS:
             is_solid = bool(stroke.wide >= GRAY_SERIES and np.ptp(stroke.colour - under) > 3 * COLOURED)
