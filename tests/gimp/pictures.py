@@ -48,6 +48,15 @@ def earlier_map():
     return earlier
 
 
+def passed_on(times):
+    """The gray of `chart` after so many fits from `earlier_map` on. Each may move it by a level or two."""
+    gray_map = earlier_map()
+    for _ in range(times):
+        gray_map = fit(chart(), like=gray_map)
+    assert np.abs(gray_map.apply(chart()).astype(int) - earlier_map().apply(chart())).max() <= 3
+    return gray_map.apply(chart())
+
+
 def shows_warning(shown):
     """Whether a screenshot has a good patch of amber."""
     return (np.asarray(shown)[..., :3] == (0xFF, 0xDF, 0x80)).all(axis=2).sum() > 2000

@@ -5,7 +5,7 @@ import pytest
 
 from decolor_bridge.stored.presets import FILE_NAME
 from decolor_core import GrayMap, decolorize, fit
-from gimp.pictures import assert_gray, chart, colours, earlier_map, pixels, stored
+from gimp.pictures import assert_gray, chart, colours, earlier_map, passed_on, pixels, stored
 from support.editors import wait_for
 
 pytestmark = [pytest.mark.editor, pytest.mark.parametrize("screen", ["numpy hidden"], indirect=True)]
@@ -42,7 +42,7 @@ def test_grays_pass_from_a_file_to_the_next_picture_and_to_a_preset(user):
     user.open_on(SOURCE)
     user.find(fresh[RIGHT], "a fresh fit")
     choose(user, "k")
-    user.find(kept[RIGHT], "the last conversion's grays")
+    user.find(passed_on(2)[RIGHT], "the last conversion's grays")
     user.press("alt+e", "Tab", "space")
     user.desktop.xdotool("sleep", 1, "type", "Cast")
     user.press("Return")
@@ -53,13 +53,13 @@ def test_grays_pass_from_a_file_to_the_next_picture_and_to_a_preset(user):
 
     user.open_on(SOURCE)
     user.press("alt+e", "End")
-    user.find(kept[RIGHT], "the preset's grays")
+    user.find(passed_on(3)[RIGHT], "the preset's grays")
     user.close_dialog()
-    assert_gray(pixels(user.gimp.snapshot()["picture"]), SOURCE, kept)
+    assert_gray(pixels(user.gimp.snapshot()["picture"]), SOURCE, passed_on(3))
 
 
 def test_a_result_keeps_its_grays_until_fit_again(user):
-    kept, path = decolorize(SOURCE, like=earlier_map()), user.gimp.home.tmp / "earlier.json"
+    path = user.gimp.home.tmp / "earlier.json"
     path.write_text(earlier_map().to_json())
     user.open_on(SOURCE)
     choose(user, "l")
@@ -67,7 +67,7 @@ def test_a_result_keeps_its_grays_until_fit_again(user):
     user.press("alt+n")
     user.close_dialog()
     user.open_dialog()
-    user.find(kept[RIGHT], "the result's grays")
+    user.find(passed_on(2)[RIGHT], "the result's grays")
     user.press("alt+t")
     user.find(decolorize(SOURCE)[RIGHT], "Fit again")
     user.close_dialog()

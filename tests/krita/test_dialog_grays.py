@@ -7,7 +7,7 @@ from PIL import Image
 from decolor_bridge import wording
 from decolor_bridge.stored.presets import FILE_NAME
 from decolor_core import GrayMap, decolorize
-from gimp.pictures import chart, earlier_map
+from gimp.pictures import chart, earlier_map, passed_on
 from support.editors import installed_home, wait_for
 
 from .documents import read, state
@@ -60,7 +60,7 @@ def test_grays_pass_from_a_file_to_the_next_picture_and_to_a_preset(window):
     _, dialog = window.open_on(SOURCE)
     dialog.until_it_shows(fresh)
     choose(window, dialog, wording.KEEP_LAST)
-    dialog.until_it_shows(kept)
+    dialog.until_it_shows(passed_on(2))
     assert dialog["kept"].text() == "Keeps the grays of the last conversion."
     window.click(dialog["save_preset"])
     window.answer("_SavePreset", "Cast")
@@ -72,7 +72,8 @@ def test_grays_pass_from_a_file_to_the_next_picture_and_to_a_preset(window):
     (window.remote.home.krita_resources / FILE_NAME).unlink()
     dialog.choose(dialog["presets"], "Cast")
     window.accept(dialog)
-    assert np.abs(read(document.topLevelNodes()[0], (0, 0, 400, 300))[..., 0] - kept.astype(int)).max() <= 1
+    gray = read(document.topLevelNodes()[0], (0, 0, 400, 300))[..., 0]
+    assert np.abs(gray - passed_on(3).astype(int)).max() <= 1
 
 
 @pytest.mark.parametrize("running", ["numpy hidden"], indirect=True)
@@ -86,7 +87,7 @@ def test_a_result_keeps_its_grays_until_fit_again(window):
     window.accept(dialog)
     window.until_active(document, document.topLevelNodes()[1])
     dialog = window.open_dialog()
-    dialog.until_it_shows(decolorize(SOURCE, like=earlier_map()))
+    dialog.until_it_shows(passed_on(2))
     assert dialog["kept"].text() == "Keeps the grays of this result."
     dialog["fit_again"].click()
     window.accept(dialog)
