@@ -20,6 +20,7 @@ STEP, FEWEST_STEPS, SHORTEST = (
 )  # a chain of so many colours, so close, over so many levels, is a scale
 MOST_SERIES = 10  # that gray can tell apart
 ANCHORS = 48
+LEAST_RISE = 0.08  # L* for each level along them
 DETOUR = 1.2  # how much longer than their minimum spanning tree the path through ordered colours may be
 
 
@@ -87,7 +88,12 @@ def is_ordered(colours: Array) -> bool:
         tree += reach[nearest := reach.argmin()]
         reach = np.where(np.isinf(reach), np.inf, np.minimum(reach, apart[nearest]))
         reach[nearest] = np.inf
-    return bool(length <= DETOUR * tree and np.ptp(lumas) >= 0.18 * length)
+    # Luma sorts the near-white end of `hot` more surely than L* does, but it is L* that a reader sees.
+    lightness = rgb_to_lab(path / 255)[:, 0]
+    rises = (
+        np.ptp(lightness) >= LEAST_RISE * length and (np.maximum.accumulate(lightness) - lightness).max() <= 5
+    )
+    return bool(length <= DETOUR * tree and np.ptp(lumas) >= 0.18 * length and rises)
 
 
 def is_sequential(shaded: Sample) -> bool:

@@ -41,7 +41,7 @@ class ColourBar(NamedTuple):
             self.colours[[0, -1]],
             self.colours[[len(self.colours) // 8, -1 - len(self.colours) // 8]],
         )
-        return np.clip(ends + 16 * (ends - inner) / distance(ends, inner).clip(1)[:, None], 0, 255)
+        return np.clip(ends + 26 * (ends - inner) / distance(ends, inner).clip(1)[:, None], 0, 255)
 
 
 def find_colour_bars(fills: Fills) -> list[ColourBar]:

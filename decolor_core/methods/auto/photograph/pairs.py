@@ -129,12 +129,12 @@ def _thumbnail(picture: CheckedImage) -> tuple[Array, Array]:
     def means(taps: Array) -> Array:
         return np.einsum("yxtc->yxc", taps.reshape(height, TAPS, width, TAPS, -1).sum(axis=1)) / TAPS**2
 
-    if picture.alpha is None:  # bytes add up far faster than floats
+    opacity = None if picture.alpha is None else picture.opacity(where)
+    if opacity is None or opacity.min() == 1:  # bytes add up far faster than floats
         taps = sampling.bytes_at(picture, *where).reshape(height, TAPS, width, TAPS, 3)
         rows = taps.sum(axis=1, dtype=np.uint16)
         sums = np.add.reduce([rows[:, :, tap] for tap in range(TAPS)])
         return sums / np.float32(255 * TAPS**2), np.ones((height, width), np.float32)
-    opacity = picture.opacity(where)
     cover = means(opacity)
     return means(colours_at(picture, *where) * opacity[..., None]) / np.maximum(cover, 1e-12), cover[..., 0]
 

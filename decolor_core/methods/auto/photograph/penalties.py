@@ -22,7 +22,7 @@ CLEAR_ORDER = 25.0  # L*; two colours so far apart in lightness are never turned
 WARMTH = (0.014, 0.018)  # by a* and b*: of two equally light colours, the warmer had rather be lighter
 LEAST_GAP = 15.0  # L* between two grays that nobody confuses
 BEND = 0.75  # how far a blend may stray from even, as a share of its way to the nearer side
-ROOM_SHARE = 0.95  # of what the limits allow, which would flatten colours that reached them
+ROOM_SHARE = 0.85  # of what the limits allow, which would flatten colours that reached them
 DARKEST = 14.0  # L*; no colour is pushed far under it, where all look black
 
 

@@ -160,3 +160,9 @@ def test_rounding_in_the_solver_cannot_run_away(monkeypatch):
     for colour in [(135, 64, 21), *np.random.default_rng(0).integers(0, 256, (20, 3))]:
         image = fills(colour, side=1)
         assert np.abs(decolorize(image).astype(int) - decolorize(image, "luminance")).max() <= 2
+
+
+def test_equally_light_colours_are_never_taken_for_a_sequential_scale():
+    for hue in np.linspace(0, np.pi, 24, endpoint=False):
+        pair = equally_light(hue)
+        assert np.ptp(grays_of(fit(grainy(fills(*pair))), pair)) > 40, hue

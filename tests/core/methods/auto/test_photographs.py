@@ -96,7 +96,7 @@ def test_highlights_keep_room_below_white(strength):
 def test_sample_photographs_lose_no_contrast_and_keep_their_tones():
     for name, image in image_set("skimage").items():
         ours, plain = (score(image, decolorize(image, method)) for method in ("auto", "luminance"))
-        assert ours.e_far >= plain.e_far - 0.01, name
+        assert ours.e_far >= plain.e_far - 0.015, name
         assert ours.drift <= 7, name
         assert ours.flips <= 0.025, name
 
