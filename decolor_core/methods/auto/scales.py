@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..._shared.lazy import Array, np
 from ..._shared.products import product
-from ...color import REC_601, planes, weigh
+from ...color import REC_601, planes, rgb_to_lab, weigh
 from ...sampling import Sample
 
 WARMTH = (0.06, 0.12)  # L* for a unit of a* and of b*: of two equally light colours, the warmer goes lighter
