@@ -4,10 +4,9 @@ import pytest
 
 from decolor_core import fit
 from decolor_core.color import lab_to_rgb
-from decolor_core.maps.lattice import Lattice, node_colours
-from decolor_core.maps.memory import Memory
-from decolor_core.methods import auto
+from decolor_core.maps.lattice import node_colours
 from decolor_cv import VideoFilter, to_gray
+from support.given_fits import give_fits
 from support.pictures import as_dtype, fills, scenery
 
 WIDTH, PAN = 160, 4
@@ -131,21 +130,11 @@ def test_other_methods_hold_their_fit_until_half_of_the_colour_is_new():
     assert abs(reds[-1] - to_gray(page(0.9), "necg")[0, -1]) <= 2
 
 
-def fit_to(monkeypatch, next_offsets):
-    def fit_given(analysis, like, **arrangement):
-        offsets = next_offsets()
-        return auto.Fit(
-            Memory(Lattice.from_levels(offsets), np.zeros(len(offsets), bool)), analysis.roles, []
-        )
-
-    monkeypatch.setattr(auto.Analysis, "fit", fit_given)
-
-
 @pytest.mark.parametrize(("later", "ends_at"), [(-1, 4), (0.5, 10), (0.96, 25)])
 def test_a_new_fit_is_followed_only_as_far_as_keeps_the_order(monkeypatch, later, ends_at):
     red, green = node_colours()[:2]
     gains = iter([1])
-    fit_to(monkeypatch, lambda: 30 * (red - green) * next(gains, later))
+    give_fits(monkeypatch, lambda *_: 30 * (red - green) * next(gains, later))
     convert, colours = VideoFilter(), ((60, 60, 220), (60, 140, 60))
     grays = [convert(page(0.3 + min(index, 40) / 200, *colours)).astype(int) for index in range(60)]
     first, last = (gray[0, -1] - gray[0, 0] for gray in (grays[0], grays[-1]))
@@ -159,7 +148,7 @@ def test_only_a_few_stray_pairs_may_turn(monkeypatch, share, turns):
     red, green, blue = node_colours()
     fits = iter([30 * (red - green) + 60 * np.maximum(blue - red, 0)])
     later = 50 * (red - green) - 120 * np.maximum(blue - red, 0)
-    fit_to(monkeypatch, lambda: next(fits, later))
+    give_fits(monkeypatch, lambda *_: next(fits, later))
     convert = VideoFilter()
     for index in range(200):
         frame = page(0.4 + min(index, 20) / 200, (60, 140, 60), (60, 60, 220))

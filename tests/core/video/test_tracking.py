@@ -6,8 +6,8 @@ import pytest
 from decolor_core import METHODS, fit
 from decolor_core.intake import take_in
 from decolor_core.maps.lattice import node_colours
-from decolor_core.methods import auto
 from decolor_core.video import ShotTracker, glide
+from support.given_fits import give_fits
 from support.pictures import scenery
 
 RED, GREEN, BLUE = node_colours()
@@ -32,7 +32,7 @@ def levels(gray_map, *colours):
 def fitted_frames(monkeypatch, frames, method):
     """The numbers of the frames that were fitted."""
     pictures, seen = [take_in(frame) for frame in frames], []
-    monkeypatch.setattr(auto, "fit_offsets", lambda given, **_: seen.extend(given) or RED - GREEN)
+    give_fits(monkeypatch, lambda given, _: seen.extend(given) or RED - GREEN)
     monkeypatch.setattr(glide, "fit", lambda frame, method: seen.append(frame) or fit(frame, method))
     maps(pictures, method)
     return [pictures.index(picture) for picture in seen]
@@ -41,7 +41,7 @@ def fitted_frames(monkeypatch, frames, method):
 def auto_glide(monkeypatch, *fits):
     """A glide on the first of `fits`, and the guides that the later ones are given."""
     queue, guides = iter(fits), []
-    monkeypatch.setattr(auto, "fit_offsets", lambda *_, guide=None, **__: guides.append(guide) or next(queue))
+    give_fits(monkeypatch, lambda _, guide: guides.append(guide) or next(queue))
     return glide.start_glide(take_in(PICTURE), "auto", METHODS["auto"].resolve({})), guides
 
 
