@@ -100,6 +100,9 @@ class Analysis:
         roles, shaded = self.roles, self._shaded.joined()
         rainbow = self._rainbow if unfold else None
         seen = continuity.nodes_of(np.vstack([shaded.values, *(bar.colours for bar in self._bars)]))
+        free = [*roles.series, *roles.minor]
+        if like and not rainbow and like.seen[seen].all() and continuity.has_palette(like, free):
+            return Fit(like, roles, [*roles.fixed, *free])  # nothing is new, so not even an edge moves
         tones = {colour: roles.own(colour) for colour in roles.fixed}
         absent = []
         if like:
@@ -115,7 +118,7 @@ class Analysis:
         elif like and not continuity.has_palette(like, roles.series):
             offsets = continuity.without_palette(like)
 
-        if rest := [colour for colour in (*roles.series, *roles.minor) if colour not in tones]:
+        if rest := [colour for colour in free if colour not in tones]:
             found = (
                 tones_of(offsets, np.array(rest) / 255)
                 if is_solved

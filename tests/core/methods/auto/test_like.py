@@ -75,6 +75,12 @@ def test_controls_are_inherited_and_not_applied_twice(image):
     assert np.abs(undone - decolorize(image).astype(int)).max() <= 2
 
 
+def test_a_graphic_fitted_like_itself_gets_the_same_map():
+    figure = figures.draw("regions", "tableau")
+    earlier = fit(figure)
+    assert fit(figure, like=GrayMap.from_json(earlier.to_json())) == earlier
+
+
 def test_asking_for_the_opposite_fits_afresh():
     assert fit(PHOTO, like=fit(PHOTO), opposite=True) == fit(PHOTO, opposite=True)
 
