@@ -100,10 +100,9 @@ class Roles:
     def _is_tinted_text(self, colour: Colour) -> bool:
         """Many styles draw text and axes in a bluish or warm gray, which is no series."""
         swatch = self.palette[colour]
+        is_dark = self.own(colour) < (DARK_PAPER if self.outward > 0 else 65)
         is_small = not swatch.is_fill or (swatch.share < 0.01 and self.own(colour) < CLEAR_ORDER)
-        return (
-            is_coloured(colour) and is_small and self.chroma(colour) < TINTED_GRAY and self.own(colour) < 65
-        )
+        return is_coloured(colour) and is_small and self.chroma(colour) < TINTED_GRAY and is_dark
 
     def _is_sure(self, colour: Colour) -> bool:
         """Whether a colour is more than what resizing, JPEG or anti-aliasing leave at edges."""
