@@ -44,6 +44,7 @@ def test_a_fault_is_logged_with_versions_and_the_traceback(engine, log):
         assert expected in log.read_text()
 
 
+@pytest.mark.slow
 def test_the_log_keeps_only_its_latest_entries(log):
     for number in range(400):
         errors.explain(KeyError(f"fault {number} " + "x" * 200))

@@ -27,6 +27,7 @@ def two_fills():
     return colour
 
 
+@pytest.mark.slow
 def test_version():
     assert decolor("--version").stdout.decode() == f"decolor {__version__}\n"
 
@@ -42,6 +43,7 @@ def test_help_loads_no_heavy_library(words):
     )
 
 
+@pytest.mark.slow
 def test_help_and_methods_come_from_the_declarations():
     text = "".join(decolor("convert", "--help").stdout.decode().split())
     listing = "".join(decolor("methods").stdout.decode().split())
@@ -74,6 +76,7 @@ def test_a_switch_that_is_on_by_default_can_be_turned_off(words, given):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 def test_every_method_and_parameter_reaches_the_core(name):
     given, words = {}, []
@@ -94,6 +97,7 @@ def test_every_method_and_parameter_reaches_the_core(name):
     assert np.array_equal(load("a-gray.png"), decolorize(as_bytes(scene()), name, **given))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "complaint"),
     [
@@ -128,6 +132,7 @@ def test_mistaken_usage(words, complaint):
     assert files() == ["a.png"]
 
 
+@pytest.mark.slow
 def test_a_saved_map_is_applied_however_an_editor_saved_it_again():
     save("a.png")
     save("b.png", two_fills() / 255)
@@ -141,6 +146,7 @@ def test_a_saved_map_is_applied_however_an_editor_saved_it_again():
         assert np.array_equal(load("b-gray.png"), gray_map.apply(two_fills()))
 
 
+@pytest.mark.slow
 def test_hand_controls_reach_pictures_stored_maps_and_luts():
     save("a.png", two_fills() / 255)
     words, given = ["--greens", -20, "--pins", "#f00=70"], {"greens": -20, "pins": "#f00=70"}
@@ -159,6 +165,7 @@ def test_hand_controls_reach_pictures_stored_maps_and_luts():
     assert panel.details[0] == "-m auto --opposite --greens -20 --pins '#f00=70'"
 
 
+@pytest.mark.slow
 def test_a_damaged_map():
     text = fit(two_fills()).to_json()
     save("a.png")
@@ -175,6 +182,7 @@ def test_a_damaged_map():
         assert cause in line
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("picture", "method"),
     [
@@ -200,6 +208,7 @@ def test_lut_size():
     assert grays == pytest.approx([0, 0.299, 0.587, 0.886, 0.114, 0.413, 0.701, 1])
 
 
+@pytest.mark.slow
 def test_score():
     colour, gray = as_bytes(scene()), decolorize(as_bytes(scene()), "luma")
     save("colour.png")
@@ -218,6 +227,7 @@ def test_score():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("green", "series"), [(0.3, 0), (0.6, 1)])
 def test_score_tells_whether_series_that_do_not_touch_merged(green, series):
     colour, gray = np.insert(two_fills(), [30] * 20, 255, axis=1), np.full((40, 80), 0.3)
@@ -230,6 +240,7 @@ def test_score_tells_whether_series_that_do_not_touch_merged(green, series):
     assert re.search(r"rescued +- +does not apply", table)
 
 
+@pytest.mark.slow
 def test_the_lost_contrast_picture_marks_the_vanished_edge():
     save("colour.png", two_fills() / 255)
     save("gray.png", np.full((40, 60), 0.3))
@@ -242,6 +253,7 @@ def test_the_lost_contrast_picture_marks_the_vanished_edge():
     )
 
 
+@pytest.mark.slow
 def test_the_sheet_holds_the_original_and_every_methods_gray():
     colour = as_bytes(scene(200, 300))
     decolor("compare", save("a.png", colour / 255), "--amount", 1)
@@ -264,6 +276,7 @@ def test_a_panel_is_labelled_with_its_flags_and_scores():
     assert panel.details[1].split()[:2] == ["edges", "0.000"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 1, 3), (1, 3000, 4), (900, 2, 2)])
 def test_sheets_of_odd_shapes(shape):
     decolor("compare", save("a.png", np.zeros(shape)), "-o", "sheet.jpg")

@@ -18,6 +18,7 @@ BUGS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bug", BUGS.values(), ids=BUGS)
 def test_a_bug_does_not_blame_the_file(bug):
     (line,) = decolor("convert", save("a.png"), command=after(bug), status=1).lines
@@ -26,6 +27,7 @@ def test_a_bug_does_not_blame_the_file(bug):
     assert files() == ["a.png"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "words", "place"),
     [

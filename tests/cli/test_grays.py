@@ -43,6 +43,7 @@ def reduced(colour, count, dither=False, method="luma"):
     return picture.frames[0].pixels[..., 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "bits"), [(2, 1), (3, 2), (4, 2), (7, 4), (16, 4), (17, 8)])
 def test_even_levels_in_the_fewest_bits(count, bits):
     ramp = np.linspace(0, 1, 301)[None, :, None].repeat(3, 0)
@@ -116,6 +117,7 @@ def test_dither_keeps_the_tones(count, dtype):
     assert (dots[:, :32].max(), dots[:, -32:].min()) == (0, 255)
 
 
+@pytest.mark.slow
 def test_transparency_and_lossy_formats():
     save("a.png", scene(alpha=True))
     decolor("convert", "a.png", "--grays", 4, "--dither")
@@ -129,6 +131,7 @@ def test_transparency_and_lossy_formats():
     assert set(np.unique(grays_of("b-gray.webp"))) <= {0, 85, 170, 255}
 
 
+@pytest.mark.slow
 def test_shared_levels_and_local_methods():
     save("in/all.png", bars(CLOSE) / 255)
     save("in/two.png", bars(CLOSE[::3]) / 255)
@@ -160,6 +163,7 @@ def test_black_text_counts_although_the_palette_lacks_it():
     assert max(series.costs, key=series.costs.get) == ((255, 255, 0), (0, 0, 0))
 
 
+@pytest.mark.slow
 def test_merged_colours_are_named_and_kept_ones_are_not():
     save("a.png", bars(CLOSE[:2]) / 255)
     words = ["convert", "a.png", "-m", "luma", "--force", "--grays"]
@@ -177,12 +181,14 @@ def test_erased_text_is_noticed_without_a_palette():
     assert not erased(lettered("white"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["bars", "labels"])
 def test_public_cases_say_what_merges(name):
     (note,) = decolor("convert", shared(f"cases/levels/{name}.png"), "--grays", 2, "-o", "a.png").notes
     assert "merges #" in note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["png", "bmp", "tif", "pbm"])
 def test_two_levels_take_one_bit_on_the_background(suffix):
     logo = np.zeros((21, 37, 4))
@@ -195,6 +201,7 @@ def test_two_levels_take_one_bit_on_the_background(suffix):
         assert np.array_equal(magick(f"b.{suffix}")[0][..., 0], wanted)
 
 
+@pytest.mark.slow
 def test_group_4_pages_keep_their_tags():
     pages = [Image.fromarray(as_bytes(scene(300, 1001))), Image.fromarray(as_bytes(scene()))]
     pages[0].save("a.tif", save_all=True, append_images=pages[1:], dpi=(204, 196), artist="Zoe")
@@ -205,6 +212,7 @@ def test_group_4_pages_keep_their_tags():
     assert all(map(np.array_equal, magick("b.tif"), magick("b.pbm")))
 
 
+@pytest.mark.slow
 def test_what_keeps_a_file_from_one_bit_gets_a_note():
     assert "--grays 2 gives PBM" in decolor("convert", save("a.png"), "-o", "a.pbm").notes[0]
     assert Path("a.pbm").read_bytes().startswith(b"P5")
@@ -221,6 +229,7 @@ def test_dither_in_linear_light_keeps_the_light(count):
     assert np.abs(error.reshape(128, -1, 64).mean((0, 2))).max() < 0.012
 
 
+@pytest.mark.slow
 def test_middle_gray_in_dots():
     save("a.png", np.full((64, 64, 3), 128 / 255))
     for words, white in (([], 0.5), (["--linear-light"], 0.216)):
@@ -228,6 +237,7 @@ def test_middle_gray_in_dots():
         assert load("a-gray.png").mean() == pytest.approx(white, abs=0.01)
 
 
+@pytest.mark.slow
 def test_gamma_darkens_the_gray_and_leaves_alpha():
     colour = as_bytes(scene(alpha=True))
     decolor("convert", save("a.png", colour / 255), "-m", "luma", "--gamma", 1.8)
@@ -239,6 +249,7 @@ def test_gamma_darkens_the_gray_and_leaves_alpha():
         decolor("convert", "a.png", "--gamma", bad, status=2)
 
 
+@pytest.mark.slow
 def test_series_stay_apart_under_gamma():
     save("a.png", bars(CLOSE) / 255)
     assert decolor("convert", "a.png", "-m", "luma", "--gamma", 1.5, "--grays", 6).notes == []

@@ -34,6 +34,7 @@ def test_only_the_typed_parameters_overrule_the_earlier_map():
     assert stored("b.json").to_json() == fit(SECOND, like=stored("a.json")).to_json()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [[], ["--shared"], ["--grays", 256]])
 def test_the_method_is_that_of_the_earlier_map(words):
     decolor("fit", "first.png", "-o", "a.json", "-m", "grundland", "--enhancement", 0.9)
@@ -41,6 +42,7 @@ def test_the_method_is_that_of_the_earlier_map(words):
     assert np.array_equal(load("second-gray.png"), stored("a.json").apply(SECOND))
 
 
+@pytest.mark.slow
 def test_a_document_like_a_picture():
     decolor("fit", "first.png", "-o", "a.json", "-m", "grundland", "--enhancement", 0.9)
     decolor("convert", write_svg("a.svg", BLUE), "--like", "a.json")
@@ -48,6 +50,7 @@ def test_a_document_like_a_picture():
     assert halves("a-gray.svg") == halves("b.svg")
 
 
+@pytest.mark.slow
 def test_what_like_cannot_go_with():
     decolor("fit", "first.png", "-o", "a.json")
     for words in (["-m", "sharpen"], ["--map", "a.json"]):
@@ -57,6 +60,7 @@ def test_what_like_cannot_go_with():
     assert "internal" not in line
 
 
+@pytest.mark.slow
 def test_the_profile_gives_the_grays_of_the_map():
     decolor("fit", "first.png", "-o", "a.icc", "-m", "grundland")
     gray = ImageCms.profileToProfile(

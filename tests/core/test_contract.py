@@ -132,6 +132,7 @@ def test_thread_count_does_not_change_a_byte(method, monkeypatch):
     np.testing.assert_array_equal(*results)
 
 
+@pytest.mark.slow
 def test_linear_algebra_threads_do_not_change_a_map():
     code = (
         "import decolor_core as d, support.pictures as p;"
@@ -258,6 +259,7 @@ def test_declarations_are_readable_without_numpy():
 OTHER_ENDS = {bool: (True, False), str: ("", "#2ca02c=30")}
 
 
+@pytest.mark.slow
 def test_a_parameter_name_has_one_declaration_whose_ends_work():
     seen = {}
     for method in METHODS.values():

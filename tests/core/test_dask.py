@@ -1,11 +1,13 @@
 import dask.array
 import numpy as np
+import pytest
 from distributed import Client
 
 from decolor_core import fit
 from support.pictures import as_dtype, scenery
 
 
+@pytest.mark.slow
 def test_blocks_on_a_local_cluster_match_the_whole():
     image = as_dtype(scenery(600, 900), "u1")
     blocks = dask.array.from_array(image, chunks=(250, 400, 3))

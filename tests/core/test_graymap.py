@@ -24,6 +24,7 @@ def noise():
     return image
 
 
+@pytest.mark.slow
 @every_method
 def test_table_and_direct_paths_give_the_same_bytes_near_the_exact_map(method, noise):
     part = noise[:100]
@@ -36,6 +37,7 @@ def test_table_and_direct_paths_give_the_same_bytes_near_the_exact_map(method, n
         np.testing.assert_array_equal(direct[0, :256], np.arange(256))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, -1], ids=["RGB", "BGR"])
 def test_a_table_of_a_pictures_own_colours_gives_the_same_bytes(order, noise):
     image = as_dtype(scenery(900, 1200, grain=0.004), "u1")
@@ -49,6 +51,7 @@ def test_a_table_of_a_pictures_own_colours_gives_the_same_bytes(order, noise):
     assert gray_map._applier._tables
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "grundland"])
 def test_the_table_reads_every_layout(method, noise):
     gray_map = fit(scenery(), method)
@@ -143,6 +146,7 @@ def test_other_files_are_not_maps(text):
         GrayMap.from_json(text)
 
 
+@pytest.mark.slow
 def test_memmap_in_and_out(tmp_path, noise):
     noise.tofile(tmp_path / "colour.raw")
     colour = np.memmap(tmp_path / "colour.raw", np.uint8, "r", shape=noise.shape)

@@ -13,6 +13,7 @@ RGB = as_dtype(scenery(), "u1")
 BGR = RGB[..., ::-1].copy()
 
 
+@pytest.mark.slow
 def test_returns_what_opencv_does_on_a_real_file():
     source = cv2.imread(str(shared("data/cadik/20.png")))
     for ours, theirs in zip(decolor_cv.decolor(source), cv2.decolor(source), strict=True):
@@ -45,6 +46,7 @@ def test_output_arrays_behave_as_in_opencv(decolor):
     assert not too_small.any()
 
 
+@pytest.mark.slow
 def test_umat_in_and_out():
     expected = decolor_cv.decolor(BGR)
     targets = cv2.UMat(*BGR.shape[:2], cv2.CV_8UC1), cv2.UMat(*BGR.shape[:2], cv2.CV_8UC3)
@@ -107,6 +109,7 @@ def test_the_table_of_a_large_pictures_colours_gives_the_same_bytes(monkeypatch,
         np.testing.assert_array_equal(result, expected)
 
 
+@pytest.mark.slow
 def test_a_pillow_image_is_rgb():
     image = Image.fromarray(RGB)
     gray, boost = decolor_cv.decolor(BGR)
@@ -122,6 +125,7 @@ def test_levels_held_as_floats_are_warned_of_once_at_the_callers_line():
         assert [warning.filename for warning in caught] == [__file__]
 
 
+@pytest.mark.slow
 def test_to_gray_takes_an_earlier_map():
     earlier = fit(BGR[:8, :8, ::-1])
     np.testing.assert_array_equal(

@@ -66,6 +66,7 @@ def assert_ends_as_a_still(frames, method):
     return grays
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", FITTED)
 @pytest.mark.parametrize(("level", "skipped"), [(0, 0), (0, 1), (0, 8), (255, 0)])
 def test_a_fade_in_ends_as_a_still(film, method, level, skipped):
@@ -97,18 +98,21 @@ def test_a_dissolve_ends_as_a_still(film, method, speed, first, second):
     assert_ends_as_a_still([letterboxed(frame) for frame in frames + frames[-1:] * SETTLING], method)
 
 
+@pytest.mark.slow
 def test_a_tilt_down_from_the_sky_is_no_dissolve(photograph):
     tall = photograph("21", (220, 400))
     grays = filtered([tall[3 * step :][:120] for step in range(60)], "grundland")
     assert np.abs(grays[1:, :-3] - grays[:-1, 3:]).max() <= 1
 
 
+@pytest.mark.slow
 def test_a_pan_is_steady_again_after_a_fade(film):
     frames = [blend(plain(0), film("23", step, 2), min(step / 12, 1)) for step in range(60)]
     grays = filtered(frames, "grundland")[12 + SETTLING :]
     assert np.abs(grays[1:, :, :-2] - grays[:-1, :, 2:]).max() <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "grundland"])
 @pytest.mark.parametrize(("level", "shares"), [(255, [1]), (255, [0.5]), (0, [1, 1]), (255, [1, 0.7, 0.4])])
 def test_a_flash_leaves_no_trace(film, method, level, shares):
@@ -151,6 +155,7 @@ def test_a_slow_dissolve_between_shots_of_like_colours_ends_as_a_still(film):
     assert_ends_as_a_still(transition(film("01"), film("23"), 110), "snecg")
 
 
+@pytest.mark.slow
 def test_the_map_does_not_jump_when_a_dissolve_is_recognised(film):
     frames = transition(blend(plain(128), film("01"), 0.6), film("23"), 40)
     plain_steps, steps = (

@@ -28,6 +28,7 @@ def through_a_file(frames, path):
     capture.release()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parameters", [{}, {"strength": 2, "opposite": True}, {"method": "cog"}])
 def test_a_pan_is_steady_and_a_cut_refits(tmp_path, parameters):
     next_shot = fills((40, 40, 220), (30, 135, 30), side=96)[:, :WIDTH]
@@ -52,12 +53,14 @@ def step(gray):
     return gray[:, 20:40].mean() - gray[:, :20].mean()
 
 
+@pytest.mark.slow
 def test_it_adapts_to_colours_that_fade_in():
     convert = VideoFilter()
     steps = [step(convert(stripes(0, min(index, 28)))) for index in range(130)]
     assert abs(steps[-1]) > 0.7 * abs(step(to_gray(stripes(0))))
 
 
+@pytest.mark.slow
 def test_polarity_holds_where_single_frames_flip():
     hues = np.linspace(0, np.pi, 17)
     signs = np.sign([step(to_gray(stripes(hue))) for hue in hues])
@@ -69,6 +72,7 @@ def test_polarity_holds_where_single_frames_flip():
     assert (steps * np.sign(steps[0])).min() > 25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("middle", np.linspace(0, np.pi, 6, endpoint=False).round(1))
 def test_a_swaying_hue_is_no_fade(middle):
     convert = VideoFilter()
@@ -122,6 +126,7 @@ def test_a_cut_is_a_change_of_both_the_colours_and_the_pixels(before, after, is_
     np.testing.assert_array_equal(convert(after), fresh if is_cut else held)
 
 
+@pytest.mark.slow
 def test_other_methods_hold_their_fit_until_half_of_the_colour_is_new():
     convert = VideoFilter("necg")
     reds = np.array([convert(page(min(step / 100, 0.9)))[0, -1] for step in range(250)], int)

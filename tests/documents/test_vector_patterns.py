@@ -57,6 +57,7 @@ def spectrum(patch):
     return power / np.linalg.norm(power)
 
 
+@pytest.mark.slow
 @VIEWERS
 def test_eight_series_have_their_own_patterns_in_the_legend_too(viewer):
     page = shown(bars, viewer, pitch=12)
@@ -70,6 +71,7 @@ def test_eight_series_have_their_own_patterns_in_the_legend_too(viewer):
     assert max((spectrum(a) * spectrum(b)).sum() for a, b in itertools.combinations(areas, 2)) < 0.9
 
 
+@pytest.mark.slow
 @VIEWERS
 @pytest.mark.parametrize("ink", ["black", "white"])
 def test_a_label_is_dark_and_the_pattern_keeps_clear_of_it(viewer, ink):
@@ -84,6 +86,7 @@ def test_a_label_is_dark_and_the_pattern_keeps_clear_of_it(viewer, ink):
     assert page[246:252, beside].min() > 170
 
 
+@pytest.mark.slow
 @VIEWERS
 def test_lines_get_dashes_but_dashed_ones_and_rules_are_left_alone(viewer):
     def lines(axes):
@@ -101,6 +104,7 @@ def test_lines_get_dashes_but_dashed_ones_and_rules_are_left_alone(viewer):
     assert is_ink[350, 22:398].all()
 
 
+@pytest.mark.slow
 @VIEWERS
 def test_the_cool_side_of_a_diverging_scale_is_hatched(viewer):
     def heat_map(axes):
@@ -132,6 +136,7 @@ def test_a_series_that_comes_near_a_colour_bar_keeps_its_own_pattern(viewer):
     assert np.ptp(page[64:150, 330:430], axis=1).min() > 60  # the scale passes that blue at row 77
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("viewer", ["poppler", "librsvg"])
 def test_labelled_horizontal_bars_get_patterns_however_long(viewer):
     def chart(axes):
@@ -146,6 +151,7 @@ def boxes(colours):
     return "".join(f"{pdfs.fill(c)}{12 + 24 * n} 24 24 40 re f " for n, c in enumerate(colours))
 
 
+@pytest.mark.slow
 def test_a_series_keeps_its_pattern_from_page_to_page():
     builder = pdfs.Builder()
     for colours in ["#3070c0", "#ff7f0e"], ["#3070c0", "#1f77b4", "#2ca02c"]:
@@ -155,6 +161,7 @@ def test_a_series_keeps_its_pattern_from_page_to_page():
     np.testing.assert_array_equal(one[240:368, 60:132], other[240:368, 60:132])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("viewer", pdfs.VIEWERS)
 def test_a_pattern_has_one_pitch_and_direction_in_a_scaled_form_on_a_turned_page(viewer):
     builder, content = pdfs.Builder(), boxes(COLOURS[:2])
@@ -167,6 +174,7 @@ def test_a_pattern_has_one_pitch_and_direction_in_a_scaled_form_on_a_turned_page
     assert (spectrum(plain) * spectrum(turned)).sum() > 0.9
 
 
+@pytest.mark.slow
 def test_a_path_that_also_clips_and_an_inline_picture_survive():
     builder = pdfs.Builder()
     picture = "q 9 0 0 9 100 100 cm BI /W 5 /H 1 /BPC 8 /CS /G ID  Q ( \nEI Q "
@@ -179,6 +187,7 @@ def test_a_path_that_also_clips_and_an_inline_picture_survive():
         assert [tile.PatternType for tile in pdf.pages[0].Resources.Pattern.values()] == [1, 1]
 
 
+@pytest.mark.slow
 def test_a_legend_gets_no_patterns_if_its_map_is_a_picture():
     def picture_and_legend(axes):
         axes.imshow([[to_rgb(colour) for colour in COLOURS[:3]]], extent=(30, 400, 350, 50), aspect="auto")
@@ -187,6 +196,7 @@ def test_a_legend_gets_no_patterns_if_its_map_is_a_picture():
     assert np.ptp(shown(picture_and_legend, "poppler")[55:75, 465:495]) == 0
 
 
+@pytest.mark.slow
 def test_letters_in_the_colour_of_a_series_get_no_pattern():
     def titled(axes):
         bars(axes)
@@ -202,6 +212,7 @@ def test_letters_in_the_colour_of_a_series_get_no_pattern():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("priority", ["", " !important"])
 def test_svg_shapes_of_every_kind_are_patterned_under_style_sheets_and_transforms(priority):
     body = (

@@ -15,6 +15,7 @@ from gimp.pictures import chart, earlier_map
 SOURCE = chart()
 
 
+@pytest.mark.slow
 def test_a_result_keeps_its_grays_until_it_is_fitted_again(engine):
     earlier = earlier_map()
     with open_model(engine, SOURCE, values=earlier.parameters, like=earlier.to_json()) as model:

@@ -41,6 +41,7 @@ def test_only_the_latest_request_is_drawn():
     assert drawn == [0.5, 1.0]
 
 
+@pytest.mark.slow
 def test_a_local_method_gets_a_draft_then_thumbnails_then_the_result(engine):
     with open_model(engine, method="luma") as model:
         model.set_method("poisson")
@@ -113,6 +114,7 @@ def test_the_groups_hold_every_method_and_remember_their_own(engine):
         assert (model.group.name, model.method.name) == ("plain", "luma")
 
 
+@pytest.mark.slow
 def test_a_switch_adds_patterns_with_no_thumbnails(engine):
     with open_model(engine, chart(), values={"pins": "#2ca02c=60"}) as model:
         model.set_value("patterns", True)
@@ -123,6 +125,7 @@ def test_a_switch_adds_patterns_with_no_thumbnails(engine):
         assert (model.method.name, model.settings.values) == ("auto", {"pins": "#2ca02c=60"})
 
 
+@pytest.mark.slow
 def test_another_picture_replaces_the_first(engine):
     with open_model(engine) as model:
         wait_to_show(model, decolorize(SOURCE))

@@ -29,6 +29,7 @@ def lightness(gray):
     return gray_to_lightness(gray / 255).mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("across", "down", "sign"), [(0, 60, -1), (5, -60, 1), (-60, 0, -1)])
 def test_a_drag_on_a_photograph_moves_that_hue_only(engine, across, down, sign):
     source = photograph()
@@ -85,6 +86,7 @@ def test_a_result_keeps_all_its_pins_in_sight(engine):
         assert model.palette == []
 
 
+@pytest.mark.slow
 def test_a_drag_on_the_colour_side_shows_the_gray_until_it_ends(engine):
     source = photograph()
     with open_model(engine, source) as model:
@@ -98,6 +100,7 @@ def test_a_drag_on_the_colour_side_shows_the_gray_until_it_ends(engine):
         wait_for(lambda: (shown(model.frame)[:, :190] == source[:, :190]).all(), "the split to return")
 
 
+@pytest.mark.slow
 def test_unfolding_is_offered_for_a_rainbow_or_while_it_is_off(engine):
     def is_offered():
         return next(control.visible for control in model.controls() if control.parameter.name == "unfold")

@@ -32,6 +32,7 @@ def test_fitted_view_averages_the_result(engine):
     assert np.abs(shown(frame) - expected[..., None]).max() <= 0.51
 
 
+@pytest.mark.slow
 def test_a_reduced_view_of_patterns_shows_their_mean_and_no_moire(engine):
     chart = np.full((600, 900, 3), 255, np.uint8)
     chart[150:450, 300:600] = 148, 103, 189
@@ -41,6 +42,7 @@ def test_a_reduced_view_of_patterns_shows_their_mean_and_no_moire(engine):
     assert np.abs(frame[..., 0] - expected).max() <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [(601, 401), (1201, 801)])
 def test_a_large_view_gets_a_close_draft_and_then_keeps_the_exact_frame(engine, size):
     pixels, scene = as_pixels(stored(colours(1000, 1500))), Scene((0, 0, 1500, 1000), size)

@@ -29,6 +29,7 @@ def test_every_layout(engine, layout, dtype):
     assert_gray(convert(engine, as_pixels(raw, channels)), raw, decolorize(source), levels=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["grundland", "sharpen"])
 def test_strips_join_and_progress_rises(engine, method):
     reports = []
@@ -88,6 +89,7 @@ def test_other_frames_have_a_say_in_the_fit(engine):
     assert_gray(result, first, fit([first, second], "grundland").apply(first), levels=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("after", [0, 1, 3])
 def test_cancel_then_carry_on(engine, after):
     reports = []

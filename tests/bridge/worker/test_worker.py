@@ -59,6 +59,7 @@ def private_wheels(vendor):
     return folder
 
 
+@pytest.mark.slow
 def test_the_editor_side_needs_no_numpy(vendor):
     script = "import sys; sys.path.insert(0, sys.argv[1]); import decolor_bridge.dialog.model; import numpy"
     result = subprocess.run(
@@ -68,12 +69,14 @@ def test_the_editor_side_needs_no_numpy(vendor):
     assert "No module named 'numpy'" in result.stderr
 
 
+@pytest.mark.slow
 def test_version_1_record_leads_to_the_worker(vendor):
     record(vendor, f'{{"version": 1, "python": {json.dumps(sys.executable)}, "later": "ignored"}}')
     status, output = check(vendor, PYTHONHOME="/an/editor", PYTHONPATH="/an/editor/lib")
     assert (status, "through its worker" in output) == (0, True), output
 
 
+@pytest.mark.slow
 @posix_only
 def test_private_numpy_runs_in_process(vendor):
     folder = private_wheels(vendor)
@@ -83,6 +86,7 @@ def test_private_numpy_runs_in_process(vendor):
     assert (status, "in-process" in output) == (0, True), output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["raise OSError('built for another Python')", "__version__ = '1.21.0'"])
 def test_broken_or_old_numpy_gives_way_to_the_worker(vendor, source):
     (private_wheels(vendor) / "numpy.py").write_text(source)
@@ -91,6 +95,7 @@ def test_broken_or_old_numpy_gives_way_to_the_worker(vendor, source):
     assert (status, "through its worker" in output) == (0, True), output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -127,6 +132,7 @@ def test_wrong_python(tmp_path, script, cause):
                 convert(engine, PIXELS)
 
 
+@pytest.mark.slow
 @posix_only
 def test_environment_that_lost_its_numpy(vendor, tmp_path):
     record(
@@ -147,12 +153,14 @@ def test_silent_worker_times_out(tmp_path, monkeypatch):
         convert(engine, PIXELS)
 
 
+@pytest.mark.slow
 def test_upgrade_under_a_running_editor(monkeypatch):
     monkeypatch.setattr(process, "__version__", "0.0.1")
     with Engine(sys.executable) as engine, pytest.raises(BridgeError, match=r"does not match.*restart"):
         convert(engine, PIXELS)
 
 
+@pytest.mark.slow
 @posix_only
 def test_worker_is_clean_and_ends_with_the_engine(tmp_path, monkeypatch):
     monkeypatch.setenv("LD_LIBRARY_PATH", "/an/editor/lib")
@@ -168,6 +176,7 @@ def test_worker_is_clean_and_ends_with_the_engine(tmp_path, monkeypatch):
         convert(engine, PIXELS)
 
 
+@pytest.mark.slow
 @posix_only
 def test_worker_killed_in_the_middle(tmp_path):
     def kill(fraction):

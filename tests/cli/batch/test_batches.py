@@ -32,6 +32,7 @@ def on_a_terminal(*words):
         return shown.decode(), process.wait(TIMEOUT)
 
 
+@pytest.mark.slow
 def test_the_default_output_sits_beside_the_input():
     save("trip/a.png")
     done = decolor("convert", "trip/a.png")
@@ -39,6 +40,7 @@ def test_the_default_output_sits_beside_the_input():
     assert np.array_equal(load("trip/a-gray.png"), decolorize(as_bytes(scene())))
 
 
+@pytest.mark.slow
 @on_posix
 def test_folders_are_searched_deeply_only_on_request():
     for name in ("a.png", "sub/a.png", "sub/deep/b.jpg", ".cache/c.png", "._a.png", "raw.nef"):
@@ -51,6 +53,7 @@ def test_folders_are_searched_deeply_only_on_request():
         assert files("in/gray") == ["a.png", "sub/a.png", "sub/deep/b.jpg"]
 
 
+@pytest.mark.slow
 @on_posix
 def test_wildcards_are_expanded_where_the_shell_does_not():
     for name in (
@@ -66,11 +69,13 @@ def test_wildcards_are_expanded_where_the_shell_does_not():
     assert decolor("convert", "*.gif", status=1).lines == ["error: *.gif: no picture matches"]
 
 
+@pytest.mark.slow
 def test_one_input_and_an_output_without_an_extension_is_a_folder():
     decolor("convert", save("a.png"), "-o", "out")
     assert files("out") == ["a.png"]
 
 
+@pytest.mark.slow
 @on_posix
 def test_a_batch_carries_on_past_bad_files():
     for name in "acf":
@@ -85,6 +90,7 @@ def test_a_batch_carries_on_past_bad_files():
         assert files("out") == ["a.png", "c.png", "f.png"]
 
 
+@pytest.mark.slow
 def test_running_again_does_not_convert_earlier_outputs():
     for name in ("a.png", "b.jpg", "wolf-gray.png"):
         save(name)
@@ -97,6 +103,7 @@ def test_running_again_does_not_convert_earlier_outputs():
         assert files() == first
 
 
+@pytest.mark.slow
 @on_posix
 def test_an_output_folder_that_holds_the_inputs_does_not_replace_them():
     original = save("in/a.png").read_bytes()
@@ -106,6 +113,7 @@ def test_an_output_folder_that_holds_the_inputs_does_not_replace_them():
     assert Path("in/a.png").read_bytes() == original
 
 
+@pytest.mark.slow
 def test_two_inputs_never_write_one_output():
     save("x/a.png", np.zeros((4, 4, 3)))
     save("y/a.png", np.ones((4, 4, 3)))
@@ -117,6 +125,7 @@ def test_two_inputs_never_write_one_output():
     assert load("out/a.png").max() == 0
 
 
+@pytest.mark.slow
 def test_an_output_never_replaces_another_input():
     save("x/a.png")
     original = save("out/a.png").read_bytes()
@@ -125,6 +134,7 @@ def test_an_output_never_replaces_another_input():
     assert Path("out/a.png").read_bytes() == original
 
 
+@pytest.mark.slow
 @on_linux
 def test_names_that_differ_only_in_case():
     save("x/a.png")
@@ -133,6 +143,7 @@ def test_names_that_differ_only_in_case():
     assert files("out") == ["A.png", "a.png"]
 
 
+@pytest.mark.slow
 @on_linux
 def test_odd_names_stay_text():
     names = [
@@ -157,6 +168,7 @@ def test_odd_names_stay_text():
     assert "\x1b[2J" not in shown
 
 
+@pytest.mark.slow
 @on_posix
 def test_pipes():
     data = save("a.png").read_bytes()
@@ -173,6 +185,7 @@ def test_pipes():
     assert decolor("convert", "-", input=b"", status=1).lines == ["error: standard input: the file is empty"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [["convert", "a.png", "-o", "-"], ["methods"], ["score", "a.png", "g.png"]])
 @on_posix
 def test_a_closed_pipe_ends_the_command_quietly(words):
@@ -184,6 +197,7 @@ def test_a_closed_pipe_ends_the_command_quietly(words):
     os.close(writing)
 
 
+@pytest.mark.slow
 @on_posix
 def test_a_terminal_is_neither_read_nor_written_as_a_picture():
     save("a.png")
@@ -193,6 +207,7 @@ def test_a_terminal_is_neither_read_nor_written_as_a_picture():
     assert (status, "no picture is piped in" in shown) == (1, True)
 
 
+@pytest.mark.slow
 def test_shared_gives_a_colour_one_gray_in_every_figure():
     figures = np.zeros((3, 16, 32, 3), np.uint8)
     figures[:, :, :16] = 220, 30, 30
@@ -207,6 +222,7 @@ def test_shared_gives_a_colour_one_gray_in_every_figure():
         assert np.array_equal(load(f"shared/{index}.png"), gray_map.apply(figure))
 
 
+@pytest.mark.slow
 def test_the_number_of_jobs_does_not_change_the_bytes():
     for index, suffix in enumerate(["png", "jpg", "tif", "webp", "gif", "avif"]):
         save(f"in/{index}.{suffix}", scene(40 + index))
@@ -234,6 +250,7 @@ def test_files_share_memory_only_while_they_fit():
     thread.join()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [["convert"], ["fit"]])
 @on_linux
 def test_dev_stdout_is_standard_output_even_when_that_is_a_file(words):

@@ -51,6 +51,7 @@ def halves(name, page=0, password=None):
     return pixels[20, 10::20, 0].tolist()
 
 
+@pytest.mark.slow
 def test_a_folder_of_pictures_and_documents():
     write_pdf("in/a.pdf", [GREEN])
     write_svg("in/a.svg")
@@ -74,6 +75,7 @@ def test_a_folder_of_pictures_and_documents():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [["convert", "-o", "out", "--shared"], ["fit", "-o", "map.json"]])
 def test_a_locked_document_fails_only_if_it_is_named_or_has_no_pictures_beside_it(words):
     write_pdf("in/a.pdf", [GREEN], encryption=pikepdf.Encryption(user="secret", owner="other"))
@@ -104,6 +106,7 @@ def test_names_pipes_and_in_place():
     assert halves("c.svgz") == halves("a.svg")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "reason"),
     [
@@ -150,6 +153,7 @@ def test_password_and_page_limit():
     decolor("score", "a.pdf", "a-gray.pdf", "--password", "sésame")
 
 
+@pytest.mark.slow
 @on_posix
 def test_a_full_disk_leaves_the_documents_as_they_were():
     names = write_pdf("a.pdf", [GREEN] * 200), write_svg("a.svg")
@@ -182,6 +186,7 @@ def test_compare_takes_a_page():
     assert [(sheet == ImageColor.getrgb(each)).all(2).any() for each in (GREEN, BLUE)] == [False, True]
 
 
+@pytest.mark.slow
 def test_a_picture_loads_no_document_library():
     watched = after("import atexit, sys; atexit.register(lambda: print(*sys.modules))")
     loaded = decolor("convert", save("a.png"), command=watched).stdout.decode().split()

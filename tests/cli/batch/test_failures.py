@@ -33,6 +33,7 @@ def samples():
             yield f"many.{suffix}", Path(f"samples/many.{suffix}").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -49,6 +50,7 @@ def test_no_picture(content, cause):
     assert files() == ([] if content is None else ["a.png"])
 
 
+@pytest.mark.slow
 def test_truncated_files_of_every_format():
     Path("in").mkdir()
     for name, data in samples():
@@ -78,11 +80,13 @@ def test_scrambled_files_give_a_picture_or_one_line():
     assert sum(line.startswith("error") for line in lines) + len(files("out")) == len(files("in"))
 
 
+@pytest.mark.slow
 def test_a_raw_file_is_not_mistaken_for_its_preview():
     tifffile.imwrite("a.dng", as_bytes(scene()), extratags=[(50706, "B", 4, (1, 4, 0, 0), False)])
     assert "camera raw" in decolor("convert", "a.dng", status=1).lines[0]
 
 
+@pytest.mark.slow
 @on_posix
 def test_an_existing_file_is_replaced_only_with_force():
     save("a.png")
@@ -99,6 +103,7 @@ def test_an_existing_file_is_replaced_only_with_force():
     assert Path("old").stat().st_mode & 0o777 == 0o600
 
 
+@pytest.mark.slow
 def test_converting_in_place_takes_force():
     original = save("a.png").read_bytes()
     decolor("convert", "a.png", "-o", "a.png", status=1)
@@ -133,6 +138,7 @@ def test_two_names_of_one_file_are_written_once():
     assert Path("A").read_bytes() == b"first"
 
 
+@pytest.mark.slow
 @on_linux
 def test_unwritable_places():
     save("a.png")
@@ -150,6 +156,7 @@ def test_unwritable_places():
     assert line.startswith("error: b.pdf: cannot write .pdf files; use one of .png")
 
 
+@pytest.mark.slow
 @on_linux
 def test_a_full_disk_leaves_the_old_file():
     save("a.png")
@@ -165,6 +172,7 @@ def test_a_full_disk_leaves_the_old_file():
         assert line.endswith("no space left on device")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 @on_posix
 def test_a_signal_while_writing_leaves_no_partial_picture(name):
@@ -190,6 +198,7 @@ def test_a_signal_while_writing_leaves_no_partial_picture(name):
         assert said.strip().startswith("Stopped.")
 
 
+@pytest.mark.slow
 @on_linux
 def test_the_pixel_limit_is_enforced_from_the_header():
     def patched(name, at, layout, *values):
@@ -221,6 +230,7 @@ def test_the_pixel_limit_is_enforced_from_the_header():
     assert int(done.stdout.split(b"VmHWM:")[1].split()[0]) < 1_000_000  # kB
 
 
+@pytest.mark.slow
 def test_the_limits_count_every_frame_and_can_be_raised():
     many = [f"samples/{name}" for name, _ in samples() if name.startswith("many")]
     for flag, enough in (("--max-frames", 3), ("--max-pixels", 3 * 48 * 64)):
@@ -229,6 +239,7 @@ def test_the_limits_count_every_frame_and_can_be_raised():
         decolor("convert", *many, "-o", "out", flag, enough, "--force")
 
 
+@pytest.mark.slow
 def test_a_panorama_beyond_pillows_own_limit():
     Image.new("L", (20_000, 9_000), 90).save("a.jpg")
     assert decolor("convert", "a.jpg", "-m", "luminance").lines == ["Wrote a-gray.jpg"]

@@ -29,6 +29,7 @@ def with_video(name):
     Path(name).write_bytes(save(name).read_bytes() + b"\0\0\0\x18ftypmp42" + bytes(range(256)))
 
 
+@pytest.mark.slow
 def test_the_public_cases():
     shutil.copytree(shared("cases/in-place"), "in", copy_function=shutil.copyfile)
     Path("in").chmod(0o755)
@@ -40,6 +41,7 @@ def test_the_public_cases():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [["--in-place"], ["-o", "a.jpg"]])
 def test_a_loss_is_named_first_and_takes_force(words):
     with_video("a.jpg")
@@ -53,12 +55,14 @@ def test_a_loss_is_named_first_and_takes_force(words):
     assert load("a.jpg").ndim == 2
 
 
+@pytest.mark.slow
 def test_a_note_that_tells_of_no_loss_does_not_stop_it():
     Path("a.jpg").write_bytes(save("a.jpg").read_bytes()[:-2])
     assert "no end mark" in decolor("convert", "a.jpg", "--in-place").notes[0]
     assert load("a.jpg").ndim == 2
 
 
+@pytest.mark.slow
 @on_posix
 def test_read_only_files_backups_and_raw_files_take_force():
     save("a.png").chmod(0o444)
@@ -82,6 +86,7 @@ def test_a_backup_is_not_replaced_through_a_link():
     assert changed(before) == []
 
 
+@pytest.mark.slow
 def test_a_file_with_no_colour_is_not_rewritten():
     gray = scene()[..., [0, 0, 0]]
     save("rgb.jpg", gray)
@@ -97,6 +102,7 @@ def test_a_file_with_no_colour_is_not_rewritten():
         assert changed(before) == []
 
 
+@pytest.mark.slow
 def test_strip_and_grays_still_apply_to_a_gray_file():
     save("a.jpg", scene()[..., 0], comment="private")
     decolor("convert", "a.jpg", "--in-place", "--strip")
@@ -106,6 +112,7 @@ def test_strip_and_grays_still_apply_to_a_gray_file():
     assert len(np.unique(load("b.png"))) == 2
 
 
+@pytest.mark.slow
 def test_what_a_folder_passes_over_is_named():
     for name in ("a.png", "a.png~", "scan.001"):
         save(f"in/{name}", format="PNG")
@@ -119,6 +126,7 @@ def test_what_a_folder_passes_over_is_named():
     assert [note.split()[3] for note in notes] == ["in/a.png~:", "in/b.mp4:", "in/c.cbz:", "in/scan.001:"]
 
 
+@pytest.mark.slow
 def test_a_colour_picture_is_no_earlier_output():
     save("shirt.png")
     original = save("shirt-gray.png").read_bytes()
@@ -128,6 +136,7 @@ def test_a_colour_picture_is_no_earlier_output():
     assert load("shirt-gray-gray.png").ndim == 2
 
 
+@pytest.mark.slow
 def test_a_document_that_would_lose_a_claim_takes_force():
     with pikepdf.open(write_pdf("a.pdf", [GREEN]), allow_overwriting_input=True) as pdf:
         signature = pikepdf.Dictionary(Type=pikepdf.Name.Sig, ByteRange=[0, 1, 2, 3], Contents=b"0")

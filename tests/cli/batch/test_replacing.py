@@ -15,6 +15,7 @@ from decolor_core import decolorize
 LONG_AGO = 1_000_000_000_123_456_700
 
 
+@pytest.mark.slow
 @on_posix
 def test_in_place_replaces_each_file_once():
     for name in ("a.png", "a-gray.png", "sub/b.tif"):
@@ -67,6 +68,7 @@ def test_a_private_file_is_never_open_to_others():
     assert (Path("a").stat().st_mode & 0o777, os.listxattr("a")) == (0o600, [])
 
 
+@pytest.mark.slow
 def test_keep_times():
     os.utime(save("a.png"), ns=(LONG_AGO, LONG_AGO))
     decolor("convert", "a.png", "--keep-times")
@@ -74,6 +76,7 @@ def test_keep_times():
     assert [(Path(name).stat().st_mtime_ns, load(name).ndim) for name in files()] == [(LONG_AGO, 2)] * 2
 
 
+@pytest.mark.slow
 def test_a_resumed_batch_matches_a_whole_one():
     for index in range(3):
         save(f"in/{index}.png", np.roll(scene() ** (1 + index), index, axis=2))
@@ -86,6 +89,7 @@ def test_a_resumed_batch_matches_a_whole_one():
     assert (Path("out/0.png").read_text(), Path("out/2.png").read_bytes()) == ("precious", whole)
 
 
+@pytest.mark.slow
 def test_resuming_in_place_does_not_compress_a_gray_again():
     decolor("convert", save("a.jpg"), save("b.webp"), "--in-place")
     before = [Path(name).stat().st_ino for name in files()]
@@ -97,6 +101,7 @@ def test_resuming_in_place_does_not_compress_a_gray_again():
     assert load("c.jpg").ndim == 2
 
 
+@pytest.mark.slow
 def test_unreadable_pictures_in_a_folder_are_named():
     save("in/a.png")
     for name in ("b.CR2", "c.xcf", "notes.txt"):

@@ -101,6 +101,7 @@ def test_where_it_falls_short_a_mix_that_ignores_the_papers_signs_does_not(numbe
     )
 
 
+@pytest.mark.slow
 def test_the_local_mean_keeps_more_edges_of_picture_11():
     assert edges_kept(11, method="cog", secondary="mean") >= 34
 

@@ -107,6 +107,7 @@ def test_edges_where_the_brightest_channel_is_flat_close_up(one, other):
     assert abs(gray[5, 15] - gray[5, 0]) > 0.05
 
 
+@pytest.mark.slow
 def test_the_papers_floor_gives_its_figures_1_and_2():
     caps, first_cap = image_set("photos")["03"], np.s_[120:220, 130:260]
 

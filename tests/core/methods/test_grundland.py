@@ -107,6 +107,7 @@ def turns(row):
     return np.count_nonzero(np.diff(np.sign(steps[np.abs(steps) > 1e-9])))
 
 
+@pytest.mark.slow
 @given(maps, st.integers(0, 1000))
 def test_continuous_mapping(gray_map, seed):
     colours = scenery(seed=seed)
@@ -126,11 +127,13 @@ def test_grayscale_preservation(gray_map):
     np.testing.assert_array_equal(gray_map.apply(np.dstack([levels] * 3)), levels)
 
 
+@pytest.mark.slow
 @given(maps, hues, st.floats(0, 0.4))
 def test_luminance_ordering(gray_map, hue, saturation):
     assert np.diff(gray_map.apply(from_ypq(STEPS, hue, saturation))[0]).min() >= -1e-12
 
 
+@pytest.mark.slow
 @given(maps, middle, hues)
 def test_saturation_ordering(gray_map, luminance, hue):
     assert turns(gray_map.apply(from_ypq(luminance, hue, STEPS))) <= 1

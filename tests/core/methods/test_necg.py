@@ -37,6 +37,7 @@ def test_a_constant_channel_is_left_unstretched():
     np.testing.assert_allclose(decolorize(image, "snecg"), expected, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_one_extreme_pixel_of_a_large_picture_sets_the_stretch():
     image = as_dtype(scenery(900, 1200) * 0.4, "u1")
     image[451, 333] = 255
@@ -66,6 +67,7 @@ def measures(gains):
     return np.array([[(gray.mean(), gray.std(), shannon_entropy(gray)) for gray in row] for row in grays])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gains", [(1, 0.25, 0.25), (0.25, 1, 0.25)])
 def test_table_1_both_beat_the_fixed_weights_on_every_picture_of_one_colour(gains):
     average, ntsc, necg, snecg = measures(np.array(gains))
@@ -73,6 +75,7 @@ def test_table_1_both_beat_the_fixed_weights_on_every_picture_of_one_colour(gain
     assert (snecg >= necg).all()
 
 
+@pytest.mark.slow
 def test_table_1_on_dim_pictures_snecg_gains_on_all_three_measures_but_necg_only_in_brightness():
     average, ntsc, necg, snecg = measures(0.25)
     assert (snecg > np.max([average, ntsc, necg], axis=0)).all()
@@ -81,6 +84,7 @@ def test_table_1_on_dim_pictures_snecg_gains_on_all_three_measures_but_necg_only
     np.testing.assert_allclose(gain[1:], 1, atol=0.01)
 
 
+@pytest.mark.slow
 def test_table_2_on_ordinary_pictures_snecg_leads_slightly_in_contrast_and_entropy():
     *others, snecg = measures(1).mean(axis=1)[:, 1:]
     assert (snecg > others).all()

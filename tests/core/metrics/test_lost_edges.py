@@ -19,6 +19,7 @@ def test_lost_contrast_marks_only_the_vanished_edge():
     assert (marked[0, 0].tolist(), marked[0, 23].tolist()) == ([76, 76, 76], [255, 26, 140])
 
 
+@pytest.mark.slow
 def test_lost_contrast_has_no_seams_between_bands():
     image = scenery(700, 800, grain=0.1)
     gray = decolorize(image, "luma")

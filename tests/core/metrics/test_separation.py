@@ -91,6 +91,7 @@ def collage():
     return colour, gray, scores
 
 
+@pytest.mark.slow
 def test_invisible_pixels_have_no_say(collage):
     colour, gray, scores = collage
     margins = (0, 128 - len(gray)), (8, 0)
@@ -100,6 +101,7 @@ def test_invisible_pixels_have_no_say(collage):
     assert np.isnan(astuple(score_separation(padded * np.uint8([1, 1, 1, 0]), alpha))).all()
 
 
+@pytest.mark.slow
 def test_depth_and_bands_change_nothing(collage, monkeypatch):
     colour, gray, scores = collage
     assert astuple(score_separation(colour.astype(np.uint16) * 257, gray / 255)) == pytest.approx(

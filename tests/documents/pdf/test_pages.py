@@ -149,6 +149,7 @@ def test_an_earlier_map_gives_its_grays():
     assert least_gap(levels) >= 6
 
 
+@pytest.mark.slow
 def test_a_shared_colour_bar_stays_the_legend_of_each_map():
     b = Builder()
     scale = np.linspace((230, 60, 60), (30, 140, 200), 120).astype(np.uint8)
@@ -161,6 +162,7 @@ def test_a_shared_colour_bar_stays_the_legend_of_each_map():
         assert page[115, :, 0] == pytest.approx(np.roll(page[5, :, 0], 30 * number + 30).astype(int), abs=8)
 
 
+@pytest.mark.slow
 def test_shared_is_one_fit_for_all_pages():
     data = chart([RED, GREEN], [BLUE, PURPLE])
     gray_map = fit(render(data, 900 / pdfs.SIDE))

@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pikepdf
 import pypdfium2
+import pytest
 
 from support import pdfs
 from support.needs import shared
@@ -22,6 +23,7 @@ def facts(data):
         }
 
 
+@pytest.mark.slow
 def test_public_files_take_black_ink_alone_and_keep_the_rest(tmp_path):
     paths = sorted(shared("data/documents/pdf").iterdir())
     assert paths

@@ -44,12 +44,14 @@ def test_a_source_shows_as_the_gray_of_its_colour(rendered, viewer, name):
     assert np.percentile(error, 95) <= (10 if name in LOOSE else 4)
 
 
+@pytest.mark.slow
 def test_a_mask_keeps_its_effect_under_any_map(files):
     colour, gray = (pdfs.render(files / f"{name}.pdf")[PAGES["soft_mask"]] for name in ("colour", "auto"))
     assert np.abs(colour[:90].astype(int) - gray[:90]).max() <= 1
     assert len(np.unique(gray[40, [20, 60, 100]])) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["luma", "auto"])
 def test_only_black_ink_is_left(files, method):
     assert sum(ink > 0 for ink in pdfs.coloured_ink(files / "colour.pdf")) >= len(SOURCES) - 2

@@ -20,12 +20,14 @@ def flame_graph(count):
     return svg("".join(cells)).replace(b'width="40" height="40"', b'width="600" height="400"', 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [5, 90])
 def test_black_labels_keep_their_contrast(count):
     page = viewed(convert(flame_graph(count), Recipe())[0])
     assert min(contrast(page[28 + n // 6 * 16, n % 6 * 100 + 80, 1], 0) for n in range(count)) >= 3
 
 
+@pytest.mark.slow
 def test_black_labels_keep_their_contrast_in_a_public_case():
     data = shared("cases/documents/labels-on-bars.svg").read_bytes()
     before, after = viewed(data), viewed(convert(data, Recipe())[0])

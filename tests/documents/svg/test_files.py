@@ -110,6 +110,7 @@ def outside(request, tmp_path, monkeypatch):
     assert asked == []
 
 
+@pytest.mark.slow
 def test_linked_files_are_named_in_a_note_and_never_loaded(outside):
     linked = f'<image {BOX} href="{outside}blue.png"/>'
     for body, before in (
@@ -141,6 +142,7 @@ def test_external_entities_are_never_loaded(outside):
     assert b"hush" not in convert(svg(RECT, before=f'<!DOCTYPE svg SYSTEM "{outside}secret.dtd">'))[0]
 
 
+@pytest.mark.slow
 def test_notes():
     fonts = "<style>@import url(https://fonts.example/css);@font-face{src:url(a.woff)}</style>"
     assert convert(svg(fonts + '<a href="page.html"/>'))[1] == []
@@ -184,6 +186,7 @@ def test_refusals(data, limits, cause):
         convert(data, **limits)
 
 
+@pytest.mark.slow
 def test_loops_end():
     variables = repeated("--v0:1;", "--v{n}:" + "var(--v{last})" * 10 + ";", 12) + "--a:var(--a)"
     body = (
@@ -192,6 +195,7 @@ def test_loops_end():
     assert np.ptp(drawn(convert(svg(RECT + body), Recipe())[0]), axis=2).max() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["btop-logo", "drawio-diagr-infographic", "tidyterra-crs-01-regular", "rich-svg-export"]
 )

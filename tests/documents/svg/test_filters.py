@@ -42,6 +42,7 @@ def test_hues_that_no_gray_can_follow_stay_apart_and_get_a_note():
     assert viewed(gray)[20, 5::10, 1] == pytest.approx([76, 150, 29, 105], abs=3)
 
 
+@pytest.mark.slow
 def test_a_coloured_highlight_shows_on_white():
     light = '<feSpecularLighting lighting-color="#36a"><feDistantLight elevation="60"/></feSpecularLighting>'
     gray, notes = convert(svg(f'<filter id="f">{light}</filter><rect {BOX} filter="url(#f)"/>'), Recipe())

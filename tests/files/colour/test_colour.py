@@ -42,6 +42,7 @@ def with_chunks(name, values, **chunks):
     return save(name, values, pnginfo=info)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a98", "rommrgb", "default_cmyk"])
 def test_sixteen_bit_profiles_are_honoured_at_full_depth(name):
     Path("a.png").write_bytes(imagecodecs.png_encode(as_words(MUTED)))
@@ -55,6 +56,7 @@ def test_sixteen_bit_profiles_are_honoured_at_full_depth(name):
     assert identify("gray.tif", "%[channels] %z") == ["gray 16"]
 
 
+@pytest.mark.slow
 def test_cmyk_jpeg_with_a_profile():
     save("a.png", MUTED)
     steps = "-intent", "relative", "-black-point-compensation", "-profile", profile("srgb")
@@ -62,6 +64,7 @@ def test_cmyk_jpeg_with_a_profile():
     assert levels(gray_of("b.jpg"), luminance(MUTED)).mean() < 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "webp", "avif", "bmp", "gif"])
 def test_every_container_of_profiles(suffix):
     save("a.png", MUTED)
@@ -88,6 +91,7 @@ def test_every_container_of_profiles(suffix):
             assert np.abs(np.asarray(managed)[..., 1].astype(int) - np.asarray(image)).max() <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["gray", "rgb"])
 def test_gray_pixels_are_read_through_their_profile(kind):
     ramp = np.linspace(0, 1, 256)[None]
@@ -98,6 +102,7 @@ def test_gray_pixels_are_read_through_their_profile(kind):
     assert levels(gray_of("a.png"), encode(ramp**1.8))[:, 16:].max() < 0.6
 
 
+@pytest.mark.slow
 def test_converting_our_own_output_changes_nothing():
     save("a.png", icc_profile=profile("a98").read_bytes())
     decolor("convert", "a.png", "-m", "luminance", "-o", "once.png")
@@ -105,6 +110,7 @@ def test_converting_our_own_output_changes_nothing():
     assert Path("once.png").read_bytes() == Path("twice.png").read_bytes()
 
 
+@pytest.mark.slow
 def test_srgb_however_it_is_declared_gives_the_same_pixels():
     save("0.png")
     save("1.png", icc_profile=profile("srgb").read_bytes())
@@ -116,6 +122,7 @@ def test_srgb_however_it_is_declared_gives_the_same_pixels():
         assert np.array_equal(load(f"{number}-gray.png"), load("0-gray.png")), number
 
 
+@pytest.mark.slow
 def test_linear_float_keeps_highlights_above_white():
     linear = imagecodecs.cms_profile(
         "rgb", whitepoint=(0.3127, 0.329, 1), primaries=(0.64, 0.33, 1, 0.3, 0.6, 1, 0.15, 0.06, 1), gamma=1.0
@@ -126,6 +133,7 @@ def test_linear_float_keeps_highlights_above_white():
     assert levels(load("a-gray.tif"), luminance(light, linear=True)).max() < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("declared", ["cICP", "cHRM"])
 def test_colours_beyond_srgb_keep_their_luminance_and_stay_apart(declared):
     colours = np.array([[[255, 0, 0], [245, 0, 0], [234, 51, 35], [0, 255, 0], [117, 251, 76]]]) / 255
@@ -137,6 +145,7 @@ def test_colours_beyond_srgb_keep_their_luminance_and_stay_apart(declared):
     assert 70 < load("a-gray.png")[0, 0] < 95  # near sRGB red's 76: negative channels would make it black
 
 
+@pytest.mark.slow
 def test_sixteen_bit_lab():
     lightness = np.linspace(20, 90, 500)[None]
     chroma = [np.full_like(lightness, value * 256).astype(np.int16).view(np.uint16) for value in (-10, 12)]
@@ -146,6 +155,7 @@ def test_sixteen_bit_lab():
     assert len(np.unique(gray)) == 500
 
 
+@pytest.mark.slow
 def test_a_cameras_adobe_rgb_without_a_profile():
     save("tagged.jpg", quality=100, icc_profile=profile("a98").read_bytes())
     save("camera.jpg", quality=100)
@@ -156,6 +166,7 @@ def test_a_cameras_adobe_rgb_without_a_profile():
     assert "EXIF:InteropIndex" not in tags
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["garbage", "cut", "cmyk"])
 def test_an_unusable_profile_is_reported_and_ignored(fault):
     data = {"garbage": b"no profile", "cut": profile("a98").read_bytes()[:200]}.get(fault)
@@ -165,6 +176,7 @@ def test_an_unusable_profile_is_reported_and_ignored(fault):
     assert levels(load("a-gray.png") / 255, luminance(as_bytes(scene()) / 255)).max() < 0.51
 
 
+@pytest.mark.slow
 def test_hdr_is_reported():
     with_chunks("a.png", None, cICP=bytes([9, 16, 0, 1]))
     (note,) = decolor("convert", "a.png").notes

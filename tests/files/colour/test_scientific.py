@@ -74,6 +74,7 @@ def test_the_doubtful_case_names_the_flag_which_settles_it():
         assert not notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dtype", "mark", "tag"),
     [

@@ -59,6 +59,7 @@ def test_every_pixel_without_an_end_mark(whole):
         assert notes == ["the file has no end mark, but every pixel is there"]
 
 
+@pytest.mark.slow
 def test_missing_data_is_an_error_wherever_it_is_cut(whole):
     start = whole.index(b"\xff\xda") + 20
     marks = [at for at in range(start, len(whole) - 2) if whole[at] == 0xFF and whole[at + 1]]
@@ -105,6 +106,7 @@ def test_a_cameras_own_table_is_kept_and_other_inputs_get_95():
     assert identify("c.jpg", "%Q") == ["95"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["webp", "avif"])
 def test_other_lossy_formats_stay_within_the_inputs_size(suffix):
     source = save(f"a.{suffix}", grainy(192, 256), quality=50)

@@ -20,6 +20,7 @@ def need_heic():
         missing("the heic extra")
 
 
+@pytest.mark.slow
 def test_lossless_ycbcr_jpeg_is_refused():
     source = save("source/a.png")
     for layout in ("yuvj444p", "yuvj420p", "yuv422p"):
@@ -33,6 +34,7 @@ def test_lossless_ycbcr_jpeg_is_refused():
     assert files() == before
 
 
+@pytest.mark.slow
 def test_lossless_rgb_and_gray_jpeg_stay_lossless():
     colour = as_bytes(scene())
     marked = bytes(imagecodecs.jpeg8_encode(colour, lossless=True))
@@ -46,6 +48,7 @@ def test_lossless_rgb_and_gray_jpeg_stay_lossless():
     assert (load("green-gray.webp")[..., 0] == colour[..., 1]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("progressive", [False, True])
 def test_what_is_appended_to_a_jpeg_is_reported(progressive):
     ffmpeg("-f", "lavfi", "-i", "testsrc=32x32", "-frames:v", 2, "-c:v", "mpeg4", "clip.mp4")
@@ -60,6 +63,7 @@ def test_what_is_appended_to_a_jpeg_is_reported(progressive):
     assert Path("video-gray.jpg").read_bytes() == Path("plain-gray.jpg").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["avif", "heic"])
 def test_a_gain_map_is_reported(suffix):
     if suffix == "heic":
@@ -71,12 +75,14 @@ def test_a_gain_map_is_reported(suffix):
     assert decolor("convert", ".").notes == [f"note: gain.{suffix}: {EXTRAS_LOST}"]
 
 
+@pytest.mark.slow
 def test_an_avif_depth_map_is_reported_but_alpha_is_not():
     alpha = save("alpha.avif", scene(alpha=True)).read_bytes()
     Path("depth.avif").write_bytes(alpha.replace(b"auxiliary:alpha", b"auxiliary:depth"))
     assert decolor("convert", ".").notes == [f"note: depth.avif: {EXTRAS_LOST}"]
 
 
+@pytest.mark.slow
 def test_heic_says_when_it_has_fewer_bits_than_the_input():
     need_heic()
     for bits in (10, 12):

@@ -36,6 +36,7 @@ def suite(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_pngsuite_has_the_right_gray_depth_and_alpha(suite):
     for path in sorted(shared("data/pngsuite").glob("*.png")):
         colour, before, gamma = read_png(path)
@@ -50,6 +51,7 @@ def test_pngsuite_has_the_right_gray_depth_and_alpha(suite):
         assert levels(gray[..., 3], colour[..., 3]).max() < 1e-6, path.name
 
 
+@pytest.mark.slow
 def test_interlaced_and_plain_twins_agree():
     folder = shared("data/pngsuite")
     decolor("convert", folder / "bas*", folder / "s*", "-o", "out")
@@ -59,6 +61,7 @@ def test_interlaced_and_plain_twins_agree():
         assert np.array_equal(read_png(interlaced)[0], read_png(plain)[0]), plain.name
 
 
+@pytest.mark.slow
 def test_png_text_and_pixel_shape_are_kept(suite):
     for name in ("ct1n0g04.png", "ctzn0g04.png", "ctjn0g04.png", "cdfn2c08.png", "cdun2c08.png"):
         wanted = "-Title", "-Copyright", "-Description*", "-PixelsPerUnit*", "-PixelUnits"
@@ -67,6 +70,7 @@ def test_png_text_and_pixel_shape_are_kept(suite):
         assert {**written, "SourceFile": ""} == {**before, "SourceFile": ""}
 
 
+@pytest.mark.slow
 def test_the_eight_orientations_come_out_upright():
     decolor("convert", shared("data/exif"), "-m", "luminance", "-o", "out")
     first = load("out/Landscape_1.jpg") / 255
@@ -86,6 +90,7 @@ def formats(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "steps", "description", "worst"),
     [
@@ -114,6 +119,7 @@ def test_formats_match_imagemagick(formats, name, steps, description, worst):
         assert identify(formats / name, "%T") == identify(source, "%T")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["P3-sRGB-color-bars.png", "adobergb_xmp_test.jpg", "rgb-to-gbr-test.jpg", "hopper.Lab.tif"]
 )
@@ -137,6 +143,7 @@ def test_profiles_and_lab_match_pillows_colour_engine(formats, name):
     assert np.quantile(np.abs(written - lightness / 2.55), 0.999) < 4.5
 
 
+@pytest.mark.slow
 def test_cases_get_exactly_the_cores_gray():
     folder = shared("cases")
     decolor("convert", folder, "-o", "out")
@@ -159,6 +166,7 @@ def test_cases_get_exactly_the_cores_gray():
             assert min(abs(one - other) for one, other in combinations(found, 2)) >= group["min_gap"], name
 
 
+@pytest.mark.slow
 def test_black_on_transparent_is_a_disc_on_white_as_jpeg():
     source = shared("cases/black-on-transparent.png")
     done = decolor("convert", source, "-o", "disc.jpg")

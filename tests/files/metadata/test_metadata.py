@@ -35,6 +35,7 @@ def tag(path, tags, *words):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "target"),
     [("jpg", each) for each in ("jpg", "png", "tif", "webp", "avif")]
@@ -52,6 +53,7 @@ def test_metadata_is_kept_and_orientation_applied_once(source, target):
     assert levels(gray / 255, np.rot90(luminance(scene()), -1)).mean() < 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["tif", "avif"])
 def test_orientation_in_the_container(suffix):
     turns = {
@@ -72,6 +74,7 @@ def test_orientation_in_the_container(suffix):
             assert levels(np.asarray(image.convert("L")) / 255, turn(luminance(scene()))).mean() < 2
 
 
+@pytest.mark.slow
 def test_orientation_in_imagemagicks_png_text():
     exif, info = Image.Exif(), PngImagePlugin.PngInfo()
     exif.update({274: 6, 315: "Ann"})
@@ -84,6 +87,7 @@ def test_orientation_in_imagemagicks_png_text():
     assert (tags["PNG:ImageWidth"], tags["EXIF:Artist"], tags.get("EXIF:Orientation")) == (48, "Ann", None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["jpg", "png", "tif", "webp"])
 def test_strip(suffix):
     tag(save(f"a.{suffix}"), KEPT | STALE | {"IPTC:By-line": "Zoë", "Comment": "Zoë"})
@@ -93,6 +97,7 @@ def test_strip(suffix):
     assert load(f"a-gray.{suffix}").shape[:2] == (64, 48)
 
 
+@pytest.mark.slow
 def test_iptc_and_comments_are_kept_or_their_loss_said():
     tag(save("a.jpg"), {"IPTC:By-line": "Ann", "Comment": "très bien"})
     notes = {each: decolor("convert", "a.jpg", "-o", f"b.{each}").notes for each in ("jpg", "tif", "png")}
@@ -104,6 +109,7 @@ def test_iptc_and_comments_are_kept_or_their_loss_said():
     assert "IPTC" in notes["png"][0]
 
 
+@pytest.mark.slow
 def test_the_colour_thumbnail_is_gone():
     thumbnail = save("small.jpg", scene(12, 16)).read_bytes()
     tag(save("a.jpg"), KEPT, "-ThumbnailImage<=small.jpg", "-Photoshop:PhotoshopThumbnail<=small.jpg")
@@ -112,6 +118,7 @@ def test_the_colour_thumbnail_is_gone():
     assert Path("a-gray.jpg").read_bytes().count(b"\xff\xd8\xff") == 1
 
 
+@pytest.mark.slow
 def test_a_maker_note_that_points_by_absolute_position_still_reads():
     def directory(*entries):
         return (
@@ -130,6 +137,7 @@ def test_a_maker_note_that_points_by_absolute_position_still_reads():
     assert "ExifTool:Warning" not in tags
 
 
+@pytest.mark.slow
 def test_private_tiff_tags_are_kept():
     scale = (33550, "d", 3, (30.0, 30.0, 0.0), False)  # GeoTIFF
     tifffile.imwrite("a.tif", as_bytes(scene()), byteorder=">", extratags=[scale])
@@ -139,6 +147,7 @@ def test_private_tiff_tags_are_kept():
         assert file.asarray().shape == (48, 64)
 
 
+@pytest.mark.slow
 def test_xmp_no_longer_promises_a_gain_map():
     xmp = (
         b'<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
@@ -151,6 +160,7 @@ def test_xmp_no_longer_promises_a_gain_map():
     assert exiftool("a-gray.jpg", "-XMP:all", "-Warning") == {"SourceFile": "a-gray.jpg", "XMP:Rating": 5}
 
 
+@pytest.mark.slow
 def test_damaged_or_oversized_metadata_costs_only_a_note():
     save("damaged.jpg", exif=b"Exif\0\0nonsense")
     save("large.webp", xmp=b"<x>" + b"a" * 70_000 + b"</x>")

@@ -54,6 +54,7 @@ def played(name):
     return np.array([pixels for pixels, _ in shown]), [duration for _, duration in shown]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", [False, True])
 @pytest.mark.parametrize("suffix", ["gif", "png", "webp", "avif"])
 def test_every_frame_and_its_timing_go_there_and_back(suffix, alpha):
@@ -71,6 +72,7 @@ def test_every_frame_and_its_timing_go_there_and_back(suffix, alpha):
     assert exiftool("c.gif")["GIF:AnimationIterations"] == exiftool("a.gif")["GIF:AnimationIterations"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["gif", "png", "webp", "avif"])
 @pytest.mark.parametrize("loop", [0, 1])
 def test_for_ever_and_once_stay_so(suffix, loop):
@@ -80,6 +82,7 @@ def test_for_ever_and_once_stay_so(suffix, loop):
     assert exiftool("c.gif").get("GIF:AnimationIterations") == (None if loop else 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "steps", ["-layers optimize", "-set dispose previous", "-set dispose none -interlace line"]
 )
@@ -93,6 +96,7 @@ def test_gif_frames_are_shown_as_imagemagick_plays_them(steps):
     assert (levels(gray[..., 0], luminance(colour)) * colour[..., 3]).max() < 0.51
 
 
+@pytest.mark.slow
 def test_an_animation_uses_one_map():
     make_gif("a.gif", frames())
     assert (
@@ -105,6 +109,7 @@ def test_an_animation_uses_one_map():
     assert "flicker" in note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pixel_format", ["rgba", "rgb48be"])
 def test_animated_png_from_ffmpeg_with_its_partial_frames(pixel_format):
     moving = np.array([scene(alpha=True)] * 5)
@@ -130,6 +135,7 @@ def test_animated_png_from_ffmpeg_with_its_partial_frames(pixel_format):
     assert sum(map(int, identify("b.gif", "%T"))) == 17
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("disposal", [0, 1, 2])
 def test_animated_png_disposal_and_blending(disposal):
     images = [Image.fromarray(frame) for frame in frames(alpha=True)[[0, 1, 3]]]
@@ -141,6 +147,7 @@ def test_animated_png_disposal_and_blending(disposal):
     assert (levels(gray[..., 0], luminance(colour)) * colour[..., 3]).max() < 0.51
 
 
+@pytest.mark.slow
 def test_pages_keep_their_own_size_depth_and_resolution():
     pages = [as_bytes(scene(20, 30)), as_words(scene(40, 10, alpha=True)), as_bytes(scene(8, 8))[..., 0]]
     with tifffile.TiffWriter("a.tif") as file:
@@ -161,6 +168,7 @@ def test_pages_keep_their_own_size_depth_and_resolution():
     assert note.endswith("PNG cannot hold pages: only the first was kept")
 
 
+@pytest.mark.slow
 def test_losing_frames_or_timing_is_said():
     make_gif("a.gif", frames())
     assert "only the first frame" in decolor("convert", "a.gif", "-o", "b.jpg").notes[0]
@@ -168,12 +176,14 @@ def test_losing_frames_or_timing_is_said():
     assert len(identify("b.tif", "%w")) == 4
 
 
+@pytest.mark.slow
 def test_a_stream_of_ppm_pictures():
     piped = b"".join(b"P6\n48 32\n255\n" + frame.tobytes() for frame in frames())
     Path("b.pgm").write_bytes(decolor("convert", "-", "-m", "luminance", input=piped).stdout)
     assert levels(np.array(magick("b.pgm"))[..., 0], luminance(frames() / 255)).max() < 0.51
 
 
+@pytest.mark.slow
 def test_a_phones_multi_picture_jpeg_is_one_picture():
     main, gain_map = Image.fromarray(as_bytes(scene())), Image.new("RGB", (16, 12))
     main.save("a.jpg", "MPO", save_all=True, append_images=[gain_map], quality=95)

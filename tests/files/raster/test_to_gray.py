@@ -37,6 +37,7 @@ def test_every_method(method):
     assert_same_gray(wide_gamut("a.jpg", grainy(480, 560) if METHODS[method].is_global else grainy()), method)
 
 
+@pytest.mark.slow
 def test_other_kinds_of_frame():
     cut_out = np.dstack([grainy(480, 560), np.zeros((480, 560))])
     cut_out[100:200, 50:300, 3] = 0.7
@@ -51,6 +52,7 @@ def test_other_kinds_of_frame():
         assert_same_gray(path, "auto")
 
 
+@pytest.mark.slow
 def test_no_copy_of_a_turned_wide_gamut_photograph_is_made():
     def peak(side):
         path = wide_gamut("a.jpg", np.tile(scene(250, 250), (side // 250, side // 250, 1)))

@@ -94,6 +94,7 @@ def test_series_separate(kind, ground, save):
 @pytest.mark.parametrize("ground", figures.GROUNDS)
 @pytest.mark.parametrize("kind", ["lines", "hairlines", "slide"])
 @pytest.mark.parametrize("colour", ["#1f77b4", "#0000ff", "#000080", "#d62728", "#2ca02c", "#ffd700"])
+@pytest.mark.slow
 def test_a_lone_ink_keeps_its_contrast(colour, kind, ground, save, monkeypatch):
     ink = np.array([list(bytes.fromhex(colour[1:]))], np.uint8)
     monkeypatch.setitem(figures.PALETTES, "lone", ink)

@@ -73,6 +73,7 @@ def cube():
 
 @settings(max_examples=12)
 @given(gray_map=maps)
+@pytest.mark.slow
 def test_one_level_of_input_moves_the_gray_by_six_at_most(cube, gray_map):
     gray = gray_map.apply(cube).reshape((256,) * 3).astype(np.int16)
     for axis in range(3):

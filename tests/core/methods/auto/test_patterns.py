@@ -48,6 +48,7 @@ def heat_map(scale):
     return np.array(canvas.buffer_rgba())[..., :3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quality", [None, 80])
 def test_ten_series_and_their_swatches_match_and_differ_in_black_and_white(quality):
     image = np.asarray(chart(TABLEAU))
@@ -72,6 +73,7 @@ def test_a_palette_has_the_same_patterns_in_every_kind_of_chart(palette):
     assert len(set(tiles[0])) == len(tiles[0])
 
 
+@pytest.mark.slow
 def test_any_four_of_the_default_colours_keep_their_patterns():
     every = assign_patterns([TABLEAU])
     for some in itertools.combinations(TABLEAU, 4):
@@ -92,6 +94,7 @@ def test_a_pattern_repeats_exactly_at_its_pitch(pitch):
     assert periods[0] == round(pitch)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ink", ["black", "white", "yellow"])
 def test_text_on_a_series_is_dark_and_has_no_pattern_near_it(ink):
     image, letters = chart([BLUE, ORANGE]), Image.new("L", (640, 400))
@@ -111,6 +114,7 @@ def test_a_background_and_a_banner_stay_plain():
     assert tile_of(gray, image, GREEN).any()
 
 
+@pytest.mark.slow
 def test_a_sidebar_and_the_rows_of_a_table_stay_plain():
     pen = ImageDraw.Draw(image := Image.new("RGB", (640, 400), "white"))
     pen.rectangle((0, 0, 40, 399), ORANGE)
@@ -120,6 +124,7 @@ def test_a_sidebar_and_the_rows_of_a_table_stay_plain():
     np.testing.assert_array_equal(decolorize(np.asarray(image), "patterns"), decolorize(np.asarray(image)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_chart", [True, False])
 def test_labelled_horizontal_bars_get_patterns_and_highlighted_lines_do_not(is_chart):
     pen = ImageDraw.Draw(image := Image.new("RGB", (640, 400), "white"))
@@ -131,12 +136,14 @@ def test_labelled_horizontal_bars_get_patterns_and_highlighted_lines_do_not(is_c
     assert [np.ptp(gray[102 + 40 * row : 107 + 40 * row, 200:300]) > 80 for row in range(3)] == [is_chart] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["lines", "markers", "slide"])
 def test_lines_markers_and_text_keep_the_grays_of_auto(kind):
     image = figures.draw(kind, "tableau")
     np.testing.assert_array_equal(decolorize(image, "patterns"), decolorize(image))
 
 
+@pytest.mark.slow
 def test_a_photograph_gets_no_pattern_even_where_it_has_the_colour_of_a_series():
     page = np.array(chart([BLUE, ORANGE, GREEN]))
     photograph = scenery(160, 240, grain=0.005) * 255
@@ -148,6 +155,7 @@ def test_a_photograph_gets_no_pattern_even_where_it_has_the_colour_of_a_series()
     assert tile_of(gray, page, BLUE).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", ["RdBu_r", "coolwarm", "PuOr_r"])
 def test_the_cool_side_of_a_diverging_scale_is_hatched_and_its_bar_too(scale):
     image = heat_map(scale)
@@ -158,6 +166,7 @@ def test_the_cool_side_of_a_diverging_scale_is_hatched_and_its_bar_too(scale):
             assert (is_changed[part][is_there[part]].mean() > 0.1) == is_hatched
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", ["viridis", "Blues", "turbo"])
 def test_other_scales_are_not_hatched(scale):
     np.testing.assert_array_equal(decolorize(image := heat_map(scale), "patterns"), decolorize(image))
@@ -169,12 +178,14 @@ def test_a_pin_sets_the_tone_and_a_dark_one_gets_a_white_pattern():
     assert bar.max() == 255
 
 
+@pytest.mark.slow
 def test_a_hue_slider_moves_the_tone():
     image = np.asarray(chart([BLUE, ORANGE]))
     plain, darker = (np.median(decolorize(image, "patterns", blues=by)[130:350, 30:66]) for by in (0, -20))
     assert plain - darker > 10
 
 
+@pytest.mark.slow
 def test_a_page_like_another_keeps_the_patterns_of_its_cast():
     first, second = (read(shared(f"cases/comic/page-{number}.png")) for number in (1, 2))
     one, other = decolorize(first, "patterns"), decolorize(second, "patterns", like=fit(first))
@@ -190,6 +201,7 @@ def test_photographs_get_the_gray_of_auto():
         np.testing.assert_array_equal(decolorize(image, "patterns"), decolorize(image))
 
 
+@pytest.mark.slow
 def test_depth_tiles_threads_and_invisible_pixels_change_nothing(monkeypatch):
     image = chart(TABLEAU[:4])
     ImageDraw.Draw(image).text((88, 190), "38.5", "white", ImageFont.load_default(15))

@@ -29,6 +29,7 @@ def scores(name, method):
     return [yardstick().score(image, decolorize(image, method)) for image in image_set(name).values()]
 
 
+@pytest.mark.slow
 @both_sets
 def test_quality(name):
     means = {column: np.mean([row[column] for row in scores(name, "auto")]) for column in yardstick().COLUMNS}
@@ -36,6 +37,7 @@ def test_quality(name):
     assert means["drift"] <= MOST_DRIFT[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "most"), [("cadik", 0.025), ("photos", 0.011)])
 def test_orders_of_lightness_stay(name, most):
     """A picture of one lightness has a handful of ordered pairs, all noise, so it is left out."""
@@ -44,6 +46,7 @@ def test_orders_of_lightness_stay(name, most):
     assert np.mean([row["flips"] for row in scores(name, "auto")], where=varied) <= most
 
 
+@pytest.mark.slow
 @both_sets
 def test_no_picture_is_worse_than_luminance(name):
     for ours, plain in zip(scores(name, "auto"), scores(name, "luminance"), strict=True):
@@ -85,6 +88,7 @@ def test_real_pictures_keep_their_colours_apart(measure, least, most):
     assert least <= real_means()[measure] <= most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strength", [1, 2])
 def test_highlights_keep_room_below_white(strength):
     for image in image_set("skimage").values():
@@ -93,6 +97,7 @@ def test_highlights_keep_room_below_white(strength):
         assert tones[lab[..., 0] <= 90].max() < 97
 
 
+@pytest.mark.slow
 def test_sample_photographs_lose_no_contrast_and_keep_their_tones():
     for name, image in image_set("skimage").items():
         ours, plain = (score(image, decolorize(image, method)) for method in ("auto", "luminance"))
@@ -101,6 +106,7 @@ def test_sample_photographs_lose_no_contrast_and_keep_their_tones():
         assert ours.flips <= 0.025, name
 
 
+@pytest.mark.slow
 @both_sets
 @pytest.mark.parametrize("change", CHANGES)
 def test_the_map_is_mostly_stable(name, change):
@@ -109,6 +115,7 @@ def test_the_map_is_mostly_stable(name, change):
     assert np.mean(moved <= 8) >= {"cadik": 0.7, "photos": 0.9}[name], np.round(moved, 1)
 
 
+@pytest.mark.slow
 def test_rounding_errors_hardly_change_the_gray(monkeypatch):
     """An editor's numpy rounds otherwise than the command's."""
     images = image_set("cadik").values()
@@ -221,6 +228,7 @@ def test_painted_shapes_differ():
     assert min(abs(orange - brown), abs(orange - lilac), abs(blue - lilac), abs(brown - lilac)) >= 8
 
 
+@pytest.mark.slow
 def test_skin_is_neither_whitened_nor_sooty():
     for kind, image in real_pictures():
         if kind == "people":
@@ -234,6 +242,7 @@ def test_skin_is_neither_whitened_nor_sooty():
             assert abs(np.median((lightness(fit(image).apply(some)) - lab[..., 0])[skin])) <= 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["skimage", "photos"])
 def test_jpeg_chroma_blocks_do_not_surface(name):
     """Steps at the borders of 16-pixel chroma blocks, against those inside them."""

@@ -19,6 +19,7 @@ def tones(image, colours, **parameters):
     return lightness(grays_of(fit(image, **parameters), colours))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("palette", ["tableau", "set2", "signal"])
 def test_a_palette_gets_the_same_grays_in_every_kind_of_chart(palette):
     kinds = "bars", "pie", "lines", "markers", "swatches"
@@ -26,6 +27,7 @@ def test_a_palette_gets_the_same_grays_in_every_kind_of_chart(palette):
     assert np.ptp(shown, axis=0).max() <= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", figures.KINDS)
 def test_a_mirror_image_or_a_crop_gets_the_same_grays(kind):
     figure, colours = draw(kind, "tableau"), figures.PALETTES["tableau"]
@@ -33,6 +35,7 @@ def test_a_mirror_image_or_a_crop_gets_the_same_grays(kind):
     assert np.ptp(shown, axis=0).max() <= 2
 
 
+@pytest.mark.slow
 def test_a_large_copy_gets_the_same_grays():
     colours = figures.PALETTES["tableau"]
     large = figures.draw("lines", "tableau", dpi=600)
@@ -59,6 +62,7 @@ def test_labels_keep_their_contrast(palette, ink, tone, save):
     assert (contrast(tones(image, colours), tone) >= 0.97 * np.minimum(before, 3)).all()
 
 
+@pytest.mark.slow
 def test_labels_keep_their_contrast_among_more_fills_than_gray_can_space():
     colours = figures.colormaps["tab20"].colors[:16]
     figure = Figure(figsize=(6, 4))
@@ -75,6 +79,7 @@ def test_an_ordered_ramp_keeps_its_order():
     assert np.diff(tones(figure, colours)).max() <= -6
 
 
+@pytest.mark.slow
 def test_a_photograph_beside_a_chart_keeps_its_tones():
     chart = draw("bars", "equal-lightness")
     photograph = as_dtype(scenery(*chart.shape[:2], grain=0.04), "u1")
@@ -94,6 +99,7 @@ def test_a_pin_on_a_colours_own_gray_moves_nothing_and_one_step_little():
         assert np.abs(np.delete(tones(figure, colours, pins=pin) - before, 2)).max() <= 1.5
 
 
+@pytest.mark.slow
 def test_no_colour_merges_with_two_pins():
     figure = read(shared("data/real/chart/friendsdontletfr-reorder-stacked-bars.png"))
     colours = as_dtype(np.array(figures.colormaps["Set2"].colors[:7]), "u1")
@@ -102,6 +108,7 @@ def test_no_colour_merges_with_two_pins():
         assert np.abs(shown[2:, None] - [first, second]).min() >= 5
 
 
+@pytest.mark.slow
 def test_text_in_a_tinted_gray_takes_no_room_from_the_series(monkeypatch):
     colours = figures.PALETTES["equal-lightness"]
     monkeypatch.setitem(figures.GROUNDS, "slate", ("#ffffff", "#535a68"))

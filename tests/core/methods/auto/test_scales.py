@@ -49,6 +49,7 @@ def test_a_sequential_scale_keeps_its_order(name, steps, orientation):
     assert np.ptp(tones) >= 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["viridis", "plasma", "magma", "Blues"])
 @pytest.mark.parametrize("side", [6, 10])
 def test_the_cells_of_a_heat_map_are_no_palette(name, side):
@@ -60,6 +61,7 @@ def test_the_cells_of_a_heat_map_are_no_palette(name, side):
         assert ours.flips <= 0.01, seed
 
 
+@pytest.mark.slow
 @formats
 @pytest.mark.parametrize("name", ["jet", "turbo", "rainbow", "gist_rainbow"])
 @pytest.mark.parametrize(("steps", "orientation"), [(256, "vertical"), (256, "horizontal"), (9, "vertical")])
@@ -70,22 +72,26 @@ def test_a_rainbow_becomes_one_even_ramp(name, steps, orientation, save):
     assert np.abs(tones - np.linspace(tones[0], tones[-1], steps)).max() <= 6
 
 
+@pytest.mark.slow
 def test_unfolding_can_be_turned_off_and_needs_a_bar():
     assert turning_back(along(heat_map("jet"), "jet", unfold=False)) > 20
     assert Steering([heat_map("jet")]).has_rainbow
     assert not Steering([heat_map("jet", orientation=None)]).has_rainbow
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["viridis", "RdBu", "coolwarm", "hsv", "twilight", "tab10"])
 def test_other_scales_are_no_rainbows(name):
     assert not Steering([heat_map(name, 10 if name == "tab10" else 256)]).has_rainbow
 
 
+@pytest.mark.slow
 def test_no_photograph_or_chart_is_taken_for_a_bar():
     charts = [figures.draw(kind, "tableau") for kind in figures.KINDS]
     assert not any(Steering([image]).has_rainbow for image in [*image_set("skimage").values(), *charts])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("label", "tone"), [("black", 0), ("white", 100)])
 def test_text_on_an_unfolded_rainbow_stays_legible(label, tone):
     tones = along(heat_map("jet", label=label), "jet")
@@ -93,11 +99,13 @@ def test_text_on_an_unfolded_rainbow_stays_legible(label, tone):
     assert np.ptp(tones) >= 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("others", [{"strength": 1.5}, {"reds": -5}, {"pins": "#1f77b4=40"}])
 def test_an_unfolded_rainbow_survives_the_hand_controls(others):
     assert turning_back(along(heat_map("jet"), "jet", **others)[64:]) <= 4
 
 
+@pytest.mark.slow
 def test_an_unfolded_rainbow_keeps_grays_and_is_stored_as_any_map():
     figure = heat_map("jet")
     gray_map = GrayMap.from_json(fit(figure).to_json())
@@ -105,6 +113,7 @@ def test_an_unfolded_rainbow_keeps_grays_and_is_stored_as_any_map():
     assert (grays_of(gray_map, [(level,) * 3 for level in range(256)]) == range(256)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["jet", "viridis"])
 def test_the_triangles_that_extend_a_bar_continue_its_ramp(name):
     figure = Figure(figsize=(6, 4))
@@ -114,6 +123,7 @@ def test_the_triangles_that_extend_a_bar_continue_its_ramp(name):
     assert np.diff(lightness(grays_of(fit(figures.pixels(figure)), colours))).min() >= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("other", ["jet", "magma"])
 def test_a_second_scale_does_not_spoil_a_sequential_one(other):
     tones = along(np.hstack([heat_map("viridis"), heat_map(other)]), "viridis")
@@ -121,6 +131,7 @@ def test_a_second_scale_does_not_spoil_a_sequential_one(other):
     assert np.diff(tones[::32]).min() >= 4
 
 
+@pytest.mark.slow
 def test_a_rainbow_returns_unfolded_after_a_chart_fitted_like_it():
     figure = heat_map("turbo")
     later = fit(figures.draw("bars", "tableau"), like=fit(figure))
