@@ -65,6 +65,7 @@ class Analysis:
         # The solver serves a diverging scale, and a lone rainbow left folded. Others keep their order.
         is_folded = len(found.bars) == 1 and found.bars[0].is_rainbow and not all(found.bars[0].text)
         is_folded |= all(bar.meets_white for bar in found.bars) and not scales.is_sequential(bars)
+        is_folded &= len(found.bars) > 1 or not all(bar.runs_one_way for bar in found.bars)
         if not is_folded:
             for bar in found.bars:
                 self._ordered.add(Sample(bar.colours, np.ones(len(bar.colours))))

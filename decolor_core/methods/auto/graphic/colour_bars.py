@@ -30,6 +30,12 @@ class ColourBar(NamedTuple):
     )  # whether dark marks lie on its cool end, and light ones on its warm
 
     @property
+    def runs_one_way(self) -> bool:
+        """Whether its lightness only rises or only falls, as that of `hot` does up to white."""
+        lightness = rgb_to_lab(self.colours / 255)[:, 0]
+        return bool(np.abs(np.diff(lightness)).sum() <= 1.1 * abs(lightness[-1] - lightness[0]))
+
+    @property
     def meets_white(self) -> bool:
         """Whether it passes near a light gray, as a diverging scale does, or either half of one."""
         return bool(((np.ptp(self.colours, axis=1) < 45) & (self.colours.min(axis=1) > 160)).any())

@@ -136,3 +136,9 @@ def test_a_rainbow_returns_unfolded_after_a_chart_fitted_like_it():
     figure = heat_map("turbo")
     later = fit(figures.draw("bars", "tableau"), like=fit(figure))
     assert along(figure, "turbo", like=later) == pytest.approx(along(figure, "turbo"), abs=3)
+
+
+def test_a_coarse_heat_map_that_ends_in_white_keeps_its_order():
+    figure = Figure(figsize=(6, 4))
+    figure.colorbar(figure.add_subplot().imshow(field(12), cmap="hot"))
+    assert turning_back(along(figures.pixels(figure), "hot")) <= 1.5
