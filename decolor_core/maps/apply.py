@@ -17,6 +17,8 @@ TILE_PIXELS = 1 << 17  # with fewer, threads mostly wait for the interpreter loc
 PROBES = 1 << 14
 PIXELS_A_CELL = 100  # filling a cell of a lattice's table costs about as much as converting so many
 LEAST_PIXELS = 100_000  # that repay even an empty table
+FEW_MISSES = 40_000  # pixels that cost less to convert on demand than their cells would to fill
+MOST_SCATTERED = 6_000_000  # pixels; a larger picture of many colours repays the whole table
 
 
 class Applier:
@@ -88,13 +90,25 @@ def _sparse_table(formula: Lattice, picture: CheckedImage, red_first: bool) -> C
     )
     probes = probes if red_first else probes[:, ::-1]
     first, green, third = planes((probes // (256 // CELLS)).astype(np.intp))
-    counts = np.bincount((third * CELLS + green) * CELLS + first)
-    cells = np.flatnonzero(counts)
+    counts = np.bincount((third * CELLS + green) * CELLS + first, minlength=CELLS**3).reshape((CELLS,) * 3)
     # Cells that one probe alone found tell how many pixels lie in cells that none did (Good and Turing).
-    is_scattered = np.count_nonzero(counts == 1) > len(probes) / 16
+    is_scattered = np.count_nonzero(counts == 1) / len(probes) * picture.size > FEW_MISSES
     is_black = np.count_nonzero(grays_of(probes[::8]) == 0) > len(probes) / 8 / 25  # zero reads as unknown
-    if is_scattered or is_black or len(cells) * PIXELS_A_CELL > picture.size:
+    if is_black or (is_scattered and picture.size > MOST_SCATTERED):
+        return None
+    cells = np.flatnonzero(_with_neighbours(counts > 0) if is_scattered else counts > 0)
+    if len(cells) > min(picture.size / PIXELS_A_CELL, CELLS**3 / 2):
         return None
     grays = np.zeros((256, 256, 256), np.uint8)
     formula.fill_cells(grays, red_first, np.array(np.unravel_index(cells, (CELLS,) * 3)))
     return ColourTable(grays.reshape(-1), grays_of)
+
+
+def _with_neighbours(cells: Array) -> Array:
+    """Most colours that the probes missed lie beside one that they found."""
+    grown = cells.copy()
+    for axis in range(3):
+        found, into = np.moveaxis(cells, axis, 0), np.moveaxis(grown, axis, 0)
+        into[1:] |= found[:-1]
+        into[:-1] |= found[1:]
+    return grown

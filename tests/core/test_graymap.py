@@ -39,8 +39,9 @@ def test_table_and_direct_paths_give_the_same_bytes_near_the_exact_map(method, n
 
 @pytest.mark.slow
 @pytest.mark.parametrize("order", [1, -1], ids=["RGB", "BGR"])
-def test_a_table_of_a_pictures_own_colours_gives_the_same_bytes(order, noise):
-    image = as_dtype(scenery(900, 1200, grain=0.004), "u1")
+@pytest.mark.parametrize("step", [1, 32], ids=["scattered colours", "few colours"])
+def test_a_table_of_a_pictures_own_colours_gives_the_same_bytes(order, step, noise):
+    image = as_dtype(scenery(900, 1200, grain=0.004), "u1") // step * step
     image[:4] = noise[:4, :1200]  # colours that no probe finds
     image[4:6] = 0
     image = image[..., ::order].copy()[..., ::order]

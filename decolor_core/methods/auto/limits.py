@@ -24,14 +24,14 @@ REPAIRS, REPAIRED = 12, 0.85  # rounds of evening out strained cells, and the st
 
 def ease(offsets: Array) -> Array:
     """Offsets in levels, one a node, slowed where they near a bound: a hard clip would leave creases."""
-    free = 1.1 * np.where(offsets < 0, *room(node_colours()))
+    free = 1.1 * np.where(offsets < 0, *_node_room())
     used = np.square(offsets / np.where(free == 0, 1, free))
     return offsets / np.sqrt(np.sqrt(1 + used * used)) * (free != 0)
 
 
 def enforce(offsets: Array) -> Array:
     """The offsets, changed only where they break a guarantee."""
-    lowest, highest = room(node_colours())
+    lowest, highest = _node_room()
     for _ in range(REPAIRS):
         offsets = _keep_shading(np.clip(_limit_slope(np.clip(offsets, lowest, highest)), lowest, highest))
         strain = _strain(offsets)
@@ -62,6 +62,11 @@ def room(colours: Array) -> tuple[Array, Array]:
         HIGHLIGHT_KEPT * below_white / (1 + below_white / HIGHLIGHTS), (1 - REACH) * below_white
     )
     return -np.minimum(REACH * luminance, from_gray), np.minimum(below_white - headroom, from_gray)
+
+
+@cache
+def _node_room() -> tuple[Array, Array]:
+    return room(node_colours())
 
 
 @cache

@@ -21,6 +21,12 @@ def distance(first: Array, second: Array) -> Array:
     return np.maximum(np.maximum(red, green), blue)
 
 
+def magnitude(differences: Array) -> Array:
+    """The `distance` that `(..., 3)` differences of colours span."""
+    sizes = np.abs(differences)
+    return np.maximum(np.maximum(sizes[..., 0], sizes[..., 1]), sizes[..., 2])
+
+
 def pack(planes: Array, bits: int = 8) -> Array:
     """One number for each of `(3, ...)` colours, from the top bits of its bytes."""
     red, green, blue = (plane >> 8 - bits for plane in planes)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 from ...._shared.lazy import np
-from ....color import rgb_to_lab
+from ....color import gray_to_lightness, luminance_gray, rgb_to_lab
 from ....controls.pins import Colour
-from .. import scales
+from .. import limits, scales
 from .fills import TOLERANCE
 from .palette import SPECK, Palette, is_coloured
 from .raster import distance
@@ -23,6 +24,7 @@ TINTED_GRAY = 10.0  # chroma
 MOST_MINOR = 24
 DILUTION = 1.4  # JPEG takes about this much chroma from a thin line
 CLEAR_ORDER = 25.0  # L*; nobody doubts which of two colours so far apart is the lighter
+ROOM_SHARE = 0.92  # of the move that the limits allow
 
 
 class Roles:
@@ -61,6 +63,16 @@ class Roles:
 
     def chroma(self, colour: Colour) -> float:
         return math.hypot(*self._lab[colour][1:])
+
+    def room(self, colour: Colour) -> list[float]:
+        """The least and greatest L* that the limits leave it."""
+        return self._rooms[colour]
+
+    @cached_property
+    def _rooms(self) -> dict[Colour, list[float]]:
+        colours = self._levels.T / 255
+        grays = luminance_gray(*colours) + ROOM_SHARE * np.array(limits.room(colours)) / 255
+        return dict(zip(self.palette, gray_to_lightness(grays).T.tolist(), strict=True))
 
     def difference(self, one: Colour, other: Colour) -> float:
         return math.dist(self._lab[one], self._lab[other])

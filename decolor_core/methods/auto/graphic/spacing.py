@@ -12,14 +12,11 @@ from functools import cache
 
 from ...._shared.lazy import Array, np
 from ....color import (
-    gray_to_lightness,
     lightness_to_gray,
     linear_to_lightness,
-    luminance_gray,
     srgb_to_linear,
 )
 from ....controls.pins import Colour
-from .. import limits
 from .palette import is_coloured
 from .roles import CLEAR_ORDER, Roles
 
@@ -36,7 +33,6 @@ BORDER_GAP = 11.0  # between two fills that meet
 LEAST_GAP = 8.5  # from a pin, or from a colour of an earlier picture
 KEPT_STEP, KEPT_SHADE = 0.6, 0.45  # of the step to the background or to a neighbour; and of that to black
 LEAST_CONTRAST, GOOD_CONTRAST = 3.15, 4.5  # WCAG ratios for text on a fill
-ROOM_SHARE = 0.92  # of the move that the limits allow
 
 # What a squared L* of shortfall costs, where a squared L* of movement costs 1.
 HARD, FIRM, SOFT, SLIGHT = 10_000.0, 300.0, 20.0, 4.0
@@ -130,7 +126,7 @@ def _spaced(
 
 def _own_costs(roles: Roles, colour: Colour, fixed: Tones, gap: float) -> Array:
     """What a colour's roles ask of it, whatever the other series do."""
-    own, tones, (lowest, highest) = roles.own(colour), _grid(), _room(colour)
+    own, tones, (lowest, highest) = roles.own(colour), _grid(), roles.room(colour)
     costs = HARD * (_shortfall(tones, lowest) + _shortfall(-tones, -highest)) + _text_costs(roles, colour)
     costs += FIRM * _shortfall(tones, max(min(own, BLACK_GAP), KEPT_SHADE * own))
     costs += FIRM * _shortfall(100 - tones, min(100 - own, WHITE_GAP))
@@ -198,13 +194,6 @@ def _legibility(own: float, other: float, other_now: float) -> Array:
         bound = linear_to_lightness(max(now * min(had, contrast) ** side - 0.05, 0.0))
         costs += firmness * _shortfall(side * _grid(), side * bound)
     return costs
-
-
-def _room(colour: Colour) -> list[float]:
-    rgb = np.array(colour) / 255
-    return gray_to_lightness(
-        luminance_gray(*rgb.tolist()) + ROOM_SHARE * np.array(limits.room(rgb)) / 255
-    ).tolist()
 
 
 @cache

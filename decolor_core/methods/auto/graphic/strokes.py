@@ -9,7 +9,7 @@ from ...._shared.lazy import Array, np
 from ...._shared.products import product
 from ....color import REC_601, planes, weigh
 from .fills import TOLERANCE, Fills, cross, shifted
-from .raster import FLAT, distance, pack
+from .raster import FLAT, distance, magnitude, pack
 
 FAINTEST = 30  # levels from the fill
 FEWEST_PIXELS = 16
@@ -37,8 +37,9 @@ def find_strokes(fills: Fills) -> Iterator[Stroke]:
         here, background = indices[under == fill], fills.colours[fill].astype(np.float32)
         around = raster.colours_at(here[:, None] + [0, -1, 1, -width, width]).astype(np.float32)
         # Sub-pixel text is warm on one side and cool on the other; neither is its colour.
-        red, _, blue = planes(around[:, :3] - background)
-        around = around[((red - blue).max(axis=1) <= FAINTEST) | ((red - blue).min(axis=1) >= -FAINTEST)]
+        red, _, blue = planes(around[:, :3])
+        warmth = np.ascontiguousarray((red - blue).T) - (background[0] - background[2])
+        around = around[(warmth.max(axis=0) <= FAINTEST) | (warmth.min(axis=0) >= -FAINTEST)]
         found = [
             Stroke(colour, int(fill), count * weight / raster.size, wide, is_exact)
             for colour, count, wide, is_exact in _clusters(around, background)
@@ -69,27 +70,27 @@ def _centres(fills: Fills) -> tuple[Array, Array, int]:
         for one, other, upright in (left, right, True), (above, below, False):
             found = (one == other) & (one != labels) & (under == 0) & (one > 0)
             under += one * found
-            is_upright |= found & upright
-    indices = np.flatnonzero(under if raster.solid is None else under * raster.solid)
+            if upright:
+                is_upright |= found
+    indices = np.flatnonzero(under > 0 if raster.solid is None else (under > 0) & raster.solid)
     under, across = under.ravel()[indices] - 1, np.where(is_upright.ravel()[indices], 1, labels.shape[1])
     background = fills.colours.take(under, axis=0)
     depths = raster.colours_at(indices) - background
-    indices, under, across, background, depths = (
-        column[np.abs(depths).max(axis=1) >= FAINTEST]
-        for column in (indices, under, across, background, depths)
+    depth = magnitude(depths)
+    shown = np.flatnonzero(depth >= FAINTEST)
+    indices, under, across, background, depths, depth = (
+        column.take(shown, axis=0) for column in (indices, under, across, background, depths, depth)
     )
     # Sub-pixel text and JPEG leave coloured fringes, but always beside something deeper in luma.
     flanks = raster.colours_at(indices + np.array([[-1], [1], [-2], [2]]) * across) - background
     luma, flank_lumas = (
         np.abs(weigh(REC_601, *planes(part.astype(np.float32)))) for part in (depths, flanks)
     )
-    is_ridge = distance(depths, 0 * depths) + FLAT >= distance(flanks[:2], 0 * depths).max(axis=0)
+    is_ridge = depth + FLAT >= magnitude(flanks[:2]).max(axis=0)
     is_ridge &= (luma + TOLERANCE >= flank_lumas[:2].max(axis=0)) & (
         2 * luma + TOLERANCE >= flank_lumas[2:].max(axis=0)
     )
-    centres = np.flatnonzero(
-        is_ridge & ((luma >= FAINTEST / 2) | (distance(depths, 0 * depths) >= 2 * FAINTEST))
-    )
+    centres = np.flatnonzero(is_ridge & ((luma >= FAINTEST / 2) | (depth >= 2 * FAINTEST)))
     weight = 1 + len(centres) // MOST_PIXELS
     return indices[centres[::weight]], under[centres[::weight]], weight
 
