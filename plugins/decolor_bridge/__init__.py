@@ -1,4 +1,4 @@
-"""What the GIMP and Krita plug-ins share: the way to the core, and the logic of their dialog.
+"""Code shared by the GIMP and Krita plug-ins: the client for the core, the layer rules and the dialog model.
 
 An editor's Python may have no numpy, so only the `engine` subpackage imports it. That subpackage runs
 inside the editor where it can, and in a worker process where it cannot. This package is internal to the

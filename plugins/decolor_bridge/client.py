@@ -1,4 +1,4 @@
-"""The editors' one way to the core."""
+"""`Engine`, the client through which the plug-ins call the core."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
@@ -14,11 +14,11 @@ from decolor_bridge.worker import runtime
 from decolor_bridge.worker.process import WorkerProcess
 from decolor_core import METHODS
 
-MAIN, SIDE = "main", "side"  # the slots for the picture that is previewed and fitted, and for one more
+MAIN, SIDE = "main", "side"  # the engine's picture slots: the one previewed and fitted on, and a spare
 
 
 class Backend(Protocol):
-    """The engine's service, here or in the worker."""
+    """Runs engine operations: `Service` in this process, or `WorkerProcess` over pipes."""
 
     def run(
         self,
@@ -136,14 +136,14 @@ class Engine:
         progress: Progress | None = None,
         like: str = "",
     ) -> Frame:
-        """Draw a preview."""
+        """Render `scene` as a preview frame."""
         shape, data = self._ask(
             "render", pixels, progress, scene=asdict(scene), **_conversion(method, parameters, like)
         )
         return Frame(rgb=data, **shape)
 
     def colours(self, pixels: Pixels, scene: Scene, progress: Progress | None = None) -> Frame:
-        """The selected colours that a preview of `scene` is made from."""
+        """The unconverted colours of `scene` at screen size, for picking the colour under the pointer."""
         shape, data = self._ask("colours", pixels, progress, scene=asdict(scene))
         return Frame(rgb=data, **shape)
 
@@ -169,7 +169,7 @@ class Engine:
         progress: Progress | None = None,
         like: str = "",
     ) -> dict[str, Any]:
-        """The description of what `engine.live_curves` makes of a global method."""
+        """The curves that approximate a global method in a Krita live layer; see `engine.live_curves`."""
         return self._ask("live", pixels, progress, live=options, **_conversion(method, parameters, like))[0]
 
     def _ask(
@@ -209,6 +209,6 @@ class Engine:
 
 
 def _conversion(method: str, parameters: Mapping[str, Any], like: str) -> wire.Header:
-    """Validated here, so that only plain values cross the pipe."""
+    """The arguments of a conversion request, validated here so that only plain values cross the pipe."""
     checked = checked_choice(method, parameters)[1]
     return {"method": method, "parameters": checked, "like": like if METHODS[method].is_global else ""}

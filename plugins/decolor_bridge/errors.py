@@ -57,7 +57,7 @@ def explain(error: BaseException) -> str:
 
 
 def is_own_fault(error: BaseException) -> bool:
-    """Bad input is what a `raise` statement in Decolor reports as a ValueError or TypeError.
+    """Whether `error` is a bug. Bad input is a ValueError or TypeError from a `raise` in Decolor.
 
     Python and numpy raise the same types for a bug, but from another module or another instruction.
     """

@@ -87,7 +87,7 @@ class Pixels:
 
 @dataclass(frozen=True)
 class Frame:
-    """A picture for the screen: packed 8-bit sRGB. It is not `exact` when it stands in for a slow result."""
+    """An image for the screen, in packed 8-bit sRGB. `exact` is false for a draft."""
 
     width: int
     height: int

@@ -17,7 +17,7 @@ class Scene:
     split: int = 0  # the first column of the result; the comparison lies left of it
     lost_contrast: bool = False
     draft: bool = True  # lets a quick approximation stand in for slow work
-    scale: float = 1.0  # of the screen
+    scale: float = 1.0  # the screen's device pixel ratio
     live: dict[str, Any] | None = (
         None  # options of `engine.live_curves`, to show its gray in place of the map's
     )

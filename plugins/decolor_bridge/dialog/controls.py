@@ -1,4 +1,4 @@
-"""What the dialogs make their widgets from: the groups of methods, and a method's parameters."""
+"""Descriptions of the dialogs' widgets: the groups of methods, and a control for each parameter."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from decolor_bridge.dialog.steering import PINS, UNFOLD
 from decolor_core import DEFAULT_METHOD, METHODS, Method, Parameter
 
 AUTO, PATTERNS = METHODS[DEFAULT_METHOD], METHODS["patterns"]
-# The two share their controls, so a check box among those chooses between them.
+# `auto` and `patterns` share their controls, so a check box among them switches between the two.
 PATTERNS_SWITCH = Parameter(
     name=PATTERNS.name, label=wording.ADD_PATTERNS, type=bool, default=False, help=PATTERNS.summary
 )
@@ -72,7 +72,10 @@ class Control:
 
 
 def controls_of(method: Method, given: Mapping[str, Any], has_rainbow: bool) -> list[Control]:
-    """Both automatic methods get the same list, so that switching keeps the widgets and the focus."""
+    """The controls of `method`.
+
+    `auto` and `patterns` get the same list, so that switching between them keeps the widgets and the focus.
+    """
     parameters = method.parameters
     if method in (AUTO, PATTERNS):
         parameters = tuple(dict.fromkeys((*AUTO.parameters, PATTERNS_SWITCH, *PATTERNS.parameters)))
@@ -81,7 +84,7 @@ def controls_of(method: Method, given: Mapping[str, Any], has_rainbow: bool) -> 
     def control(parameter: Parameter) -> Control:
         name, needs = parameter.name, parameter.only_when
         visible = parameter in (*method.parameters, PATTERNS_SWITCH)
-        if name == UNFOLD and values[name]:  # once off, it stays in sight so that it can be put back
+        if name == UNFOLD and values[name]:  # when off it stays visible, to be switched on again
             visible = visible and has_rainbow
         return Control(parameter, values[name], not needs or values[needs[0]] == needs[1], visible)
 

@@ -18,7 +18,7 @@ class History(Generic[State]):
         self._changed_at = 0.0
 
     def record(self, before: State, control: object = None, is_held: bool = False) -> None:
-        """Note a change. Those of one `control` are one step while they come quickly, or while it is held."""
+        """Push an undo step. Changes of one `control` merge while they come quickly, or while it is held."""
         now = time.monotonic()
         is_recent = is_held or now - self._changed_at < MERGE_SECONDS
         if control is None or control != self._control or not is_recent:

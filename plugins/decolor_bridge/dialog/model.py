@@ -32,7 +32,7 @@ class _Earlier(NamedTuple):
     """A gray map whose grays the fit should keep."""
 
     gray_map: str = ""  # as JSON
-    origin: str = ""  # in words
+    origin: str = ""  # where the map came from, as the dialog names it
 
 
 class _State(NamedTuple):
@@ -44,7 +44,7 @@ class _State(NamedTuple):
 
 
 class DialogModel:
-    """Call it from the UI thread. Positions and sizes are in device pixels.
+    """The dialog's state and actions. Call it from the UI thread; lengths are in device pixels.
 
     `notify` is called from a background thread when `frame`, `thumbnails`, `palette` or `status` has changed.
     `prepare(method, parameters, progress)` runs there when the preview is at rest, to do ahead what OK will
@@ -172,7 +172,7 @@ class DialogModel:
         self._restore(self._history.redo(self._state))
         self._refresh()
 
-    # Gray maps. Taking and saving one raise BridgeError.
+    # Gray maps. Loading and saving raise BridgeError.
 
     @property
     def kept_grays(self) -> str:
@@ -207,7 +207,7 @@ class DialogModel:
 
     @property
     def preset(self) -> str:
-        """The name of a preset that has the present values, or nothing."""
+        """The name of the preset that matches the current settings, or ""."""
         presets, like = self._presets.all, self._earlier.gray_map if self._has_preset_grays else ""
         present = Preset(self.settings.method, self.settings.parameters(), like)
         return next((name for name in (self._last_preset, *presets) if presets.get(name) == present), "")
@@ -217,7 +217,10 @@ class DialogModel:
         return self.preset in self._presets.saved
 
     def apply_preset(self, name: str) -> None:
-        """One without grays drops those of another preset, but steers those of a result or a file."""
+        """Apply a preset's method, values and gray map.
+
+        A preset without a map drops the map of another preset, but keeps one from a result or a file.
+        """
         settings, preset = self.settings, self._presets.all[name]
         if preset.gray_map:
             self._checked(preset.gray_map, wording.the_preset(name))
@@ -242,18 +245,18 @@ class DialogModel:
 
     @property
     def zoom(self) -> float | None:
-        """None while the picture is fitted."""
+        """The zoom factor, or None for zoom to fit."""
         return self._viewport.zoom
 
     def show(self, pixels: Pixels, result_map: str = "") -> None:
-        """Preview another scope, with the grays of its result unless the user has chosen others."""
+        """Preview another scope's pixels, keeping `result_map` unless the user has chosen another map."""
         if not self._earlier.gray_map or self._earlier.origin == wording.THIS_RESULT:
             self._earlier = _Earlier(result_map, wording.THIS_RESULT)
         self._pixels, self._viewport.picture = pixels, (pixels.width, pixels.height)
         self._refresh()
 
     def set_live(self, options: dict[str, Any] | None) -> None:
-        """Show what `engine.live` makes of a global method, or with None the method itself."""
+        """Preview the live layer's approximation of a global method; None previews the method itself."""
         self._live = options
         self._refresh()
 
@@ -320,7 +323,7 @@ class DialogModel:
         self._refresh()
 
     def _drop_foreign_pins(self, engine: Engine) -> None:
-        """Remembered pins stay only for colours that this picture has."""
+        """Drop the remembered pins whose colours are not in this picture's palette."""
         values, palette = self.settings.values, []
         with contextlib.suppress(Exception):  # the preview will fail in the same way, and say so
             palette = engine.palette(self._pixels, steering.METHOD.name, {"strength": 0})  # needs no fit
@@ -334,7 +337,7 @@ class DialogModel:
             return engine.gray_map(self._pixels, settings.method, settings.parameters(), like=settings.like)
 
     def _checked(self, gray_map: str, origin: str) -> Preset:
-        """The map with the method and values that it was fitted with."""
+        """Validate a map, and return it with the method and values that it was fitted with."""
         try:
             with self._scheduler.paused() as engine:
                 gray_map = engine.checked_map(gray_map)
@@ -368,7 +371,7 @@ class DialogModel:
         is_on_comparison = self._viewport.in_frame(x, y)[0] < self._viewport.split
 
         def steer(amount: float) -> None:
-            self._hides_split = is_on_comparison  # that side would show nothing of the change
+            self._hides_split = is_on_comparison  # the comparison side would not show the change
             with self._undo_step(drag, is_held=True):
                 taken = {name: self.settings.take(name, value) for name, value in drag.values(amount).items()}
                 self._drag_report = drag.report(taken)

@@ -14,21 +14,22 @@ LAYERS, WHOLE = "layers", "whole"
 
 @dataclass(frozen=True)
 class Scope:
-    """The selected layers or the whole picture, as the editor describes them."""
+    """What can be converted, as the editor describes it: the selected layers, or the whole picture."""
 
     read: Callable[[], Pixels]
     note: str = ""
-    why_new_layer: str = ""  # if the result cannot replace the pixels
-    problem: str = ""  # if it cannot be converted
-    count: int = 1  # of layers
-    warning: str = ""  # if converting it would lose something
-    earlier_map: str = ""  # of the result that it makes again
+    why_new_layer: str = ""  # why the result cannot replace the pixels, or ""
+    problem: str = ""  # why this scope cannot be converted, or ""
+    count: int = 1  # the number of layers
+    warning: str = ""  # what converting would lose, or ""
+    earlier_map: str = ""  # the gray map of the result that would be made again, or ""
 
 
 class Output:
-    """Starts with the user's last choice, or before any with the whole picture if that has several layers.
+    """The chosen scope, and whether the result goes on a new layer.
 
-    There is no `whole` when a result is being made again. Raises BridgeError if there is nothing to offer.
+    It starts with the user's last choice, or failing that with the whole picture if that has several layers.
+    `whole` is None when a result is being made again. Raises BridgeError if no scope can be converted.
     """
 
     def __init__(
@@ -38,7 +39,7 @@ class Output:
         self._scopes = {LAYERS: layers} if whole is None else {LAYERS: layers, WHOLE: whole}
         self._read: dict[str, Pixels] = {}
         wanted = settings.scope or (WHOLE if visible_layers > 1 else LAYERS)
-        # In a picture of one layer, what is wrong with that layer is all that the user needs to hear.
+        # With one visible layer, report that layer's problem rather than fall back to the whole picture.
         offered = [wanted, LAYERS, WHOLE] if visible_layers > 1 else [wanted, LAYERS]
         usable = [name for name in offered if name in self._scopes and not self.problem(name)]
         if not usable:
@@ -55,7 +56,7 @@ class Output:
 
     @property
     def pixels(self) -> Pixels:
-        """Read at first use, so call this on the UI thread."""
+        """The chosen scope's pixels. They are read from the editor at first use, so use the UI thread."""
         return self._pixels(self.scope)
 
     @property
@@ -90,7 +91,7 @@ class Output:
         return self._scopes[scope].problem
 
     def choose(self, scope: str) -> None:
-        """The user's own choice, which is remembered. If its pixels cannot be read, nothing changes."""
+        """Switch to `scope` and remember it. If its pixels cannot be read, nothing changes."""
         if self.problem(scope):
             raise BridgeError(self.problem(scope))
         self._pixels(scope)

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from decolor_bridge.dialog.viewport import Viewport
 
-PIXELS_PER_LIGHTNESS = 3  # of a drag, at a screen scale of 1
-DEAD_ZONE = 5  # pixels of that kind; a shorter move is a click
+PIXELS_PER_LIGHTNESS = 3  # drag distance for one unit of L*, at a screen scale of 1
+DEAD_ZONE = 5  # pixels at a screen scale of 1; a shorter move is a click
 
 Steer = Callable[[float], object]  # takes the L* dragged so far
 
 
 class Pointer:
-    """The place of a press decides which of the three its whole drag does."""
+    """Dispatches drags. The position of the press decides whether one moves the split, pans or steers."""
 
     def __init__(self, viewport: Viewport, start_steering: Callable[[float, float], Steer]) -> None:
         self.has_split = self.can_steer = False

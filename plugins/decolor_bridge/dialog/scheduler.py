@@ -27,10 +27,10 @@ class PreviewRequest:
 
     pixels: Pixels
     method: str
-    parameters: dict[str, dict[str, Any]]  # of each method that is on show
+    parameters: dict[str, dict[str, Any]]  # by method name, for the preview and each thumbnail
     scene: Scene
     thumbnail: Scene
-    like: str = ""  # the JSON of the map whose grays are kept
+    like: str = ""  # the earlier gray map to keep, as JSON
 
     @property
     def choice(self) -> tuple[Pixels, str, dict[str, Any]]:
@@ -38,9 +38,9 @@ class PreviewRequest:
 
 
 class Scheduler:
-    """For each request: a quick frame, the outdated thumbnails, then the exact frame if that differs.
+    """The preview thread. For each request: a draft frame, the stale thumbnails, then the exact frame.
 
-    A newer request interrupts all but the quick frame, so that a dragged slider still gets pictures.
+    A newer request interrupts all but the draft, so that the preview still updates while a slider is dragged.
     """
 
     def __init__(self, engine: Engine, notify: Callable[[], object], prepare: Prepare | None) -> None:
@@ -77,7 +77,7 @@ class Scheduler:
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[Engine]:
-        """Lend the engine to the caller's thread, once the quick frame is done. The preview then goes on."""
+        """Lend the engine to the caller's thread once the draft is done. The preview resumes afterwards."""
         self._is_paused = True
         try:
             with self._engine_lock:
@@ -129,7 +129,7 @@ class Scheduler:
         self.has_rainbow = self._engine.has_rainbow(request.pixels, stop, request.like)
         if request.method == steering.METHOD.name:
             self.palette = self._engine.palette(*request.choice, request.scene.live, stop, request.like)
-        else:  # `patterns` gives its own tones, which the map does not know
+        else:  # `patterns` assigns its own tones, so the map's palette would be wrong
             self.palette = []
 
     def _draw_thumbnails(self, request: PreviewRequest) -> None:

@@ -1,4 +1,4 @@
-"""Steering `auto` by hand: the row of a graphic's colours, and a drag on the picture."""
+"""Adjusting `auto` by hand: pins on the palette swatches, and dragging a colour in the preview."""
 
 import contextlib
 import math
@@ -14,8 +14,8 @@ from decolor_core.host import Colour, hue_shares, pins
 METHOD = METHODS["auto"]
 PINS = "pins"
 UNFOLD = "unfold"
-SAME_COLOUR = 24  # levels apart; JPEG and smoothed edges stray this far from a flat colour
-LEAST_SHARE = 0.03  # below it a colour is too near to gray for a hue slider to move it visibly
+SAME_COLOUR = 24  # RGB distance in 8-bit levels; JPEG and antialiasing stray this far from a flat colour
+LEAST_SHARE = 0.03  # a hue slider with less weight than this on a colour cannot move it visibly
 
 
 def can_steer(method: Method) -> bool:
@@ -40,7 +40,7 @@ def pins_among(text: str, palette: Sequence[Swatch]) -> str:
 
 
 def editable_swatches(palette: Sequence[Swatch], text: str) -> list[Swatch]:
-    """The palette without its grays, which cannot be pinned, and with every pin, so that none acts unseen."""
+    """The swatches to show: the palette without grays, which cannot be pinned, plus every existing pin."""
     pinned = [Swatch(to_hex(colour), lightness, True) for colour, lightness in pins.parse(text).items()]
     return list({swatch.colour: swatch for swatch in (*palette, *pinned) if swatch.can_pin}.values())
 
@@ -72,7 +72,8 @@ class Drag:
         """The parameters that change after a drag of `amount` L*. For a gray there are none."""
         if self.swatch:
             return {PINS: with_pin(self._start[PINS], self.swatch.rgb, self.swatch.lightness + amount)}
-        # The main slider keeps pace with the pointer; else a faint colour would send it to its end at once.
+        # Normalise so that the dominant slider follows the pointer. Otherwise a drag on a faint colour would
+        # send it to its limit at once.
         largest = max(self._shares.values(), default=1.0)
         return {
             name: self._start[name] + round(amount * share / largest) for name, share in self._shares.items()

@@ -1,6 +1,6 @@
 """The preview's geometry: zoom, panning and the split. Screen lengths are in device pixels."""
 
-GRIP = 12  # how near to the split a press takes hold of it, at a screen scale of 1
+GRIP = 12  # how close to the split line a press grabs it, in pixels at a screen scale of 1
 # Whole factors from 100% up, to keep the pixels even.
 ZOOMS = (1 / 32, 1 / 24, 1 / 16, 1 / 12, 1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 1, 2, 3, 4, 6, 8, 12, 16)
 
@@ -25,7 +25,7 @@ class Viewport:
         self.scale = 1.0
         self.zoom: float | None = None
         self._split = 0.5
-        self._middle = (0.5, 0.5)  # of the view, as fractions of the picture
+        self._middle = (0.5, 0.5)  # the centre of the view, as fractions of the picture's size
 
     @property
     def size(self) -> tuple[int, int]:

@@ -20,11 +20,14 @@ DTYPES = {"u8": np.uint8, "u16": np.uint16, "f16": np.float16, "f32": np.float32
 TILE_ROWS = 64  # both editors store tiles of this height
 STRIP_BYTES = 4 << 20
 
-warnings.filterwarnings("ignore", category=RangeWarning)  # an editor's bright floats really are highlights
+warnings.filterwarnings("ignore", category=RangeWarning)  # in an editor, floats above 1 are HDR highlights
 
 
 class DecodedPixels:
-    """`colour` is (H, W, 3) sRGB and `alpha` (H, W) or None; where possible, views of the buffer."""
+    """`Pixels` as numpy arrays, where possible views of the buffer.
+
+    `colour` is (H, W, 3) sRGB, and `alpha` is (H, W) or None.
+    """
 
     def __init__(self, pixels: Pixels, progress: Progress) -> None:
         self._pixels = pixels
@@ -32,7 +35,7 @@ class DecodedPixels:
         self._raw = np.frombuffer(pixels.data, DTYPES[pixels.sample]).reshape(*self.shape, -1)
         self.mask = None if pixels.mask is None else np.frombuffer(pixels.mask, np.uint8).reshape(self.shape)
         self.stored_mask = self.mask
-        if self.mask is not None and self.mask.min() == 255:  # selecting everything takes the quick paths
+        if self.mask is not None and self.mask.min() == 255:  # a full selection can use the fast paths
             self.mask = None
         self._srgb = self._raw if pixels.native is None else self._decode(pixels.native, progress)
         if pixels.native is None and self._raw.dtype.kind == "f" and self._raw.min() < 0:
@@ -117,7 +120,7 @@ def _bring_into_gamut(samples: Array, straight_toe: bool) -> None:
 
 
 def _words(raw: Array) -> Array | None:
-    """Four integer channels as one word a pixel, which numpy goes through several times faster."""
+    """View four integer channels as one word per pixel, which numpy processes several times faster."""
     if raw.shape[2] == 4 and raw.dtype.kind == "u" and sys.byteorder == "little":
         return raw.view(f"u{4 * raw.itemsize}")[..., 0]
     return None
@@ -138,7 +141,7 @@ def _fill(raw: Array, gray: Array) -> Array:
 
 
 def _blend(before: Array, after: Array, mask: Array, in_light: bool) -> Array:
-    """Unselected and fully selected pixels are copied, so that they keep every bit."""
+    """Blend by the selection `mask`. Unselected and fully selected pixels are copied bit for bit."""
     result = np.where(mask[..., None] == 0, before, after)
     feathered = (mask > 0) & (mask < 255)
     start, end = before[feathered].astype(np.float64), after[feathered].astype(np.float64)

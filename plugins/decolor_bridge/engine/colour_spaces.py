@@ -26,7 +26,7 @@ NativeSpace = dict[str, Any]
 
 WHITE_16 = 65535
 CHUNK_PIXELS = 1 << 15  # float temporaries of this size stay in the cache
-INK_TOLERANCE = 0.005  # of full coverage; more than the way through sRGB and back can change K
+INK_TOLERANCE = 0.005  # of full coverage; exceeds the error in K of a round trip through sRGB
 
 
 def decode(raw: Array, space: NativeSpace) -> Array:
@@ -65,7 +65,7 @@ def encode(gray: Array, raw: Array, space: NativeSpace) -> Array:
     """`raw` with its colour replaced by the sRGB `gray`."""
     result = raw.copy()
     if raw.dtype.kind == "u":
-        # Working out all 65536 grays is quicker than working out a strip.
+        # A lookup table of all 65536 grays is quicker to compute than one strip.
         tables = _samples(np.linspace(0, 1, WHITE_16 + 1, dtype=np.float32), raw, space)
         index = gray if gray.dtype == np.uint16 else _quantise(gray, np.dtype(np.uint16))
         samples = [table.take(index) for table in tables]
@@ -82,7 +82,7 @@ def encode(gray: Array, raw: Array, space: NativeSpace) -> Array:
 
 
 def neutralise_black_ink(srgb: Array, cmyk: Array) -> None:
-    """In place. A profile shows K alone with a slight tint, which a method would take for a colour."""
+    """Make K-only pixels neutral, in place: a method would take the profile's slight tint for a colour."""
     is_black = _is_black_ink(cmyk)
     luminance = weigh(LUMINANCE_WEIGHTS, *srgb_to_linear(srgb[is_black][:, :3]).T)
     srgb[is_black, :3] = linear_to_srgb(luminance)[:, None]
@@ -108,7 +108,7 @@ def _follow_ramp(gray: Array, like: Array, ramp: dict[str, str]) -> list[Array]:
     linear = np.frombuffer(bytes.fromhex(ramp["linear"]), np.float32).reshape(-1, 4)
     shown = np.maximum.accumulate(linear_to_srgb(weigh(LUMINANCE_WEIGHTS, *planes(linear))))
     levels, firsts = np.unique(shown, return_index=True)
-    firsts[-1] = len(samples) - 1  # white is bare paper, not the last trace of ink that looks the same
+    firsts[-1] = len(samples) - 1  # white must be no ink at all, though a trace of ink looks the same
     if like.dtype.kind == "u":
         return [np.rint(np.interp(gray, levels, ink)).astype(like.dtype) for ink in samples[firsts, :-1].T]
     return [np.interp(gray, levels, ink) for ink in samples[firsts, :-1].T]

@@ -17,19 +17,19 @@ from decolor_bridge.engine.buffers import Array
 from decolor_core import GrayMap
 from decolor_core.host import product, white_level
 
-CENTRE = 7 / 15  # an 8-bit level, and no level times it is near a tie in rounding
+CENTRE = 7 / 15  # exactly an 8-bit level, and its product with any level is far from a rounding tie
 TABLE = np.linspace(0, 1, 256)  # Krita reads a curve at these points, and joins them by straight lines
 HUE_KNOTS, BASE_KNOTS = np.linspace(0, 1, 49), np.linspace(0, 1, 13)
 SHIFT_KNOTS = CENTRE + np.array([-7, -4, -2.2, -1.1, -0.5, 0, 0.5, 1.1, 2.2, 4, 8]) / 15
 SAMPLE_PIXELS = 1 << 16
 MOST_COLOURS = 2500
-POPULARITY = 0.8  # a colour weighs as this power of its area, so that a small one still counts
+POPULARITY = 0.8  # a colour's weight is its area to this power, so that small areas still count
 CUBE_SIDE = 9
-CUBE_WEIGHT = 0.03  # beside the picture's 1: enough that colours painted later do not go astray
+CUBE_WEIGHT = 0.03  # weight of an RGB grid, against 1 for the picture; covers colours painted later
 SMOOTHING, DAMPING, BOUND_WEIGHT = 2e-6, 1e-6, 1.0
 ROUNDS = 8
-FIRST_GAIN = 0.65  # of what the extreme hue asks for; a low gain magnifies Krita's rounding less
-USUAL_ERROR = 2 / 255  # larger ones count by their size, and not its square
+FIRST_GAIN = 0.65  # of the gain that the most extreme hue needs; less gain amplifies Krita's rounding less
+USUAL_ERROR = 2 / 255  # scale of the pseudo-Huber loss: larger errors count linearly
 CHECKED_COLOURS = ((200, 60, 40), (40, 160, 90), (70, 90, 220), (230, 220, 120), (128, 128, 128))
 
 
@@ -55,7 +55,7 @@ class LiveGray:
         return np.clip(gray / white, 0, 1)
 
     def describe(self) -> dict[str, Any]:
-        """`checks` are colours with their grays, to see that a Krita does what is assumed here."""
+        """The curves as lists for JSON. `checks` pairs colours with their grays, to verify Krita's output."""
         grays = self.apply(np.array([CHECKED_COLOURS], np.uint8))[0].tolist()
         curves = {name: getattr(self, name).tolist() for name in ("turn", "tone", "base", "shift")}
         return {**curves, "centre": CENTRE, "checks": list(zip(CHECKED_COLOURS, grays, strict=True))}
@@ -68,7 +68,7 @@ def fit(gray_map: GrayMap, image: Array, options: dict[str, Any]) -> LiveGray:
     turn, base, shift = _Problem(colours, grays, weights, tone).solve()
     white = options["white"]
     tables = tone, np.interp(tone, BASE_KNOTS, base), np.interp(TABLE, SHIFT_KNOTS, shift)
-    # Whole levels leave Krita no ties to round its own way.
+    # Round the curves to whole levels here, since Krita might break ties differently.
     tone, base, shift = (np.rint(np.clip(table, -1, 1) * white) / white for table in tables)
     return LiveGray(np.interp(TABLE, HUE_KNOTS, turn), tone, base, shift, white)
 
@@ -116,7 +116,7 @@ class _Problem:
             normal = product(weighted, slopes) + roughness + DAMPING * np.eye(len(unknowns))
             gradient = product(weighted, errors) - roughness @ unknowns
             held, bounds = np.zeros(len(unknowns)), unknowns
-            for _ in range(4):  # hold at their bounds those that would pass them
+            for _ in range(4):  # active set: penalise the unknowns that would leave [0, 1]
                 step = np.linalg.solve(normal + np.diag(held), gradient + held * (bounds - unknowns))
                 bounds = np.where(is_bounded, np.clip(unknowns + step, 0, 1), unknowns + step)
                 held = np.maximum(held, BOUND_WEIGHT * (bounds != unknowns + step))
@@ -126,7 +126,7 @@ class _Problem:
         return np.r_[turn, turn[0]], base, _shift_ramps(SHIFT_KNOTS) @ shift_slopes
 
     def _first_guess(self) -> Array:
-        """With a straight `base` and `shift`, the gray is linear in `turn`."""
+        """An initial estimate. With linear `base` and `shift`, solving for `turn` is linear least squares."""
         slopes = self._hues * self._chroma[:, None]
         weighted, bends = slopes.T * self._weights, _bends(slopes.shape[1], periodic=True)
         normal = product(weighted, slopes) + 10 * SMOOTHING * bends
@@ -142,7 +142,7 @@ class _Problem:
         steepness = shift_slopes[np.searchsorted(SHIFT_KNOTS[1:-1], middle)]
         slopes = np.hstack([self._hues * (self._chroma * steepness)[:, None], self._rises, ramps])
         errors = self._wanted - product(self._rises, base_slopes) - product(ramps, shift_slopes)
-        counts = errors * self._clipped >= 0  # beyond black or white is as good as at it
+        counts = errors * self._clipped >= 0  # clipping makes overshoot at black or white free
         return slopes * counts[:, None], errors
 
     def _roughness(self) -> Array:
@@ -160,12 +160,12 @@ def _bends(size: int, periodic: bool) -> Array:
 
 
 def _hats(values: Array, knots: Array) -> Array:
-    """How much each of the evenly spaced knots counts at each value."""
+    """The hat basis functions of evenly spaced knots, evaluated at `values`."""
     return np.maximum(0, 1 - np.abs(values[:, None] - knots) * (len(knots) - 1))
 
 
 def _ramps(values: Array, knots: Array) -> Array:
-    """How much of each span between the knots lies below each value."""
+    """The ramp basis functions: the length of each knot interval that lies below each value."""
     return np.clip(values[:, None] - knots[:-1], 0, np.diff(knots))
 
 

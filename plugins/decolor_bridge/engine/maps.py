@@ -1,4 +1,4 @@
-"""The gray maps of one picture. The latest are kept, so that the preview and the conversion share them."""
+"""An LRU cache of one picture's gray maps, so that the preview and the conversion share a fit."""
 
 import json
 from functools import lru_cache
@@ -12,7 +12,7 @@ from decolor_core import METHODS, GrayMap, fit
 from decolor_core.color import gray_to_lightness
 from decolor_core.host import Colour, Steering
 
-KEPT = 2  # each may hold a table of 16 MB
+KEPT = 2  # cached maps; each may hold a lookup table of 16 MB
 
 
 class FitOptions(NamedTuple):
@@ -38,7 +38,7 @@ class Maps:
         self._steering = steering
 
     def of(self, options: FitOptions) -> Any:
-        """A `GrayMap`, or with `live` the curves that stand in for one."""
+        """The `GrayMap` for `options`, or with `options.live` the curves that approximate it."""
         key = json.dumps(options)
         found = self._kept.pop(key, None) or self._make(options)
         self._kept = dict([*self._kept.items(), (key, found)][-KEPT:])

@@ -49,7 +49,7 @@ class View:
         return whole[self._rows[:, None], self._columns]
 
     def average(self, whole: Array) -> Array:
-        """As `pick`, but each sample is the mean of its cell: picking from a fine pattern gives moiré."""
+        """Like `pick`, but with a box filter, since point sampling a fine pattern gives moiré."""
         if self.scale * self._oversampling >= 1:
             return self.pick(whole)
         left, top, width, height = self._area

@@ -1,4 +1,4 @@
-"""Compares a result with its source: does the map explain every pixel, and which part was converted?"""
+"""Detects retouching by comparing a result with its source, and recovers the converted selection."""
 
 from collections.abc import Callable
 
@@ -8,8 +8,8 @@ from decolor_bridge.engine.buffers import Array, DecodedPixels
 from decolor_core.color import linear_to_srgb, srgb_to_linear
 from decolor_core.host import white_level
 
-TOLERANCE = 2.5 / 255  # the rounding of the gray, of its blend with the source, and of the estimated weight
-LEAST_CHANGE = 6 / 255  # a colour that is nearer to its gray does not show whether it was selected
+TOLERANCE = 2.5 / 255  # rounding error of the gray, of its blend with the source, and of the blend weight
+LEAST_CHANGE = 6 / 255  # a colour closer than this to its gray does not show whether it was selected
 CHUNK_PIXELS = 1 << 17
 
 
@@ -55,7 +55,7 @@ def _nearest_blend(colour: Array, gray: Array, shown: Array, in_light: bool) -> 
 
 
 def _lost_chroma(before: Array, after: Array) -> Array:
-    """The share of its chroma that each pixel has lost: a selection's weight, without knowing the map."""
+    """The fraction of chroma that each pixel has lost: an estimate of the selection that needs no map."""
     return np.clip(1 - np.ptp(after, axis=2) / np.maximum(np.ptp(before, axis=2), 1e-6), 0, 1)
 
 

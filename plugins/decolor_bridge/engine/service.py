@@ -19,8 +19,8 @@ from decolor_bridge.wire import Deliver, Header
 from decolor_core import METHODS, GrayMap, decolorize
 from decolor_core.host import proof_profile
 
-QUICK_PIXELS = 100_000  # up to here a local method needs no draft
-QUICK_SAMPLES = 400_000  # and up to here a view of a global one
+QUICK_PIXELS = 100_000  # up to this many pixels, a local method is fast enough without a draft
+QUICK_SAMPLES = 400_000  # the same limit for a global method, in samples of the view
 DECODING_SHARE = 0.3  # of the progress bar
 LOCAL_SHARE = 0.7
 TABLE_SHARE = 0.2
@@ -75,7 +75,7 @@ class Service:
         self._loaded, self._jobs = {}, {}
 
     def _job(self, slot: str, progress: Progress) -> tuple["Job", Progress]:
-        """The slot's job, and what is left of the progress once its picture is decoded."""
+        """The slot's job, decoded if need be, and a callback for the rest of the progress bar."""
         if slot in self._jobs:
             return self._jobs[slot], progress
         share = 0.0 if self._loaded[slot].native is None else DECODING_SHARE
@@ -100,7 +100,7 @@ class Job:
             share = LOCAL_SHARE
             whole = self._run_local(options, portion(progress, 0.0, share))
         elif picture.colour.itemsize == 1:
-            share = TABLE_SHARE  # only with all pixels in sight does the core go straight to its table
+            share = TABLE_SHARE  # given the whole picture at once, the core builds its lookup table first
             whole = maps.of(options).apply(picture.colour, progress=portion(progress, 0.0, share))
         progress = portion(progress, share, 1.0)
 
@@ -119,7 +119,7 @@ class Job:
                 progress(rows.stop / picture.shape[0])
 
     def compare(self, result: "Job", options: FitOptions, deliver: Deliver) -> None:
-        if not options.is_global:  # too slow to repeat; any gray shows which part was converted
+        if not options.is_global:  # a local method is too slow to rerun; any gray reveals the selection
             options = FitOptions("luminance", {})
         gray_map = GrayMap.from_json(options.like) if options.like else self.maps.of(options)
         source = self._picture
@@ -155,7 +155,7 @@ class Job:
         return view.average(whole) if options.method == "patterns" else view.pick(whole)
 
     def _draft(self, options: FitOptions, view: View, progress: Progress) -> Array:
-        """A gray at the size of the screen, from as many of the view's averaged colours as is quick."""
+        """A quick approximate gray at screen size, converted from a subsample of the view."""
         height, width = view.miniature.shape[:2]
         step = math.ceil(
             math.sqrt(height * width / (2 * QUICK_SAMPLES if options.is_global else QUICK_PIXELS))
@@ -183,7 +183,7 @@ def _parsed(gray_map: str) -> GrayMap:
 
 
 def _at_scale(options: FitOptions, scale: float) -> dict[str, Any]:
-    """The parameters for a picture that is so many times as large."""
+    """The parameters, with lengths in pixels multiplied by `scale`."""
     values = dict(options.parameters)
     for parameter in METHODS[options.method].parameters:
         if parameter.unit == "px" and parameter.limits:

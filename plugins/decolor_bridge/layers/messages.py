@@ -14,7 +14,7 @@ REPLACE_RETOUCHED = "Replace it"
 
 
 def remakes(result_name: str, source_name: str) -> str:
-    """No source stands for the whole picture."""
+    """The note that a result will be made again. An empty `source_name` means the whole picture."""
     source = f"“{source_name}”" if source_name else "the layers below it"
     return f"Makes “{result_name}” again from {source}."
 

@@ -1,4 +1,4 @@
-"""What a run will do, and what its results are to remember."""
+"""`LayerPlan`: the tasks of one run, and the recipe that is stored on each result."""
 
 import uuid
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from decolor_bridge.stored.settings import Settings
 
 @dataclass(frozen=True)
 class LayerPlan:
-    """With layers `together`, one map is fitted on what those show; else on the only task's source."""
+    """The tasks of one run. One map is fitted on the composite of `together`, or else on the only source."""
 
     stack: LayerStack
     tasks: list[Task]
@@ -34,11 +34,11 @@ class LayerPlan:
 
     @property
     def retouched(self) -> list[str]:
-        """The names of the earlier results that hold the user's own work."""
+        """The names of the earlier results that the user has painted on."""
         return [task.earlier.name for task in self.tasks if task.earlier and task.is_retouched]
 
     def replacing_retouched(self) -> "LayerPlan":
-        """The plan for a user who has agreed to lose that work."""
+        """The same plan, but overwriting retouched results. For when the user has agreed to that."""
         return replace(self, tasks=[replace(task, is_retouched=False) for task in self.tasks])
 
     def recipe(
@@ -52,7 +52,11 @@ class LayerPlan:
         checksum: str,
         live: bool = False,
     ) -> Recipe:
-        """`identify` gives a layer's lasting id. `origin` is where the source lies, or else the result."""
+        """The recipe to store on the task's result.
+
+        `identify` gives a layer's persistent id. `origin` is the canvas position of the source, or for the
+        whole picture that of the result.
+        """
         return Recipe(
             settings.method,
             settings.parameters(),
@@ -69,5 +73,5 @@ class LayerPlan:
 
 
 def result_name(task: Task) -> str:
-    """For a result on a new layer."""
+    """The name for a result that goes on a new layer."""
     return messages.new_layer_name(task.source.name) if task.source else wording.WHOLE_NAME

@@ -14,7 +14,7 @@ from decolor_bridge.layers.stack import LayerStack, Task
 
 
 def reviewed(plan: LayerPlan) -> LayerPlan:
-    """The plan, with retouched results marked and their selections where the gray now is."""
+    """The plan, with retouched results marked and selections updated to the part that is now gray."""
     return replace(plan, tasks=[_review(plan.stack, task) for task in plan.tasks])
 
 
@@ -28,11 +28,12 @@ def _review(stack: LayerStack, task: Task) -> Task:
     if overlay is None:
         return replace(task, is_retouched=not is_unchanged)
     source = replace(overlay.source, mask=gray_part and gray_part.mask_of(overlay.area))
-    with Engine() as engine:  # one of its own, since the dialog's may be drawing a preview
+    with Engine() as engine:  # a separate engine, since the dialog's may be rendering a preview
         matches, mask = engine.compare(
             source, overlay.result, recipe.method, recipe.parameters, recipe.gray_map
         )
-    # An unchanged result that no longer matches has a source that was moved or repainted, not transformed.
+    # If an unchanged result no longer matches, its source was moved or repainted, rather than the picture
+    # cropped or flipped. The recovered mask then means nothing.
     if mask and (matches or not is_unchanged):
         task = replace(task, selection=with_present_selection(stack, Selection(overlay.area, mask)))
     return replace(task, is_retouched=not (is_unchanged or (matches and not overlay.has_more)))

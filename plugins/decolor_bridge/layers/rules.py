@@ -1,7 +1,7 @@
 """Which layers a run converts, and which earlier results it makes again. Nothing here changes a document.
 
-A script gets exactly what it names, or a refusal. For a user the rules go further, so that no gray is
-converted to gray and no result is covered by its own twin.
+A script gets exactly the layers that it names, or a refusal. In an interactive run, a source that already has
+a visible result has that result made again, so that results do not pile up.
 """
 
 from dataclasses import replace
@@ -15,7 +15,7 @@ from decolor_bridge.stored.recipe import Recipe
 
 
 class SourceGone(Refusal):
-    """A result cannot be made again, but it is still a layer that can be converted."""
+    """A result's source is gone, so it cannot be made again. It can still be converted as a plain layer."""
 
 
 def plan_run(stack: LayerStack, whole: bool, by_script: bool = False) -> LayerPlan:
@@ -26,7 +26,7 @@ def plan_run(stack: LayerStack, whole: bool, by_script: bool = False) -> LayerPl
     layers = _outermost(stack, stack.selected())
     results = layers if by_script else [_shown_result(stack, layer) or layer for layer in layers]
     results = list(dict.fromkeys(results))
-    # A gray of the whole picture is made again only by itself.
+    # A whole-picture result cannot be made again together with other results.
     is_mixed = len(results) > 1 and any(result.is_whole_result for result in results)
     if not results or is_mixed or any(result.record is None for result in results):
         return plan_layers(stack, layers, by_script)
@@ -39,7 +39,7 @@ def plan_run(stack: LayerStack, whole: bool, by_script: bool = False) -> LayerPl
 
 
 def plan_whole(stack: LayerStack) -> LayerPlan:
-    """What the canvas shows, to a new top layer."""
+    """The plan that converts the visible composite to a new top layer."""
     task = Task(selection=stack.selection)
     stack.check(task)
     if not drawn(stack.layers):
@@ -48,7 +48,7 @@ def plan_whole(stack: LayerStack) -> LayerPlan:
 
 
 def plan_layers(stack: LayerStack, layers: list[Layer], by_script: bool = False) -> LayerPlan:
-    """These layers as they stand, with one map, whether or not they are results."""
+    """The plan that converts these layers' current pixels with one map, even if they are results."""
     tasks: list[Task] = []
     passed_over: list[NothingToConvert] = []
     for layer in layers:
@@ -65,7 +65,7 @@ def plan_layers(stack: LayerStack, layers: list[Layer], by_script: bool = False)
     if not tasks:
         raise passed_over[0] if passed_over else Refusal(wording.NO_LAYER)
     sources = [task.source for task in tasks if task.source]
-    # A hidden layer must not cover those that the user sees.
+    # Fit on the visible layers only, since a hidden one would cover them in the composite.
     together = [layer for layer in sources if layer.is_shown] or sources
     return LayerPlan(stack, tasks, together if len(tasks) > 1 else [], "".join(map(str, passed_over[:1])))
 
@@ -76,18 +76,18 @@ def source_of(stack: LayerStack, result: Layer) -> Layer | None:
 
 
 def _outermost(stack: LayerStack, layers: list[Layer]) -> list[Layer]:
-    """From the top down, without those whose group is among them: its gray holds theirs."""
+    """`layers` from the top down, without those inside a group that is itself among them."""
     return [layer for layer in stack.layers if [m for m in layer.lineage if m in layers] == [layer]]
 
 
 def _shown_result(stack: LayerStack, source: Layer) -> Layer | None:
-    """The result that shows in this layer's place. A second one would lie unseen beneath it."""
+    """The visible result of `source`, if any. A second result would be hidden beneath it."""
     shown = (layer for layer in stack.layers if layer.record is not None and layer.is_shown)
     return next((layer for layer in shown if source_of(stack, layer) is source), None)
 
 
 def _whole_result(stack: LayerStack, by_script: bool) -> Layer | None:
-    """The earlier gray of the whole picture that a run on the whole picture is about."""
+    """The earlier whole-picture result that a run on the whole picture should make again, if any."""
     results = [layer for layer in stack.layers if layer.is_whole_result]
     try:
         chosen = [layer for layer in results if stack.selected() == [layer]]
@@ -95,14 +95,15 @@ def _whole_result(stack: LayerStack, by_script: bool) -> Layer | None:
         chosen = []
     if by_script:
         return next(iter(chosen), None)
-    # A live layer is hidden to see the colour for a moment; hidden pixels are a version that the user keeps.
+    # A hidden live layer counts, since users hide it to glance at the colour. A hidden pixel result does not:
+    # it is a version that they are keeping.
     live = [layer for layer in results if layer.recipe and layer.recipe.live]
     shown = [layer for layer in results if layer.is_shown]
     return next((layer for layer in (*chosen, *shown, *live) if _beneath(stack, layer)), None)
 
 
 def _beneath(stack: LayerStack, result: Layer) -> tuple[Layer, ...]:
-    """What a gray of the whole picture is made from: the layers below it, but for others of its kind."""
+    """The sources of a whole-picture result: the visible layers below it, except other such results."""
     return tuple(layer for layer in drawn(stack.below(result)) if not layer.is_whole_result)
 
 
@@ -117,7 +118,7 @@ def _remake(stack: LayerStack, results: list[Layer], by_script: bool) -> LayerPl
     names = dict.fromkeys(name for task in tasks if task.recipe for name in task.recipe.together)
     together = [layer for name in names if (layer := stack.find(name))]
     sources = [task.source for task in tasks if task.source]
-    if not by_script:  # the preview shows `together`, so that must hold nothing that OK leaves alone
+    if not by_script:  # the preview shows `together`, so drop the layers that OK will not convert
         together = [layer for layer in together if layer in sources]
     if len(tasks) > 1:
         together += [
@@ -130,7 +131,7 @@ def _remake(stack: LayerStack, results: list[Layer], by_script: bool) -> LayerPl
 
 
 def _partners(stack: LayerStack, results: list[Layer]) -> list[Layer]:
-    """The other results that share a map with these: one for each source, a shown one if possible."""
+    """The other results of the same runs, which share their map: one per source, visible if possible."""
     recipes = [result.recipe for result in results if result.recipe and result.recipe.together]
     runs = {(recipe.run_id, recipe.together) for recipe in recipes}
     by_source = {source_of(stack, result): result for result in results}
@@ -142,7 +143,7 @@ def _partners(stack: LayerStack, results: list[Layer]) -> list[Layer]:
 
 def _task_again(stack: LayerStack, result: Layer) -> Task:
     check_unlocked(result)
-    recipe = result.recipe or Recipe.from_json(result.record or "")  # which says what is wrong with it
+    recipe = result.recipe or Recipe.from_json(result.record or "")  # a damaged record raises here
     source = source_of(stack, result)
     beneath = () if recipe.source else _beneath(stack, result)
     if not (source or beneath):
@@ -164,7 +165,7 @@ def remembered_selection(stack: LayerStack, task: Task) -> Selection | None:
 
 
 def with_present_selection(stack: LayerStack, gray_part: Selection | None) -> Selection | None:
-    """What is gray stays gray, so a new selection adds to it. None is all of a layer."""
+    """`gray_part` joined with the current selection, so that gray stays gray. None is the whole layer."""
     return gray_part | stack.selection if gray_part and stack.selection else gray_part
 
 

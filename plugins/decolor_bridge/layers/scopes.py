@@ -30,7 +30,7 @@ def scopes_for(
         return _scope(plan, partial(read, name), warning)
 
     layers = describe(LAYERS)
-    # A source under its result is no further layer of the picture.
+    # A source and its result count as one layer.
     covered = {rules.source_of(stack, layer) for layer in drawn(stack.layers)}
     visible = [layer for layer in drawn(stack.layers) if covered.isdisjoint(layer.lineage)]
     has_choice = not _is_about_results(stack, plans.get(LAYERS), len(visible))
@@ -48,9 +48,12 @@ def scopes_for(
 
 
 def _is_about_results(stack: LayerStack, plan: LayerPlan | None, visible: int) -> bool:
-    """Whether the user has selected results, or the sources of all that the picture shows."""
+    """Whether the run only makes results again, so that the whole picture is not offered.
+
+    That is so if results are selected, or if the selected layers' results are all that is visible.
+    """
     if plan is None:
-        try:  # a result that cannot be made again must say why, and not give way to the whole picture
+        try:  # report why a result cannot be made again, rather than fall back to the whole picture
             selected = stack.selected()
         except BridgeError:
             return False

@@ -19,12 +19,12 @@ class Refusal(BridgeError, ValueError):
 
 
 class NothingToConvert(Refusal):
-    """The layer is empty, gray or outside the selection. Among several, such a one is passed over."""
+    """The layer is empty, gray or outside the selection. It is skipped if other layers can be converted."""
 
 
 @dataclass(eq=False)
 class Layer:
-    """`handle` is the editor's own object. A result of Decolor's has its recipe's JSON in `record`."""
+    """A layer or group. `handle` is the editor's object; a Decolor result has its recipe JSON in `record`."""
 
     handle: Any
     name: str
@@ -47,7 +47,7 @@ class Layer:
 
     @cached_property
     def recipe(self) -> Recipe | None:
-        """None also if the record is damaged, which matters only when the layer is to be made again."""
+        """The parsed `record`. None if there is none, or if it is damaged."""
         with contextlib.suppress(BridgeError):
             return None if self.record is None else Recipe.from_json(self.record)
         return None
@@ -59,15 +59,15 @@ class Layer:
 
 @dataclass(frozen=True)
 class Task:
-    """One gray to make."""
+    """The conversion of one layer, or of the whole picture."""
 
     source: Layer | None = None  # None for the whole picture
     selection: Selection | None = None  # None for all of the source
     earlier: Layer | None = None  # the result that is made again
-    recipe: Recipe | None = None  # of `earlier`
-    beneath: tuple[Layer, ...] = ()  # what an earlier result of the whole picture is made from
+    recipe: Recipe | None = None  # how `earlier` was made
+    beneath: tuple[Layer, ...] = ()  # the source layers, if `earlier` is a whole-picture result
     why_new_layer: str = ""  # if a source's own pixels cannot be replaced
-    is_retouched: bool = False  # `earlier` holds the user's own work; `review` finds that out
+    is_retouched: bool = False  # the user has painted on `earlier`; set by `review`
 
     @property
     def can_replace(self) -> bool:
@@ -76,12 +76,12 @@ class Task:
 
 
 class Overlay(NamedTuple):
-    """All of a source as it is now, and the same `area` of its earlier result."""
+    """A source's current pixels and its earlier result's, both over the source's `area`."""
 
     area: Area
     source: Pixels
     result: Pixels
-    has_more: bool  # the result has pixels beyond `area`, or anything else that making it again would drop
+    has_more: bool  # the result has pixels outside `area`, or other content that making it again would drop
 
 
 class LayerStack(ABC):
@@ -92,7 +92,7 @@ class LayerStack(ABC):
 
     @abstractmethod
     def selected(self) -> list[Layer]:
-        """The layers that the run is about. Refuses masks, and layers of other documents."""
+        """The selected layers. Refuses masks, and layers of other documents."""
 
     @abstractmethod
     def find(self, identity: str, name: str = "") -> Layer | None:
@@ -108,15 +108,15 @@ class LayerStack(ABC):
 
     @abstractmethod
     def position(self, layer: Layer) -> tuple[int, int]:
-        """A point of the canvas that moves when the layer does."""
+        """The layer's position on the canvas. Any reference point will do that moves with the layer."""
 
     @abstractmethod
     def checksum(self, task: Task) -> str:
-        """Of the earlier result's pixels, wherever it lies."""
+        """A checksum of the earlier result's pixels that does not depend on its position."""
 
     @abstractmethod
     def overlay(self, task: Task) -> Overlay | None:
-        """None if the source and the earlier result cannot be compared."""
+        """The source and its earlier result, for comparing. None if they cannot be compared."""
 
     def remark(self, task: Task) -> str:
         """What the dialog should say beforehand about a task."""
@@ -137,5 +137,5 @@ def checksum_of(size: tuple[int, int], strips: Iterable[bytes]) -> str:
 
 
 def drawn(layers: list[Layer]) -> list[Layer]:
-    """Those that put pixels on the canvas."""
+    """The layers that put pixels on the canvas: visible, and not groups."""
     return [layer for layer in layers if layer.is_shown and not layer.is_group]

@@ -9,7 +9,7 @@ from decolor_bridge.errors import BridgeError
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Write beside `path`, then rename. Raises BridgeError."""
-    target = path.resolve()  # a link, as to a shared folder, stays one
+    target = path.resolve()  # write through a symbolic link, rather than replace it
     draft = target.with_name(f".decolor-{os.getpid()}.tmp")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

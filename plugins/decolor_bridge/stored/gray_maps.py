@@ -11,7 +11,7 @@ from decolor_core import METHODS
 from decolor_core.host import is_fixed
 
 LARGEST_FILE = 1 << 26  # bytes; more than any map, so that a video chosen by mistake is not read whole
-REARRANGING = ("opposite", "unfold")  # the parameters of `auto` that need a new fit; the others steer one
+REARRANGING = ("opposite", "unfold")  # changing these parameters of `auto` needs a new fit
 
 
 def read(path: Path) -> str:
@@ -38,7 +38,7 @@ def fitted_with(gray_map: str) -> tuple[str, dict[str, Any]] | None:
 
 
 def to_keep(gray_map: str, settings: Settings) -> str:
-    """The map, or "" if the settings ask for other grays: by their method, or by a parameter of its fit."""
+    """`gray_map` if it suits the settings, or "" if their method or parameters call for a new fit."""
     method, parameters = settings.method, settings.parameters()
     earlier = fitted_with(gray_map)
     if not (earlier and earlier[0] == method and METHODS[method].is_global):

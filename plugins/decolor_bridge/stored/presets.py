@@ -23,8 +23,8 @@ def _automatic(strength: float, *hues: float) -> Preset:
     return Preset(*checked_choice("auto", {"strength": strength, **dict(zip(SWATCHES, hues, strict=False))}))
 
 
-# A filter on the lens lightens its own colour and darkens the opposite one, whatever the picture holds.
-# So the filters start from plain luminance.
+# The filter presets have strength 0, which is plain luminance: a lens filter lightens its own colour and
+# darkens the complementary one, whatever the picture holds.
 BUILT_IN = {
     "Default": _automatic(1),
     "Yellow filter": _automatic(0, 8, 10, 3, -10, -18, -4),
@@ -36,7 +36,10 @@ BUILT_IN = {
 
 
 class Presets:
-    """A file that cannot be read is never written over. Without a `path`, nothing outlasts the object."""
+    """The built-in and saved presets.
+
+    A file that cannot be read is never overwritten. Without a `path`, presets are kept in memory only.
+    """
 
     def __init__(self, path: Path | None) -> None:
         self._path = path
@@ -80,7 +83,7 @@ class Presets:
                 self.problem = f"The preset “{name}” in {self._path} cannot be used: {cause}"
 
     def _read(self) -> dict[str, Any]:
-        """Read anew before each change, since another window may have saved one."""
+        """The file's entries. Called before each change, since another window may have saved a preset."""
         if self._path is None:
             return self._entries
         try:

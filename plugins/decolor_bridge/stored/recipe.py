@@ -15,7 +15,7 @@ FORMAT_VERSION = 1  # fields may be added: a reader gives a missing one its defa
 
 @dataclass(frozen=True)
 class Recipe:
-    """Layers go by the editor's lasting ids. No `source` means the whole picture."""
+    """How a result was made. Layers are named by persistent ids; an empty `source` is the whole picture."""
 
     method: str
     parameters: dict[str, Any]

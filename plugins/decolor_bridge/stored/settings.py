@@ -37,7 +37,7 @@ class Settings:
     new_layer: bool = False
     compare: str = "original"
     lost_contrast: bool = False
-    scope: str = ""  # until the user has chosen one
+    scope: str = ""  # empty until the user has chosen one
     live: bool = False
     like: str = field(default="", repr=False)
     last_map: str = field(default="", repr=False)
@@ -49,7 +49,7 @@ class Settings:
         return {parameter.name: self.values.get(parameter.name, parameter.default) for parameter in declared}
 
     def take(self, name: str, value: Any) -> Any:
-        """Set a value from a widget or a drag, which may be a float for an integer, or beyond a limit."""
+        """Set a value from a widget or a drag, clamped and cast as its parameter requires, and return it."""
         parameter = all_parameters()[name]
         if parameter.limits is not None:
             value = min(max(value, parameter.limits[0]), parameter.limits[1])
@@ -63,7 +63,7 @@ class Settings:
 
     @classmethod
     def from_json(cls, text: str | None) -> "Settings":
-        """Whatever is damaged or unknown falls back to its default, so that the dialog always opens."""
+        """Parse settings. Damaged or unknown fields get their defaults, so that the dialog always opens."""
         settings = cls()
         try:
             stored = json.loads(text or "")

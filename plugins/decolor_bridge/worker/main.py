@@ -20,7 +20,7 @@ HEARTBEAT_SECONDS = 1.0
 
 
 class Worker:
-    """Runs requests in order on the main thread, while other threads listen and show signs of life."""
+    """Runs requests in order on the main thread, while other threads read input and send heartbeats."""
 
     def __init__(self) -> None:
         self._output = os.fdopen(os.dup(1), "wb")

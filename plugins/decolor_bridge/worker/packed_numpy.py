@@ -21,9 +21,9 @@ FOR_ONE_PYTHON = re.compile(r".*\.cp(ython-)?3\d+[^/]*\.(so|pyd)")
 
 
 def unpack(vendor: Path) -> Iterator[Path]:
-    """The folder of each archive that suits this Python. Whatever is missing or changed there is renewed."""
+    """Unpack each numpy archive that suits this Python, repairing changed files, and yield its folder."""
     for path in sorted(vendor.glob("numpy-*.zip")):
-        # Only on macOS do the modules' names not tell the processor.
+        # On macOS the extension suffix does not name the architecture, so go by the archive's name.
         if sys.platform == "darwin" and os.uname().machine not in path.name:
             continue
         try:
@@ -40,7 +40,7 @@ def unpack(vendor: Path) -> Iterator[Path]:
         for other in folder.parent.iterdir():
             if not (vendor / f"{other.name}.zip").exists():
                 shutil.rmtree(other, ignore_errors=True)
-        yield folder.resolve()  # the Microsoft Store redirects the folder, but not for loading libraries
+        yield folder.resolve()  # Microsoft Store apps get a redirected folder; DLLs need the real path
 
 
 def _cache() -> Path:

@@ -20,7 +20,7 @@ from decolor_core import __version__
 
 SCRIPT = Path(__file__).absolute().with_name("main.py")
 TICK_SECONDS = 0.1
-SILENCE_SECONDS = 60.0  # a live worker speaks every second; a first start under a virus scanner is slow
+SILENCE_SECONDS = 60.0  # the heartbeat is every second, but a first start under a virus scanner is slow
 PIPE_BYTES = 1 << 20
 EDITOR_VARIABLES = ("PYTHON", "LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_", "__PYVENV_LAUNCHER__")
 ERRORS: dict[str, type[Exception]] = {"ValueError": ValueError, "TypeError": TypeError}
@@ -89,7 +89,7 @@ class WorkerProcess:
             try:
                 reply, buffers = self._inbox.get(timeout=TICK_SECONDS)
             except queue.Empty:
-                silence += TICK_SECONDS  # counted, not clocked, so that a suspended laptop does not time out
+                silence += TICK_SECONDS  # count ticks, since clock time would run out during a suspend
                 if silence > SILENCE_SECONDS:
                     raise self._fail("Decolor's worker process does not answer.") from None
                 progress(fraction)

@@ -61,7 +61,7 @@ def worker_python() -> str:
 
 def _private_folders() -> Iterator[Path]:
     yield VENDOR / "wheels" / "cp{}{}".format(*sys.version_info)
-    if not (VENDOR / "runtime.json").exists():  # else the archives are what an earlier bundle left
+    if not (VENDOR / "runtime.json").exists():  # otherwise any archives are left from an old bundle
         try:
             yield from packed_numpy.unpack(VENDOR)
         except (zipfile.BadZipFile, zlib.error, EOFError) as error:
@@ -71,7 +71,7 @@ def _private_folders() -> Iterator[Path]:
 
 
 def _only_an_old_numpy_awaits() -> bool:
-    """Asked without importing it, because a process that has loaded one numpy cannot load another."""
+    """Whether `import numpy` would load too old a version. Reads metadata: numpy loads once per process."""
     if "numpy" in sys.modules:
         return False
     from importlib.metadata import distributions
