@@ -1,4 +1,4 @@
-"""What one file may ask for, and what a batch may hold at once."""
+"""Size limits for one file, and the memory budget of a batch."""
 
 import os
 import threading
@@ -36,11 +36,11 @@ class MemoryGate:
         self._room = room or _memory() // 2 // _BYTES_A_PIXEL
         self._held = 0
         self._change = threading.Condition()
-        self._queue = threading.Lock()  # so that small files cannot overtake a large one for ever
+        self._queue = threading.Lock()  # held while waiting, so that small files cannot starve a large one
 
     @contextmanager
     def turn(self) -> Iterator[Callable[[int, int], None]]:
-        """Yields one file's `admit`, which waits for room. Leaving the block gives the room back."""
+        """Yield one file's `admit`, which blocks until its pixels fit the budget. Exiting releases them."""
         taken = 0
 
         def admit(pixels: int, frames: int) -> None:

@@ -74,7 +74,7 @@ class MethodCommand(click.Command):
 
 
 class OutputPath(click.Path):
-    """Takes /dev/stdout for `-`. By its name, a file that the shell has opened would be replaced."""
+    """Treats /dev/stdout as `-`. As a path, it would resolve to the shell's redirect and replace that."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return "-" if value in _STANDARD_OUTPUT else value
@@ -140,7 +140,10 @@ def given_parameters(flags: dict[str, Any]) -> dict[str, Any]:
 def choose(
     name: str | None, flags: dict[str, Any], needs_map: str = "", like: GrayMap | None = None
 ) -> MethodChoice:
-    """`needs_map` names what only a global method can serve. `like` supplies the defaults."""
+    """The checked method and parameters from the flags.
+
+    `needs_map` names the feature that requires a global method, for the error. `like` supplies the defaults.
+    """
     name = name or (like.method if like and like.method in METHODS else DEFAULT_METHOD)
     method, given = METHODS[name], given_parameters(flags)
     if like and not accepts_like(method):

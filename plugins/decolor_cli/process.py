@@ -19,7 +19,7 @@ from .terminal import Reporter
 def run(command: click.Command) -> None:
     _prepare_process()
     try:
-        # click's own wildcards, on Windows, would also expand the output's name.
+        # On Windows, click's wildcard expansion would also apply to the output's name.
         status = command.main(prog_name="decolor", standalone_mode=False, windows_expand_args=False)
     except click.ClickException as error:
         error.show()
@@ -40,12 +40,12 @@ def run(command: click.Command) -> None:
     except Exception as error:
         Reporter().fail(InternalError(error))
         status = 1
-    gc.freeze()  # or Python would search every module for garbage on its way out
+    gc.freeze()  # skips the slow garbage collection at exit
     sys.exit(status)
 
 
 def hand_over(script: Path, arguments: tuple[str, ...]) -> int:
-    """Run a Python program as if it were this one: it gets the streams and signals, and sets the status."""
+    """Run a Python script as a child, passing on the streams and signals. Returns its exit status."""
     import subprocess
 
     with subprocess.Popen([sys.executable, "-I", script, *arguments], stderr=sys.stderr) as child:
@@ -92,6 +92,6 @@ def _interrupt(number: int, frame: object) -> None:
 
 
 def _die_of_interrupt() -> None:
-    """A shell stops its loop only if the command dies of the signal, not if it merely exits."""
+    """Re-raise the signal: a shell breaks its loop only if the command dies of it, not if it exits."""
     if _received and os.name == "posix":
         signal.raise_signal(_received[0])

@@ -1,4 +1,4 @@
-"""Talking to the user. It all goes to standard error, since standard output may carry a picture."""
+"""Messages and progress bars. All go to standard error, since standard output may carry a picture."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _DIRECTION_MARKS = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
 def plain(text: object) -> str:
-    """Spell out control characters, so that a file name cannot break the line or steer the terminal."""
+    """Escape control characters, so that a file name cannot inject line breaks or terminal commands."""
     return "".join(
         ascii(character)[1:-1]
         if unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") or character in _DIRECTION_MARKS
@@ -80,7 +80,7 @@ class Reporter:
             self._notes.setdefault(note, []).append(str(subject))
 
     def tell_notes(self) -> None:
-        """Each loss once, however many files it befell. Even --quiet does not hide a loss."""
+        """Print each collected note once, however many files it applies to. --quiet does not hide these."""
         for note, subjects in self._notes.items():
             others = f" and {count(len(subjects) - 1, 'other')}" if len(subjects) > 1 else ""
             self.note(f"{min(subjects)}{others}: {note}")

@@ -153,7 +153,7 @@ class VideoFilter:
 
 
 def _is_umat(value: Any) -> bool:
-    # Whoever holds a UMat has imported cv2; nobody else needs it.
+    # cv2 is optional, and a UMat can exist only if the caller has imported it.
     return "cv2" in sys.modules and isinstance(value, sys.modules["cv2"].UMat)
 
 

@@ -12,7 +12,7 @@ from decolor_core.host import CheckedImage, ColourTable, is_pillow, take_in, til
 
 Array = np.ndarray[Any, Any]
 
-TABLE_PIXELS = 500_000  # from here on, a table of the picture's 8-bit colours repays itself
+TABLE_PIXELS = 500_000  # from this size, a lookup table of the picture's 8-bit colours is faster
 
 
 def gray_and_boost(source: Any, picture: CheckedImage, gray_map: GrayMap) -> tuple[Array, Array]:
@@ -25,7 +25,7 @@ def gray_and_boost(source: Any, picture: CheckedImage, gray_map: GrayMap) -> tup
     if pixels.dtype == np.uint8 and picture.size >= TABLE_PIXELS:
 
         def boost_and_gray(colours: Array) -> Array:
-            """Four bytes for each colour, as one number."""
+            """Each colour's three boosted channels and its gray, packed in a uint32."""
             checked, results = take_in(colours[order]), np.empty((*colours.shape[:2], 4), np.uint8)
             _relight(checked, gray_map.apply(checked, out=results[..., 3]), results[order])
             return results.view(np.uint32)

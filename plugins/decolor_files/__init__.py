@@ -1,1 +1,1 @@
-"""Raster pictures, PDF and SVG: from a file to its gray file. No terminal."""
+"""Reads, converts and writes raster pictures, PDF and SVG. Nothing here prints."""

@@ -36,11 +36,11 @@ class Frame:
     pixels: Pixels  # (H, W, C): the colour channels, then straight alpha if there is any
     metadata: Metadata = field(default_factory=Metadata)
     space: Space | None = None  # None is sRGB, or gray with the sRGB curve
-    orientation: int | None = None  # still to apply, numbered as in EXIF; a container's overrules EXIF's own
+    orientation: int | None = None  # EXIF orientation yet to apply; if set, it overrides the EXIF tag
     duration: float = 0.0  # milliseconds
-    bits: int = 16  # of samples held as uint16, how many the file had
-    no_data: float | None = None  # the value that marks a hole, beside NaN
-    holes: bool = False  # the alpha is not the file's: it marks the holes
+    bits: int = 16  # the file's bit depth, for samples held as uint16
+    no_data: float | None = None  # the no-data value, in addition to NaN
+    holes: bool = False  # the alpha was added to mark no-data pixels
     decode: Callable[[Pixels], Pixels] | None = None  # from `space` to sRGB; None once it is applied
 
     @property
@@ -64,7 +64,7 @@ class Picture:
     animated: bool = False  # otherwise several frames are pages
     plays: int = 0  # 0 is for ever
     lossy: bool = False
-    jpeg_coding: JpegCoding | None = None  # the input's, for the output to follow
+    jpeg_coding: JpegCoding | None = None  # the input's, reused for the output
     origin: tuple[str, int] = ("", 0)  # the input's format, and its size in bytes
     levels: int = 0  # if set, the gray is 8-bit and has only this many evenly spaced values
     notes: list[str] = field(default_factory=list)  # what was lost on the way, for the user

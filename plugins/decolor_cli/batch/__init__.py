@@ -1,1 +1,1 @@
-"""From the words of a command line to saved files: inputs, plans, conversion and saving."""
+"""Batch conversion: finding the inputs, planning the outputs, converting and saving."""

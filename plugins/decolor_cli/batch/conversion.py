@@ -36,7 +36,7 @@ class Conversion:
     """What the flags of `decolor convert` ask for, and the steps that one file takes."""
 
     choice: MethodChoice
-    gray_map: GrayMap | None  # overrules the choice
+    gray_map: GrayMap | None  # if given, used instead of fitting with `choice`
     shared: bool
     levels: Levels | None
     encoding: Encoding
@@ -47,7 +47,7 @@ class Conversion:
     force: bool = False  # replace an original even if more than colour is lost
 
     def refusal(self, wanted: Format | None) -> str:
-        """Why these flags cannot convert a PDF or SVG, if they cannot."""
+        """Why these flags cannot convert a PDF or SVG, or "" if they can."""
         for flag, is_given in (("--format", wanted), ("--grays", self.levels), ("--gamma", self.gamma != 1)):
             if is_given:
                 return f"{flag} is for pictures; a PDF or SVG file stays vector"
@@ -115,7 +115,7 @@ class Conversion:
         return notes
 
     def grays_under(self, gray_map: GrayMap | None) -> Callable[[Pixels], Pixels] | None:
-        """The function from 8-bit colours to the grays that are then put on levels."""
+        """The function from 8-bit colours to their grays before quantization: the map, then the gamma."""
         return None if gray_map is None else lambda colours: apply_gamma(gray_map.apply(colours), self.gamma)
 
     def _to_gray(self, loaded: Loaded, gray_map: GrayMap | None, progress: Progress) -> None:
@@ -124,7 +124,7 @@ class Conversion:
             adjust_gamma(loaded.picture, self.gamma)
 
     def _to_levels(self, loaded: Loaded, levels: Levels, kind: Format, progress: Progress) -> None:
-        """Convert to few grays, placed for this picture's series unless the batch shares them."""
+        """Convert and quantize. The levels are placed for this picture's flat colours, unless shared."""
         method, gray_map, picture, series = self.choice.method, self.gray_map, loaded.picture, Series()
         if method.is_global:
             images = [fit_input(frame) for frame in picture.frames]

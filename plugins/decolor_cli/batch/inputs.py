@@ -23,7 +23,7 @@ from . import sources
 def find(
     words: tuple[str, ...], search: sources.Search, reporter: Reporter
 ) -> tuple[list[Source], list[Problem]]:
-    """The inputs, and the words that gave none. Files that are passed over get a note."""
+    """The inputs, and a problem for each argument that gave none. Skipped files get a note."""
     found = search.find(words)
     for reason, files in search.passed_over.items():
         reporter.pass_over(files, reason)

@@ -57,7 +57,7 @@ def fit_files(
     reporter: Reporter,
     series: Series | None = None,
 ) -> tuple[GrayMap | None, list[Source]]:
-    """One map for all that can be read, and which those are. One file is in memory at a time."""
+    """Fit one map on all readable files, and return it with those files. One is in memory at a time."""
     fitted: list[Source] = []
     failed: list[Source] = []
 
@@ -82,7 +82,7 @@ def fit_files(
         except ValueError:
             if len(failed) < len(files):
                 raise
-    return (gray_map, fitted) if fitted else (None, [])  # every file has had its own line
+    return (gray_map, fitted) if fitted else (None, [])  # each failure has been reported already
 
 
 def load(word: str) -> GrayMap:

@@ -17,7 +17,7 @@ from . import inputs, sources
 from .sources import STANDARD
 
 NAME_ENDING = "-gray"
-_PAGES_TO_LOOK_AT = 4  # to tell a document in colour from an earlier output
+_PAGES_TO_LOOK_AT = 4  # pages checked for colour, to tell an input from an earlier output
 
 Kind = Format | str  # a picture's format, or the kind of a document
 
@@ -47,7 +47,7 @@ class Plan:
 class Planner:
     wanted: Format | None
     recursive: bool
-    refusal: str  # why documents cannot be converted, if they cannot
+    refusal: str  # why the flags rule out PDF and SVG, or ""
     reader: inputs.Reader
     reporter: Reporter
 
@@ -69,7 +69,7 @@ class Planner:
 
     def in_place(self, words: tuple[str, ...]) -> Plan:
         found, result = self._find(words, sources.Search(self.recursive, by_content=False))
-        files = {os.path.realpath(each.path): each for each in found if each.path}  # a link is its file
+        files = {os.path.realpath(each.path): each for each in found if each.path}  # deduplicate links
         for source in files.values():
             try:
                 kind = self._kind(source)
@@ -81,7 +81,7 @@ class Planner:
         return result
 
     def _find(self, words: tuple[str, ...], search: sources.Search) -> tuple[list[Source], Plan]:
-        """Documents that a folder happens to hold do not fail a batch whose flags are for pictures."""
+        """Find the inputs. With flags that are for pictures only, documents found in a folder are skipped."""
         found, problems = inputs.find(words, search, self.reporter)
         unsuited = {
             each.path: None
@@ -140,7 +140,7 @@ class Planner:
                 result.problems.append(problem)
 
     def _has_colour(self, source: Source) -> bool:
-        """Tells shirt-gray.png, a picture of a gray shirt, from an earlier output."""
+        """Whether `source` has colour. That tells shirt-gray.png, a gray shirt, from an earlier output."""
         try:
             return self.reader.has_colour(source, _PAGES_TO_LOOK_AT)
         except Problem:
@@ -188,7 +188,7 @@ def _is_named_as_output(path: Path, stems: set[tuple[str, str | None]]) -> bool:
 
 
 def _document_kind_by_name(path: Path) -> str | None:
-    """The kind of document that the name tells of."""
+    """The kind of document that the suffix stands for, if any."""
     return SUFFIXES.get(path.suffix.lower())
 
 
@@ -200,7 +200,7 @@ def _suffix(path: Path, kind: Kind) -> str:
 
 
 def _stem(path: Path) -> str:
-    # An unknown ending may be all that tells scan.001 from scan.002.
+    # Keep an unknown suffix: it may be all that tells scan.001 from scan.002.
     return path.stem if _has_known_suffix(path) else path.name
 
 

@@ -39,7 +39,7 @@ class Batch:
         self._skipped = len(plan.jobs) - len(jobs)
         is_one_document = len(plan.jobs) == 1 and isinstance(plan.jobs[0].kind, str)
         if jobs and self._conversion.shared and not is_one_document:
-            readable = self._share_a_map(plan.jobs)  # skipped files too, so a resumed batch fits alike
+            readable = self._share_a_map(plan.jobs)  # skipped files too, for the same map on resuming
             jobs = [job for job in jobs if id(job.source) in readable]
         try:
             self._convert_all(jobs, workers or cores())
@@ -105,7 +105,7 @@ class Batch:
             notes = future.result()
         except Problem as problem:
             self._reporter.fail(problem)
-            # The frames of a traceback keep their pixels alive.
+            # Drop the traceback, whose stack frames keep the pixel arrays alive.
             problem.__traceback__ = problem.__cause__ = problem.__context__ = None
             return
         if notes is None:

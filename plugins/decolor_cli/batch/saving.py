@@ -1,4 +1,4 @@
-"""Writing that loses nothing: whole files or none, and no replacing unless asked."""
+"""Atomic output: a file is written whole or not at all, and replaces another only if asked."""
 
 import os
 import sys
@@ -27,7 +27,7 @@ class Saver:
         self._closed = False
 
     def close(self) -> None:
-        """Remove what other threads are still writing, so that the process can end without them."""
+        """Delete the temporary files that other threads are writing, so that the process can exit at once."""
         with self._lock:
             self._closed = True
             for draft in self._drafts:
@@ -35,7 +35,7 @@ class Saver:
                     draft.unlink()
 
     def check(self, target: Path | None, binary: bool = True) -> None:
-        """Fail before the work is done, where that can be foreseen."""
+        """Raise now, before converting, if writing to `target` is bound to fail."""
         with about(_describe(target), "cannot write"):
             if target is None:
                 if sys.stdout is None or (binary and sys.stdout.isatty()):
@@ -46,7 +46,7 @@ class Saver:
                 self._check_replacing(target)
 
     def save(self, target: Path | None, data: bytes, original: Path | None = None) -> list[str]:
-        """Returns notes. `original` is the file whose times may be kept."""
+        """Write `data`, and return any notes. `original` is the file whose times --keep-times copies."""
         notes: list[str] = []
         with about(_describe(target)), self.writing(target, original, notes) as stream:
             stream.write(data)
@@ -54,7 +54,7 @@ class Saver:
 
     @contextmanager
     def writing(self, target: Path | None, original: Path | None, notes: list[str]) -> Iterator[BinaryIO]:
-        """A seekable stream, which reaches the target only if the block ends well."""
+        """A seekable stream, whose content reaches the target only if the block does not raise."""
         try:
             if target is None or _is_stream(target):
                 yield (buffer := BytesIO())

@@ -1,4 +1,4 @@
-"""Inputs: from the words of a command line to the files that they mean."""
+"""Expands the command's arguments (files, folders and wildcards) to input files."""
 
 import glob
 import os
@@ -54,13 +54,13 @@ def is_backup(path: Path) -> bool:
 
 @dataclass
 class Search:
-    """Finds the pictures and documents that the words of a command line mean."""
+    """Finds the pictures and documents that the command's arguments name."""
 
     recursive: bool
     skip: Path | None = None  # a folder not to descend into
-    by_content: bool = True  # whether to take a picture whose name is not a picture's
-    problems: list[Problem] = field(default_factory=list)  # the words that gave nothing
-    passed_over: dict[str, list[Path]] = field(default_factory=dict)  # by reason
+    by_content: bool = True  # whether to include pictures that lack a picture's suffix
+    problems: list[Problem] = field(default_factory=list)  # one for each argument that matched nothing
+    passed_over: dict[str, list[Path]] = field(default_factory=dict)  # skipped files, by reason
 
     def find(self, words: Iterable[str]) -> list[Source]:
         """Every input once, in order."""
@@ -116,7 +116,7 @@ class Search:
                 yield from self._walk(path, root)
 
     def _takes(self, path: Path) -> bool:
-        """Whether a found file is an input. If not, and the user might expect it to be, notes why."""
+        """Whether a found file is an input. If the user might wrongly expect it to be, records why not."""
         suffix = path.suffix.lower()
         if is_folder(path):
             return False

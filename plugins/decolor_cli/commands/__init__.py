@@ -1,1 +1,1 @@
-"""One module a subcommand. Each imports its work only when it runs, so that --help is quick."""
+"""One module per subcommand. Each defers its heavy imports until it runs, so that --help is quick."""

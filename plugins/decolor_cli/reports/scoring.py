@@ -81,7 +81,7 @@ def run(
 def _on_paper(
     colour: Source, gray: Source, page: int | None, reader: Reader, reporter: Reporter
 ) -> list[Pixels]:
-    """Both as they would print: over white. A document is rendered at the size of a picture of its page."""
+    """Both images, flattened on white. A document that is paired with a picture is rendered at its size."""
     pair = [(colour, reader), (gray, replace(reader, white_level=None))]
     is_document = [bool(document_kind(source)) for source, _ in pair]
     if is_document[0] == is_document[1]:

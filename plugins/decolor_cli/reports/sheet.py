@@ -93,7 +93,7 @@ def _target(source: Source, output: str | None) -> Path | None:
 
 
 def _working_copy(pixels: Pixels) -> Pixels:
-    """Small enough that every method answers in moments."""
+    """The pixels, downscaled if need be so that every method runs quickly."""
     area = pixels.shape[0] * pixels.shape[1]
     if area <= _LARGEST_WHOLE:
         return pixels

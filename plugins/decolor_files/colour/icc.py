@@ -21,7 +21,7 @@ class UnusableProfile(ValueError):
 
 
 def has_tables(data: bytes) -> bool:
-    """Otherwise it is curves and a matrix, which numpy evaluates faster than Little CMS does in float."""
+    """Whether the profile is LUT-based. A matrix profile is faster in numpy than in Little CMS."""
     count = int.from_bytes(data[_TAG_TABLE : _TAG_TABLE + 4], "big")
     tags = data[_TAG_TABLE + 4 :][: 12 * count]
     return any(tags[at : at + 3] in (b"A2B", b"D2B") for at in range(0, len(tags), 12))
@@ -52,7 +52,7 @@ class Profile:
         return linear.reshape(values.shape)
 
     def to_lab(self, pixels: Pixels) -> Pixels:
-        """16-bit Lab, as `Space` describes it, with the darkest ink as black."""
+        """16-bit Lab, encoded as `Space` describes, with black point compensation."""
         flags = imagecodecs.CMS.FLAGS.BLACKPOINTCOMPENSATION
         return self._transform(to_depth(pixels, np.uint16), "lab4", "lab", "uint16", flags)
 

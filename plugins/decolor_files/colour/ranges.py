@@ -1,4 +1,4 @@
-"""Samples whose type does not say what is white, and those that stand for no data.
+"""Finds the white level of float and wide integer samples, and handles no-data pixels.
 
 numpy, ImageJ and GIS programs put 0..255 or 0..65535 in floats and 32-bit integers as readily as 0..1.
 """
@@ -8,9 +8,9 @@ import numpy as np
 from ..picture import Frame, Picture, Pixels, strips, to_depth
 
 _USUAL_WHITES = (255, 4095, 65535)
-_BRIGHTEST_WHOLE_HDR = 16  # test charts have whole values, such as 1, 2, 4 and 8
-_OVERSHOOT = 1.25  # what sharpening and resampling add to white
-_NO_DATA_FROM = 1e30  # GIS programs also mark holes with the ends of float32
+_BRIGHTEST_WHOLE_HDR = 16  # whole-number floats up to this are HDR, as in test charts with 1, 2, 4 and 8
+_OVERSHOOT = 1.25  # sharpening and resampling can exceed white by this factor
+_NO_DATA_FROM = 1e30  # GIS programs also mark no-data pixels with the extremes of float32
 _SAMPLES = 1 << 16
 _FLAG = "--white-level sets another"
 
@@ -20,7 +20,7 @@ def needs_range(samples: Pixels) -> bool:
 
 
 def normalize(picture: Picture, white: float | None) -> None:
-    """Make holes transparent, and bring such frames to a type of the core's. All pages share one white."""
+    """Rescale float, signed and 32-bit frames by one white level, and make no-data pixels transparent."""
     frames = [frame for frame in picture.frames if needs_range(frame.pixels)]
     if not frames:
         return
@@ -36,7 +36,7 @@ def normalize(picture: Picture, white: float | None) -> None:
 
 
 def recognise(arrays: list[Pixels], notes: list[str]) -> float:
-    """The value that is white. HDR has white at 1, with most samples near or below it."""
+    """Guess the white level. HDR has white at 1, with most samples near or below it."""
     peak = max(float(array.max()) for array in arrays)
     if peak <= 1:
         return 1
@@ -98,7 +98,7 @@ def _rescale(frame: Frame, white: float, has_holes: bool, notes: list[str]) -> N
             dtype = np.promote_types(dtype, np.float32)
             notes.append("signed and 32-bit integer samples became floats, with white at 1")
     frame.pixels = to_depth(stored, dtype, white)
-    if frame.has_alpha:  # which may have a range of its own
+    if frame.has_alpha:  # alpha may have a range of its own
         alpha = stored[..., -1:]
         opaque = next((top for top in (1, 255) if alpha.max() == top), None if white == 1 else white)
         if (opaque := opaque or 1) != white:

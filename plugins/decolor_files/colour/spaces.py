@@ -24,7 +24,7 @@ _CICP_PRIMARIES: dict[int, Chromaticities] = {  # ITU-T H.273
 _CICP_GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0}
 _CICP_HDR = (16, 18)
 _BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
-_LONG_STRIP = 1 << 21  # Little CMS builds its tables anew for each call
+_LONG_STRIP = 1 << 21  # pixels; large, because Little CMS rebuilds its tables at each call
 _SAME_AS_SRGB = 0.002  # in linear light; the many published sRGB profiles differ by less
 
 
@@ -96,7 +96,7 @@ def _profile_decoder(profile: icc.Profile, channels: int, dtype: np.dtype[np.gen
 
 
 def _matrix_decoder(curve: Curve, matrix: Pixels, channels: int, dtype: np.dtype[np.generic]) -> Curve | None:
-    """None if the curve and matrix are those of sRGB."""
+    """A decoder for a transfer curve and a matrix, or None if they are those of sRGB."""
     top = white_level(dtype) if dtype.kind == "u" else 255
     codes = np.repeat(np.linspace(0, 1, top + 1, dtype=np.float32)[:, None], channels, axis=1)
     table = curve(codes)
@@ -117,7 +117,7 @@ def _matrix_decoder(curve: Curve, matrix: Pixels, channels: int, dtype: np.dtype
 
 
 def _encode(channels: Sequence[Pixels], matrix: Pixels) -> Pixels:
-    """Encode what `matrix` makes linear sRGB."""
+    """Apply `matrix` to get linear sRGB, then bring that into gamut and apply the sRGB curve."""
     # A matrix product would wake the BLAS threads, whose waiting costs more than this work.
     linear = np.ascontiguousarray([weigh(row, *channels) for row in matrix.tolist()])
     return np.moveaxis(linear_to_srgb(desaturate_into_gamut(linear)), 0, -1)

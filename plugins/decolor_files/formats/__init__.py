@@ -22,7 +22,7 @@ class Format:
     depths: tuple[str, ...] = ("uint8",)
     alpha: Literal["none", "binary", "full"] = "full"
     frames: Literal["one", "pages", "animation"] = "one"
-    holds: tuple[str, ...] = ()  # fields of Metadata
+    holds: tuple[str, ...] = ()  # the fields of Metadata that the format can store
     max_side: int = 2**31 - 1
 
     @property
@@ -86,7 +86,7 @@ BMP = Format(
     "bmp",
     (".bmp", ".dib"),
     rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0"
-    # A DIB has only the second header: its size, the picture's, one plane, and the depth.
+    # A DIB has only the info header: header size, width and height, one plane, and bit depth.
     rb"|(?:\x0c\0\0\0.{4}|[\x28\x34\x38\x40\x6c\x7c]\0\0\0.{8})\x01\0[\x01\x04\x08\x10\x18\x20]\0",
     holds=("resolution",),
 )
@@ -119,7 +119,7 @@ PNM = Format(
     frames="pages",
     holds=("comment",),
 )
-PBM = replace(PNM, name="PBM", module="pbm", suffixes=(".pbm",))  # by content it is PNM, which comes first
+PBM = replace(PNM, name="PBM", module="pbm", suffixes=(".pbm",))  # same signature as PNM, which matches first
 PAM = Format("PAM", "pam", (".pam",), rb"P7\r?\n", _DEEP, frames="pages", holds=("comment",))
 PFM = Format("PFM", "pfm", (".pfm",), rb"P[Ff]\s+\d", ("float32",), alpha="none")
 JXL = Format(
@@ -143,7 +143,7 @@ TGA = Format(
     "TGA",
     "tga",
     (".tga",),
-    # It has no signature, so this is its whole header: kind and palette, place, size, depth and flags.
+    # TGA has no signature, so match its whole header: type, palette, origin, size, depth and flags.
     rb".(?:\0[\x02\x03\x0a\x0b]\0{4}|\x01[\x01\x02\x09\x0a]....)[\0\x0f\x10\x18\x20]"
     rb"....(?:(?!\0\0)..){2}[\x01\x08\x0f\x10\x18\x20][\0-\x3f]",
     max_side=65535,

@@ -1,4 +1,4 @@
-"""The parts of the container of AVIF, HEIC, JPEG XL and JPEG 2000 that their libraries do not expose."""
+"""ISO base media boxes in AVIF, HEIC, JPEG XL and JPEG 2000: the parts that the codecs do not expose."""
 
 import struct
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ Box = tuple[bytes, bytes]
 
 
 def boxes(data: bytes) -> Iterator[Box]:
-    """A box that is cut off gives what there is of it; whether that is enough is for the decoder to say."""
+    """Each box's type and body. A truncated box yields what is there, for the decoder to judge."""
     start = 0
     while start + 8 <= len(data):
         (size, name), head = struct.unpack_from(">I4s", data, start), 8
@@ -40,7 +40,7 @@ def find(data: bytes, *path: bytes) -> bytes:
 
 
 def properties(data: bytes) -> tuple[list[Box], list[Box]]:
-    """The properties of the primary picture, and of all: in a grid, only the tiles state the depth."""
+    """The primary item's properties, and those of all items: in a grid, only the tiles state the depth."""
     meta = find(data, b"meta")
     every = list(boxes(find(meta, b"iprp", b"ipco")))
     return [every[index] for index in _links(meta).get(_primary(meta), [])], every
@@ -58,9 +58,10 @@ def is_alpha(each: Box) -> bool:
 
 
 def with_sound_properties(data: bytes, alone: int = 0) -> bytes:
-    """The file with the links from pictures to properties that libavif insists on.
+    """The file with its property associations (`ipma`) rebuilt so that libavif accepts them.
 
-    Early encoders split these over several tables, gave alpha no size, or did not mark a turn as essential.
+    Early encoders split these over several tables, gave alpha no size, or did not mark a crop, rotation or
+    mirror as essential. `alone` is an item to make the primary one.
     """
     meta = find(data, b"meta")
     own, every = properties(data)
@@ -79,7 +80,7 @@ def with_sound_properties(data: bytes, alone: int = 0) -> bytes:
     parts[b"pitm"] = struct.pack(">B3xI", 1, alone or _primary(meta))
     parts[b"iprp"] = box(b"ipco", find(meta, b"iprp", b"ipco"))
     parts[b"iprp"] += box(b"ipma", struct.pack(">B2xBI", 1, 1, len(links)) + table)
-    # The old box stays, as padding, and the new one goes last, so that no position in the file changes.
+    # The old `meta` box becomes padding and the new one goes last, so that no file offset changes.
     result = b""
     for name, body in boxes(data):
         size = int.from_bytes(data[len(result) : len(result) + 4], "big")
@@ -95,14 +96,14 @@ def _primary(meta: bytes) -> int:
 
 
 def _links(meta: bytes) -> dict[int, list[int]]:
-    """For each item, the places of its properties."""
+    """For each item, the indices of its properties in `ipco`."""
     links: dict[int, list[int]] = {}
     for table in (body for name, body in boxes(find(meta, b"iprp")) if name == b"ipma"):
         item_bytes, index_bytes, start = 4 if table[0] else 2, 1 + table[3] % 2, 8
         while start + item_bytes < len(table):
             item, count = int.from_bytes(table[start : start + item_bytes], "big"), table[start + item_bytes]
             indices = struct.unpack_from(f">{count}{'BH'[index_bytes - 1]}", table, start + item_bytes + 1)
-            places = (index % 2 ** (8 * index_bytes - 1) for index in indices)  # less the mark of "essential"
+            places = (index % 2 ** (8 * index_bytes - 1) for index in indices)  # clear the "essential" bit
             links.setdefault(item, []).extend(place - 1 for place in places if place)
             start += item_bytes + 1 + count * index_bytes
     return links
@@ -114,18 +115,18 @@ def has_gain_map(data: bytes) -> bool:
 
 
 def left_out(data: bytes, played: bool = False) -> list[str]:
-    """A note on what an AVIF or HEIC holds beside its pictures. A track is none if it was `played`."""
+    """Notes on what an AVIF or HEIC holds beside its pictures. `played` means that its track was read."""
     top = list(boxes(data))
     names = [name for name, _ in top]
     if b"mpvd" in names or (b"moov" in names and not played) or names.count(b"ftyp") > 1:
         return [_VIDEO_LOST]
     others = [(name, body) for name, body in top if name not in _PICTURE_BOXES]
-    named = [name for name, _ in others if name.strip().isalnum()]  # the rest are no boxes, but loose bytes
+    named = [name for name, _ in others if name.strip().isalnum()]  # other names are stray bytes, not boxes
     return foreign(named) or appended(b"".join(name + body for name, body in others))
 
 
 def count_pictures(data: bytes) -> int:
-    """The still pictures of an AVIF, less those that serve another as its tile, thumbnail or alpha."""
+    """The number of still pictures in an AVIF, not counting tiles, thumbnails and alpha planes."""
     references, parts = find(data, b"meta", b"iref"), set()
     size = 4 if any(references[:1]) else 2
     for name, body in boxes(references[4:]):
@@ -138,7 +139,7 @@ def count_pictures(data: bytes) -> int:
 def _item_types(data: bytes) -> dict[int, bytes]:
     items, types = find(data, b"meta", b"iinf"), {}
     for _, body in boxes(items[6 if items[:1] == b"\0" else 8 :]):
-        end = 6 if body[:1] == b"\2" else 8  # of the item's number
+        end = 6 if body[:1] == b"\2" else 8  # where the item ID ends
         types[int.from_bytes(body[4:end], "big")] = body[end + 2 : end + 6]
     return types
 

@@ -1,7 +1,8 @@
-"""Decoding a JPEG, and knowing whether all of it was there.
+"""Decodes a JPEG and detects missing data.
 
-Where data runs out, libjpeg carries on with blank blocks, and its bindings drop the warning. So a doubtful
-file is decoded again with filler after its data: a whole picture has no use for it, and comes out the same.
+Where data runs out, libjpeg carries on with blank blocks, and its bindings drop the warning. So a suspect
+file is decoded again with filler after its data: a complete picture never reads the filler, and so comes out
+the same.
 """
 
 import re
@@ -86,7 +87,7 @@ def decode(data: bytes, found: Markers) -> Pixels:
     end = found.scans[-1][2]
     pixels = _decode(data if found.end else data[:end] + END, found)
     is_doubtful = found.end is None or len(found.scans) > 1 or found.lossless or _has_blank(pixels, found)
-    if not is_doubtful or found.process & _ARITHMETIC:  # which may rightly leave out its last bytes
+    if not is_doubtful or found.process & _ARITHMETIC:  # arithmetic coding may omit its last bytes
         return pixels
     checksum = zlib.crc32(pixels.data)
     del pixels
@@ -123,7 +124,7 @@ def _segments(data: bytes) -> Iterator[tuple[int, bytes, int, int]]:
 
 
 def _has_every_scan(found: Markers) -> bool:
-    """Whether each component has been sent to its last bit: in a progressive file, at every frequency."""
+    """Whether the scans cover every component in full: if progressive, all 64 coefficients and all bits."""
     sent: dict[int, set[int]] = {number: set() for number in found.components[::3]}
     for header, _, _ in found.scans:
         first, last, bits = header[-3:] if found.progressive else (0, 63, 0)
@@ -142,7 +143,7 @@ def _restarts_in_order(data: bytes, found: Markers) -> bool:
 
 
 def _has_blank(pixels: Pixels, found: Markers) -> bool:
-    """Blank blocks are middle gray. They run to the end of the picture, or to the next restart mark."""
+    """Whether any block may be libjpeg's mid-gray padding, which ends the picture or a restart interval."""
     height, width = (side // 8 * 8 if found.has_restarts else 0 for side in pixels.shape[:2])
     blank = np.ones((height // 8, width // 8, pixels.shape[2]), bool)
     for top, left in ((2, 2), (2, 5), (5, 2), (5, 5)):

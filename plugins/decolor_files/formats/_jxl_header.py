@@ -20,7 +20,7 @@ _PRIMARIES: dict[int, Chromaticities] = {
 @dataclass
 class Header:
     pixels: int
-    plays: int | None = None  # None is a still picture
+    plays: int | None = None  # the loop count, or None for a still picture
     bits: int = 8
     extra_channels: tuple[int, ...] = ()
     premultiplied: bool = False
@@ -30,7 +30,7 @@ class Header:
     chromaticities: Chromaticities = _WHITES[1] + _PRIMARIES[1]
     gamma: float | None = None
     transfer: int = SRGB_CURVE  # a CICP code
-    bits_at: int = 0  # where these two fields start, in bits
+    bits_at: int = 0  # bit offsets of the `bits` and `transfer` fields
     transfer_at: int = 0
 
 
@@ -43,7 +43,7 @@ class _Bits:
         return self._number >> self.at - count & (1 << count) - 1
 
     def choose(self, *ways: int | tuple[int, int]) -> int:
-        """Two bits pick one of four ways: a value, or a number of further bits and what to add to them."""
+        """Read a U32 field: two bits select a constant, or a (bit count, offset) pair to read by."""
         way = ways[self.take(2)]
         return way if isinstance(way, int) else self.take(way[0]) + way[1]
 
@@ -54,7 +54,7 @@ class _Bits:
 def parse(codestream: bytes) -> Header:
     bits = _Bits(codestream)
     header = Header(_area(bits))
-    if bits.take():  # all is as by default
+    if bits.take():  # all_default
         return header
     if bits.take():
         _read_extras(bits, header)
@@ -104,7 +104,7 @@ def _depth(bits: _Bits) -> int:
     if not bits.take():
         return bits.choose(8, 10, 12, (6, 1))
     depth = bits.choose(32, 16, 24, (6, 1))
-    bits.take(4)  # of which so many are the exponent
+    bits.take(4)  # exponent bits
     return depth
 
 
@@ -113,7 +113,7 @@ def _read_channel(bits: _Bits, header: Header) -> None:
     if not bits.take():
         kind = bits.code()
         _depth(bits)
-        bits.choose(0, 3, 4, (3, 1))  # its scale
+        bits.choose(0, 3, 4, (3, 1))  # dim_shift
         bits.take(8 * bits.choose(0, (4, 0), (5, 16), (10, 48)))  # its name
         if kind == ALPHA:
             header.premultiplied = bool(bits.take())

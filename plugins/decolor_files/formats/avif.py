@@ -81,7 +81,7 @@ def write(picture: Picture, quality: int | None) -> bytes:
 
 
 def _open(data: bytes, notes: list[str]) -> tuple[bytes, Image.Image]:
-    """The file, mended if libavif would refuse it as it is."""
+    """The data and its Pillow image. The data is repaired first if libavif would refuse it."""
     with suppress(ValueError, RuntimeError):
         return data, open_image(BytesIO(data), "AVIF")
     brand = b"avis" if _boxes.find(data, b"moov") else b"avif"
@@ -114,7 +114,7 @@ def _decode(data: bytes, image: Image.Image) -> list[tuple[Pixels, float]]:
 
 
 def _crop(aperture: bytes | None, width: int, height: int) -> tuple[slice, slice]:
-    """The clean aperture: a size and a shift from the centre, as fractions. It comes before any turn."""
+    """Slices for the clean aperture (`clap`): a size and an offset from the centre, before any rotation."""
     numbers = struct.unpack_from(">iIiIiIiI", aperture) if aperture else (0, 0)
     if all(numbers[1::2]):
         across, down, right, lower = (
@@ -123,4 +123,4 @@ def _crop(aperture: bytes | None, width: int, height: int) -> tuple[slice, slice
         left, top = math.floor((width - across) / 2 + right), math.floor((height - down) / 2 + lower)
         if 0 <= left < left + round(across) <= width and 0 <= top < top + round(down) <= height:
             return slice(top, top + round(down)), slice(left, left + round(across))
-    return slice(None), slice(None)  # browsers too ignore one that does not fit
+    return slice(None), slice(None)  # browsers also ignore an invalid aperture

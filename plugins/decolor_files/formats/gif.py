@@ -1,6 +1,6 @@
-"""GIF. Pillow codes each frame's pixels.
+"""GIF. Pillow does only the LZW coding of each frame.
 
-Frames are played and joined here: it loses transparency between them, and merges those that look alike.
+Frames are composited and joined here, since Pillow loses transparency between frames and merges equal ones.
 """
 
 import struct
@@ -26,7 +26,7 @@ _GRAYS = np.arange(256, dtype=np.uint8).repeat(3).tobytes()
 
 class Block(NamedTuple):
     kind: bytes  # _IMAGE, _END, or an extension's label
-    head: bytes = b""  # an image's place, flags and code size
+    head: bytes = b""  # an image's position, size, flags and LZW code size
     palette: bytes = b""
     parts: tuple[bytes, ...] = ()
 
@@ -138,7 +138,7 @@ def _screen(width: int, height: int) -> bytes:
 
 
 def _decompress(block: Block) -> Pixels:
-    """Palette indices, from a GIF of this image alone in which each index is its own gray."""
+    """The block's palette indices. Pillow decodes it as a one-frame GIF with an identity palette."""
     size, interlaced, code_size = block.head[4:8], block.head[8] & 0x40, block.head[9]
     image = _IMAGE + bytes(4) + size + bytes([interlaced, code_size]) + _sub_blocks(b"".join(block.parts))
     return np.asarray(open_image(BytesIO(_screen(*struct.unpack("<HH", size)) + image + _END), "GIF"))
@@ -172,7 +172,7 @@ def _changed_part(gray: Pixels, previous: Pixels) -> tuple[Pixels, int, int]:
 
 
 def _with_clear_index(pixels: Pixels, notes: list[str]) -> tuple[Pixels, int]:
-    """Transparency takes a place in the palette: that of the rarest gray, which is mostly unused."""
+    """Palette indices and the transparent index, which takes the place of the rarest gray."""
     gray, visible = pixels[..., 0].copy(), pixels[..., 1] > 0
     counts = np.bincount(gray[visible], minlength=256)
     clear = 255 - int(counts[::-1].argmin())  # light, for programs that ignore transparency

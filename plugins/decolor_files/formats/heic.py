@@ -43,7 +43,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         if not space and (codes := info.get("nclx_profile")):
             space = from_cicp(codes["color_primaries"], codes["transfer_characteristics"], picture.notes)
         tags = Metadata(exif=parse_exif(info.get("exif"), picture.notes), xmp=info.get("xmp") or b"")
-        # libheif has turned it.
+        # libheif has applied the orientation already.
         picture.frames.append(Frame(pixels, tags, space, orientation=1, bits=info["bit_depth"]))
     return picture
 

@@ -20,7 +20,7 @@ _BARE = b"\xff\x4f\xff\x51"
 _END = b"\xff\xd9"
 _XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _EXIF = b"JpgTiffExif->JP2"
-_RESOLUTION = struct.Struct(">4H2b")  # down and across, in pixels a metre: fractions, then powers of ten
+_RESOLUTION = struct.Struct(">4H2b")  # vertical, horizontal pixels per metre: fractions, then exponents
 _SRGB, _GRAY, _CMYK = (struct.pack(">B2xI", 1, code) for code in (16, 17, 12))
 _KNOWN = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jpch", b"jplh", b"jp2c", b"free")
 _REVERSIBLE = b"\1"
@@ -37,7 +37,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     picture = Picture([], lossy=codestream[coding + 13 : coding + 14] != _REVERSIBLE)
     colour, bits = header.get(b"colr", b""), depth % 128 + 1
     profile = colour[3:] if colour[:1] in (b"\2", b"\3") else b""
-    if profile:  # hidden from the decoder, which would clip to sRGB
+    if profile:  # hide the profile from the decoder, which would clip to sRGB
         data = data.replace(colour, (_SRGB if count > 2 else _GRAY).ljust(len(colour), b"\0"), 1)
     try:
         pixels = _decode(data, picture.notes)
@@ -67,7 +67,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
 
 def write(picture: Picture, quality: int | None) -> bytes:
     frame = picture.frames[0]
-    # A loss would apply to alpha too, and leave nothing quite opaque.
+    # Lossy coding would affect alpha too, and leave no pixel fully opaque.
     lossless = quality == 100 or (quality is None and not picture.lossy) or frame.has_alpha
     coded = imagecodecs.jpeg2k_encode(
         np.ascontiguousarray(frame.pixels if frame.has_alpha else frame.pixels[..., 0]),

@@ -30,8 +30,8 @@ _PHOTOSHOP = b"Photoshop 3.0\0"
 _SEGMENT_BYTES = 65533
 _APP0, _APP1, _APP13, _COMMENT = 0xE0, 0xE1, 0xED, 0xFE
 _KNOWN_SEGMENTS = (b"JF", JPEG_PREFIX, b"http://ns.adobe.com/", b"ICC_PROFILE", b"MPF", b"FPXR", b"Photoshop")
-_FOREIGN_BYTES = 4096  # cameras and editors leave less than this of their settings
-_QUICK_FROM = 8_000_000  # pixels
+_FOREIGN_BYTES = 4096  # unknown segments smaller than this are just camera or editor settings
+_QUICK_FROM = 8_000_000  # pixels; from this size, optimal Huffman tables are skipped if possible
 _ROOM_FOR_METADATA = 0.97  # the share of the input's size that the pixels may take
 _MP_ENTRIES = 0xB002
 _EXTRAS = re.compile(rb"""(?:MotionPhoto|MicroVideo)(?:=["']|>)1|HasExtendedXMP""")
@@ -43,7 +43,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     if not found.process:
         raise ValueError("unreadable header")
     admit(found.pixels, 1)
-    # Loading Pillow, which parses the metadata, takes a good part of the time that decoding does.
+    # Importing Pillow, which parses the metadata, is slow enough to be worth overlapping with the decoding.
     with ThreadPoolExecutor(1) as pool:
         opening = pool.submit(_open, data)
         pixels = _jpeg_scans.decode(data, found)
@@ -71,7 +71,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     profile = info.get("icc_profile") or b""
     space = from_profile(profile)
     if image.mode == "CMYK":
-        pixels, space = np.invert(pixels, out=pixels), Space("cmyk", profile)  # as Photoshop stores inks
+        pixels, space = np.invert(pixels, out=pixels), Space("cmyk", profile)  # Adobe stores CMYK inverted
     picture.frames = [Frame(pixels, tags, space)]
     return picture
 

@@ -28,7 +28,7 @@ _KNOWN = {b"JXL ", b"ftyp", b"jxll", b"jxli", b"jbrd", b"Exif", b"xml ", b"free"
 _EFFORT = 5
 _LARGEST_METADATA = 1 << 24
 _FRAME_MILLISECONDS = 100
-_TWELVE_BITS = 0b100  # as the header writes it
+_TWELVE_BITS = 0b100  # the header's bit-depth field for 12-bit integers
 
 
 def read(stream: BinaryIO, admit: Admit) -> Picture:
@@ -37,7 +37,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     header = parse(codestream)
     count = 1 if header.plays is None else _count_frames(codestream, header)
     admit(header.pixels * count, count)
-    if b"jbrd" in boxes:  # a packed JPEG, and unpacking is the one way to its profile
+    if b"jbrd" in boxes:  # a recompressed JPEG, whose profile is reachable only by reconstructing it
         with suppress(imagecodecs.JpegxlError):
             return jpeg.read(BytesIO(imagecodecs.jpegxl_decode_jpeg(data, numthreads=1)), lambda *_: None)
     if BLACK in header.extra_channels:
@@ -62,7 +62,8 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
 def write(picture: Picture, quality: int | None) -> bytes:
     frame = picture.frames[0]
     pixels, lossless = frame.pixels, quality == 100 or (quality is None and not picture.lossy)
-    # imagecodecs takes deep samples to be linear. Lossy coding needs them to be; then the label is set right.
+    # imagecodecs tags samples of over 8 bits as linear. So linearise them for lossy coding, which relies on
+    # the tag, and afterwards patch the header to say sRGB.
     mislabels = parse(_unwrap(_encode(pixels[:1, :1], None))[0]).transfer == LINEAR
     if mislabels and not lossless:
         pixels = pixels.copy()
@@ -102,7 +103,7 @@ def _unwrap(data: bytes) -> tuple[bytes, dict[bytes, bytes]]:
 
 
 def _count_frames(codestream: bytes, header: Header) -> int:
-    """Without decoding them: imagecodecs tells the shape that it needs when it is given a wrong one."""
+    """Count frames without decoding: given a wrong `out`, imagecodecs names the shape in its error."""
     try:
         imagecodecs.jpegxl_decode(codestream, out=np.empty(0, np.uint8))
     except ValueError as error:
@@ -120,7 +121,7 @@ def _decode(codestream: bytes, header: Header, count: int) -> list[Pixels]:
     frames = []
     for pixels in decoded if count > 1 else [decoded]:
         if header.gray and header.extra_channels and pixels.shape[1] * pixels.shape[2] == header.pixels:
-            pixels = np.moveaxis(pixels, 0, -1)  # further channels make it come in planes
+            pixels = np.moveaxis(pixels, 0, -1)  # with extra channels, gray comes back planar
         pixels = with_channels(pixels)[..., : (1 if header.gray else 3) + (ALPHA in header.extra_channels)]
         if pixels.dtype.kind == "u":
             pixels = to_depth(pixels, pixels.dtype, min(2**bits - 1, np.iinfo(pixels.dtype).max))

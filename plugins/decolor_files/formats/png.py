@@ -36,7 +36,7 @@ _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _FRAME_CONTROL = struct.Struct(">IIIIIHHBB")
 _DISPOSE_TO_CLEAR, _DISPOSE_TO_PREVIOUS = 1, 2
 _XMP = b"XML:com.adobe.xmp"
-_EFFORT = 4  # on photographs, three times as fast as the usual 6, for files up to 5% larger
+_EFFORT = 4  # zlib level: on photographs three times as fast as 6, for files up to 5% larger
 _SAMPLES = {0: 1, 2: 3, 3: 1, 4: 2, 6: 4}  # by colour type
 _ADAM7 = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2))
 _KNOWN = {  # chunks that are read, or that only describe the colour pixels
@@ -112,16 +112,16 @@ def _encode(frame: Frame, levels: int) -> tuple[bytes, bytes, list[bytes]]:
     bits, palette = next((bits for bits in (1, 2, 4) if 0 < levels <= 1 << bits), 8 * pixels.itemsize), b""
     if bits < 8:
         top = (1 << bits) - 1
-        if top % (levels - 1):  # these grays are not among those of a plain gray PNG
+        if top % (levels - 1):  # the bit depth's own grays miss these levels, so use a palette
             top, palette = (
                 levels - 1,
                 np.rint(np.linspace(0, 255, levels)).astype(np.uint8).repeat(3).tobytes(),
             )
         codes = np.rint(np.arange(256) * top / 255).astype(np.uint8)[pixels]
         codes = np.pad(codes, ((0, 0), (0, -codes.shape[1] % (8 // bits)))).reshape(len(codes), -1, 8 // bits)
-        # libpng filters bytes, so packed rows are coded just as 8-bit ones.
+        # PNG filters work on bytes, so packed rows can be encoded as an 8-bit image.
         pixels = np.bitwise_or.reduce(codes << np.arange(8 - bits, -1, -bits, dtype=np.uint8), axis=2)
-    room = 2 * (pixels.nbytes + len(pixels)) + 1024  # its own guess is too small for narrow pictures
+    room = 2 * (pixels.nbytes + len(pixels)) + 1024  # imagecodecs' buffer is too small for narrow pictures
     coded = imagecodecs.png_encode(np.ascontiguousarray(pixels), _EFFORT, out=room)
     kind = 3 if palette else 4 if frame.has_alpha else 0
     head = struct.pack(">IIBB3x", frame.pixels.shape[1], len(pixels), bits, kind)
@@ -159,18 +159,19 @@ def _decode(
 ) -> Pixels:
     chunks = [(b"IHDR", struct.pack(">II", width, height) + header[b"IHDR"][8:])]
     chunks += [(name, header[name]) for name in (b"PLTE", b"tRNS") if name in header]
-    from_xcode = b"CgBI" in header  # which has bare deflate data, of premultiplied BGR
+    from_xcode = b"CgBI" in header  # Apple's variant: raw deflate, premultiplied BGR
     if not faults and not from_xcode:
         with suppress(imagecodecs.PngError, UnicodeDecodeError):  # imagecodecs garbles some of its messages
             return with_channels(imagecodecs.png_decode(_join(chunks + [(b"IDAT", part) for part in parts])))
-    # libpng gives up on a fault, even if every row is there.
+    # libpng gives up at a bad checksum or end, even if every row is there, so inflate the data here.
     inflater, size = zlib.decompressobj(-zlib.MAX_WBITS), _row_bytes(chunks[0][1])
     rows = inflater.decompress(b"".join(parts)[0 if from_xcode else 2 :], size + 1)[:size]
     if len(rows) < size:
         raise ValueError(ENDS_EARLY)
     stated, actual = inflater.unused_data[:4], zlib.adler32(rows).to_bytes(4, "big")
     if not from_xcode and stated != actual:
-        # Both checksums fail if pixels were changed, and then both halves of this one do.
+        # Corrupt pixels break the chunk's CRC and both halves of the Adler-32. If only some of those fail,
+        # the writer miscalculated them.
         careless = stated == bytes(4) or stated[:2] == actual[:2] or stated[2:] == actual[2:]
         if faults & {b"IDAT", b"fdAT"} and not careless:
             raise ValueError("the pixels do not match their checksums")
@@ -289,7 +290,7 @@ def _metadata(chunks: list[Chunk], notes: list[str]) -> Metadata:
 
 
 def _is_safe_to_copy(name: bytes) -> bool:
-    """A small last letter means that a chunk stays true when the pixels change."""
+    """PNG's safe-to-copy bit: a lower-case last letter means that the chunk survives pixel edits."""
     return name[3:].islower() or name in (b"tIME", b"sCAL")
 
 

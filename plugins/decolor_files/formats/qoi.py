@@ -18,7 +18,8 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     admit(width * height, 1)
     body, mark, rest = data.rpartition(_END)
     body = body if mark else data
-    # Out of data, the decoder repeats its last pixel. So whole data is what has no use for one more.
+    # Out of data, the decoder repeats its last pixel. So append two different pixels in turn: only a
+    # truncated file reads them, and decodes differently.
     pixels, other = (imagecodecs.qoi_decode(body + b"\xfe" + bytes([value] * 3) + _END) for value in (0, 255))
     if not np.array_equal(pixels[-1, -1], other[-1, -1]):
         raise ValueError(ENDS_EARLY)

@@ -26,7 +26,7 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     chunks = list(_chunks(stream, notes))
     rest = b"" if notes else stream.read()
     frames = [data for name, data in chunks if name == b"ANMF"]
-    admit(_area(*chunks[0]) * (len(frames) or 1), len(frames) or 1)  # opening already reserves the canvas
+    admit(_area(*chunks[0]) * (len(frames) or 1), len(frames) or 1)  # opening allocates the canvas
     lossy = b"VP8 " in dict(chunks) or any(data[16:20] != b"VP8L" for data in frames)
     image = open_image(BytesIO(_file([_chunk(*each) for each in chunks])) if notes else stream, "WEBP")
     picture = Picture([], animated=bool(frames), plays=image.info.get("loop", 0), lossy=lossy, notes=notes)
@@ -79,7 +79,7 @@ def _chunks(stream: BinaryIO, notes: list[str]) -> Iterator[tuple[bytes, bytes]]
             if not is_whole:
                 raise
             break
-        is_whole |= name in (b"VP8 ", b"VP8L")  # of an animation, more frames may have been lost
+        is_whole |= name in (b"VP8 ", b"VP8L")  # still pictures only: an animation may have lost frames
         stream.read(size % 2)
     notes += [NO_END_MARK] * is_short
 

@@ -49,7 +49,7 @@ class Directory:
 class Exif:
     order: Order = "<"
     root: Directory = field(default_factory=Directory)
-    # Maker notes point into themselves by absolute position, so they must go back where they were.
+    # Maker notes contain absolute offsets, so they must be written back at their original position.
     maker_note_at: int = 0
 
     @classmethod

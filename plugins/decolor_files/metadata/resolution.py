@@ -8,11 +8,11 @@ from typing import NamedTuple
 class Resolution(NamedTuple):
     x: float
     y: float
-    per_inch: bool = True  # otherwise x and y give only the pixels' shape
+    per_inch: bool = True  # otherwise x and y give only the pixel aspect ratio
 
     @classmethod
     def stated(cls, x: float, y: float, units_per_inch: float | None) -> Resolution | None:
-        """None where a file's numbers say nothing: zero, or square pixels of no size."""
+        """The resolution from a file's fields, or None if they are zero, or unitless and square."""
         if x <= 0 or y <= 0 or (units_per_inch is None and x == y):
             return None
         return cls(x * (units_per_inch or 1), y * (units_per_inch or 1), units_per_inch is not None)

@@ -76,7 +76,7 @@ def iptc_block(records: bytes) -> bytes:
 
 
 def iptc_records(block: bytes) -> bytes:
-    """Without the padding, which the IPTC digest does not cover."""
+    """The IPTC records in a Photoshop block, without the padding, which the IPTC digest does not cover."""
     body = 6 + (block[6] + 2) // 2 * 2 + 4
     return block[body : body + int.from_bytes(block[body - 4 : body], "big")]
 

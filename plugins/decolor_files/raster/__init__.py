@@ -1,1 +1,1 @@
-"""The way of a raster picture: from a file to upright sRGB, to gray, and back to a file."""
+"""The raster pipeline: read a file as upright sRGB, convert it to gray, and encode it."""

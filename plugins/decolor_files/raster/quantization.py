@@ -1,4 +1,4 @@
-"""A gray picture for a device: its gamma, its few levels, and notes on what those merge."""
+"""Gamma and quantization to few gray levels, with notes on the colours that then merge."""
 
 import math
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ from ..picture import Frame, Picture, Pixels, to_depth
 from ..problem import Remark
 from .writing import Encoding, adapt_alpha, flatten
 
-_MOST_FRAMES = 8  # of a file, in which series are looked for
+_MOST_FRAMES = 8  # the most frames of a file that are searched for flat colours
 _NAMED_COLOURS, _NAMED_GROUPS = 4, 3
 _LOSSY, _LOSSY_ON_REQUEST = ("JPEG", "AVIF", "HEIC"), ("WebP", "JPEG XL", "JPEG 2000")
 
@@ -59,7 +59,7 @@ def quantize(picture: Picture, levels: Levels, kind: Format, encoding: Encoding)
 
 
 def describe_merges(groups: list[list[Colour]], erased: bool) -> str:
-    """What the levels have done, in words that follow "--grays N". Empty if nothing was lost."""
+    """The note on what quantizing lost, worded to follow "--grays N". Empty if nothing was lost."""
     parts = ["erases text or other detail"] * erased
     if groups:
         named = []
@@ -87,5 +87,5 @@ def _reduce(gray: Pixels, levels: Levels) -> Pixels:
     from PIL import Image
 
     lower, share = dither_tables(levels, white)
-    raised = np.asarray(Image.fromarray(share[gray]).convert("1"))  # by Floyd and Steinberg's diffusion
+    raised = np.asarray(Image.fromarray(share[gray]).convert("1"))  # Floyd-Steinberg error diffusion
     return values[np.minimum(lower[gray], levels.count - 1 - raised.astype(np.uint8)) + raised]

@@ -25,8 +25,8 @@ _METADATA_NAMES = {
 _DEPTH_NAMES = {"uint8": "8-bit", "uint16": "16-bit", "float32": "32-bit float", "float64": "64-bit float"}
 _QUALITY_NOT_STORED = (WEBP, AVIF, HEIC, JXL, JP2)
 _RETRIES, _LOWEST_QUALITY = 2, 40
-_QUALITY_A_DOUBLING = 20  # of the file's size, roughly
-_HEADER_BYTES = 256  # that may differ between writers, and are worth no loss
+_QUALITY_A_DOUBLING = 20  # quality points that roughly double the file's size
+_HEADER_BYTES = 256  # slack for headers, which differ between writers
 _VIEWING_OPTIONS: dict[str, dict[str, object]] = {
     "PNG": {},
     "JPEG": {"quality": 95, "subsampling": "4:4:4"},
@@ -66,7 +66,7 @@ def encode(picture: Picture, kind: Format, encoding: Encoding) -> bytes:
 
 
 def _within_input_size(picture: Picture, module: ModuleType) -> bytes:
-    """Where a file does not tell its quality, its size does: gray needs no more bytes than colour."""
+    """Encode at a quality low enough to stay within the input's size, for formats that store no quality."""
     quality, data = module.DEFAULT_QUALITY, module.write(picture, None)
     for _ in range(_RETRIES):
         excess = len(data) / (picture.origin[1] + _HEADER_BYTES)
@@ -101,7 +101,7 @@ def _adapt_frames(picture: Picture, kind: Format) -> None:
 
 
 def _restore_holes(frame: Frame, kind: Format) -> None:
-    """Where floats cannot be stored, holes stay transparent."""
+    """Turn no-data pixels back into NaN if the format holds floats. Otherwise they stay transparent."""
     if frame.holes and frame.has_alpha and frame.pixels.dtype.kind == "f" and "float32" in kind.depths:
         frame.pixels = np.where(frame.pixels[..., 1:] > 0, frame.pixels[..., :1], np.nan)
 
