@@ -70,7 +70,7 @@ def remembered(config: Any) -> Settings:
 
 
 def write(config: Any, settings: Settings, whole_image: bool, like: str) -> None:
-    """GIMP remembers the config of an interactive run, and repeats with it."""
+    """Store the settings in `config`, which GIMP remembers after an interactive run and uses for Repeat."""
     config.set_property("method", settings.method)
     config.set_property(WHOLE_IMAGE, whole_image)
     config.set_property(LIKE, like)

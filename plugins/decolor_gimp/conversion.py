@@ -34,7 +34,8 @@ def convert(engine: Engine, plan: LayerPlan, settings: Settings, previewed: Pixe
     with contextlib.ExitStack() as cleanup:
         cleanup.callback(Gimp.progress_end)
         if stack.is_indexed:
-            # Its layers cannot hold the grays yet. They wait in memory, so that the mode too changes last.
+            # Indexed layers cannot hold the grays. Keep them in memory, so that the mode changes only in the
+            # final undo group.
             held: list[list[Strip]] = [[] for _ in plan.tasks]
             with stack.as_rgb(), _surfaces(plan, settings) as surfaces:
                 writers = [partial(_hold, strips) for strips in held]
@@ -177,15 +178,15 @@ def _stand_in(image: Any, layer: Any, original: Any) -> None:
 
 
 def _cover_canvas(layer: Any) -> None:
-    """Clipped to itself, a translucent layer replaces what lies below, whose colour would else show."""
+    """Clip a translucent result to itself, or the colour layers below would show through it."""
     if is_translucent(layer):
         layer.set_composite_mode(Gimp.LayerCompositeMode.CLIP_TO_LAYER)
 
 
 def _renew(image: Any, task: Task, fresh: Any) -> Any:
-    """Give an earlier result new pixels. Its name, mask, mode and filters stay as the user has made them.
+    """Replace an earlier result's pixels, and keep its name, mask, mode and filters.
 
-    One that has been painted on is kept, and a copy gets the pixels.
+    A retouched result is hidden instead, and a copy of it gets the new pixels.
     """
     assert task.earlier is not None
     result = task.earlier.handle

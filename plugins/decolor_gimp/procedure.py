@@ -90,7 +90,7 @@ def _run_with_dialog(engine: Engine, image: Any, drawables: list[Any], config: A
     if plan.retouched and may_replace(plan.retouched):
         plan = plan.replacing_retouched()
     settings.last_map = convert(engine, plan, settings, output.pixels) or settings.last_map
-    # Repeat gives other images the grays that the user chose, but not those that a result had of its own.
+    # Repeat reuses a map that the user chose, but not one that merely came with the result being made again.
     arguments.write(
         config, settings, plan.is_whole, "" if settings.like == plan.earlier_map else settings.like
     )
@@ -113,7 +113,7 @@ def _read_preview(image: Any, drawables: list[Any], scope: str) -> Pixels:
     try:
         stack = GimpStack(image, drawables)
         plan = plan_run(stack, scope == WHOLE)
-        if any(task.selection for task in plan.tasks):  # nothing else in a preview depends on the review
+        if any(task.selection for task in plan.tasks):  # the review matters only for a selection
             plan = reviewed(plan)
         return stack.read(plan, Gimp.progress_update)
     finally:

@@ -37,7 +37,7 @@ class DecolorExtension(Extension):
             if notice:
                 messages.inform(window, notice)
         finally:
-            gc.collect()  # the dialog's parts refer to each other, and hold all the pixels
+            gc.collect()  # the dialog's widgets form reference cycles, which hold all the pixels
 
 
 def register() -> None:

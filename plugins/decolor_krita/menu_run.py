@@ -26,7 +26,7 @@ NOT_WHOLE = "A live layer shows the whole picture."
 
 
 class MenuRun:
-    """Raises if nothing can be converted."""
+    """One interactive run. The constructor raises if nothing can be converted."""
 
     def __init__(self, window: Any) -> None:
         krita, self._window = Krita.instance(), window
@@ -43,11 +43,11 @@ class MenuRun:
 
     @property
     def conversion(self) -> Conversion:
-        """That of the scope which the user has chosen."""
+        """The conversion of the scope that the user has chosen."""
         return self._conversions[self._output.scope]
 
     def run(self) -> str:
-        """Returns anything that the user should be told."""
+        """Show the dialog and commit the result. Returns any notice for the user."""
         conversion = self._convert()
         if conversion is None:
             return ""
@@ -97,7 +97,7 @@ class MenuRun:
         return LiveOffer(problem=NOT_WHOLE)
 
     def _painted_layer(self) -> Any:
-        """The selected paint layer, or else the top one under the live layer."""
+        """The layer to keep active under a live layer: the selected paint layer, or else the top one."""
         beneath = self.conversion.plan.tasks[0].beneath or drawn(self._stack.layers)
         nodes = [*filter(None, self._selected), *(layer.handle for layer in beneath)]
         kept = (node for node in nodes if node.type() == "paintlayer")

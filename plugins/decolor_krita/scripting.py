@@ -14,7 +14,7 @@ from decolor_krita.conversion.stack import KritaStack
 from decolor_krita.document import tree
 from decolor_krita.qt import QtCore
 
-SHAPE_DELAY_MS = 300  # Krita's own timers take 100
+SHAPE_DELAY_MS = 300  # Krita's shape-rendering timers fire after 100 ms
 READING_SHARE = 0.5  # of the progress, where Krita has to convert the colours
 
 

@@ -84,7 +84,8 @@ class Controls:
         return row(swatch, scale), adjustment.set_value
 
     def _on_press(self, scale: Any, event: Any, name: str) -> bool:
-        # The + and - buttons are small windows of their own, where two clicks are two steps.
+        # The + and - buttons have their own small GDK windows. A double click there is two steps, not a
+        # reset.
         is_on_bar = event.window.get_width() > 2 * event.window.get_height()
         if event.type != Gdk.EventType.DOUBLE_BUTTON_PRESS or not is_on_bar:
             return False
@@ -93,6 +94,6 @@ class Controls:
             scale.disconnect(handler)
             GLib.idle_add(self._act, self._model.reset_value, name)
 
-        # The slider follows the pointer until the button is up.
+        # Reset on release, since the slider follows the pointer until then.
         handler = scale.connect("button-release-event", reset)
         return True

@@ -63,7 +63,7 @@ class Cell:
         self._pin.set_active(swatch.pinned)
 
     def _on_text(self, field: Any) -> None:
-        """Each digit pins at once. The field keeps its text, though the pin may stop short of that number."""
+        """Pin at each keystroke. The typed text stays, even if other pins force a different value."""
         text = field.get_text()
         if text.isdecimal() and not self._is_showing:
             self._is_typing = True

@@ -29,7 +29,7 @@ class PresetRow:
         self._names: list[str] = []
         self._list = choice_box((), lambda name: act(model.apply_preset, name) if name else None)
         self._list.set_hexpand(True)
-        # Without a greatest width, the list would widen to its longest name, at the preview's cost.
+        # Cap the width, or the list would grow to its longest name and squeeze the preview.
         self._list.get_cells()[0].set_properties(
             ellipsize=Pango.EllipsizeMode.END, max_width_chars=NAME_WIDTH
         )

@@ -8,7 +8,7 @@ KEEP, REPLACE = 1, 2
 
 
 def may_replace(names: list[str]) -> bool:
-    """Raises Cancelled if the user wants neither."""
+    """Ask whether to replace retouched results (True) or keep them. Raises Cancelled on Cancel."""
     box = Gtk.MessageDialog(message_type=Gtk.MessageType.QUESTION, text=messages.retouched(names))
     box.set_title(f"{wording.TITLE}: {messages.RETOUCHED_TITLE}")
     box.add_button("_Cancel", Gtk.ResponseType.CANCEL)

@@ -30,7 +30,7 @@ class ThumbnailStrip:
 
     def _button(self, method: Method) -> Any:
         image = self._images[method.name] = Gtk.Image()
-        # On a dense screen `show_frame` makes the image square. The overlay keeps the cell at its own size.
+        # On HiDPI screens `show_frame` makes the image square. The overlay keeps the cell at its own size.
         cell = Gtk.Overlay(child=styled(Gtk.Box(), "decolor-clear"))
         cell.set_size_request(*THUMBNAIL_SIZE)
         cell.add_overlay(image)

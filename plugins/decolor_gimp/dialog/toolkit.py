@@ -19,7 +19,7 @@ __all__ = ["Gdk", "GimpUi", "Gio", "Gtk", "Pango"]
 # refresh causes are ignored.
 Act = Callable[..., None]
 
-# GIMP's themes paint boxes, which would cover a pressed button's highlight.
+# GIMP's themes give a Gtk.Box a background, which would cover a pressed button's highlight.
 STYLE = """
 .decolor-clear { background: none; }
 .decolor-small { font-size: smaller; }
@@ -144,7 +144,7 @@ def show_frame(image: Any, frame: Frame) -> None:
     if scale == 1:
         image.set_from_pixbuf(_pixbuf(frame))
         return
-    # Without cairo, only an icon is drawn at the screen's density. It is a square of whole logical pixels.
+    # Without cairo, only icons are drawn at HiDPI resolution. An icon is a square of whole logical pixels.
     side = -(-max(frame.width, frame.height) // scale)
     sizes = [-(-length // scale) * scale for length in (frame.width, frame.height)]
     padded = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, True, 8, *sizes)

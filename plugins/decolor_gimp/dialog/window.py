@@ -37,7 +37,7 @@ from decolor_gimp.libraries import Gimp, GLib
 ROLE = "decolor"
 DEFAULT_SIZE = (1100, 640)  # with a title bar and a task bar, within 1366 × 768
 SIDE_WIDTH = 310
-RESPONSE_RESET, RESPONSE_HELP = 1, 2  # GIMP would answer GTK's own Help with its manual
+RESPONSE_RESET, RESPONSE_HELP = 1, 2  # not GTK's HELP response, which would open GIMP's manual
 ENTER_KEYS = (Gdk.KEY_Return, Gdk.KEY_KP_Enter)
 GROUP_KEYS = {"automatic": "A", "published": "u", "plain": "P"}
 
@@ -51,7 +51,7 @@ def ask(engine: Engine, output: Output, settings: Settings, image: Any) -> None:
 
 
 class Window:
-    """Widgets tell each other nothing: each change goes to the model, and then they all follow it."""
+    """The dialog. Widgets never talk to each other: a change goes to the model, then all are refreshed."""
 
     def __init__(self, engine: Engine, output: Output, settings: Settings, image: Any) -> None:
         self._is_listening = False
@@ -143,7 +143,7 @@ class Window:
         self._refresh()
 
     def _refresh_soon(self) -> None:
-        """Called on the preview's thread. It outranks GTK's painting, so the next paint has the frame."""
+        """Queue a refresh from the preview thread, ahead of GTK's redraw so that this shows the new frame."""
         GLib.idle_add(
             lambda: self._refresh() if self._is_listening else None, priority=GLib.PRIORITY_HIGH_IDLE
         )

@@ -1,4 +1,4 @@
-"""Plain layers that hold what something shows. They are detached: the caller inserts or deletes them."""
+"""Renders layers, groups or the canvas to plain layers. Those are detached: the caller inserts or deletes."""
 
 import contextlib
 from collections.abc import Iterator
@@ -12,14 +12,14 @@ COMPONENTS = [getattr(Gimp.ChannelType, name) for name in ("RED", "GREEN", "BLUE
 
 
 def layer_as_shown(image: Any, layer: Any) -> Any:
-    """It can take the layer's place: filters are in its pixels, and mask, opacity and mode are its own."""
+    """A plain stand-in for `layer`: filters are baked in, while mask, opacity and mode stay editable."""
     if layer.is_group() or tree.has_filters(layer):
         copy = _render_alone(image, layer)
     elif tree.is_generated(layer):
         copy = cut_out(image, layer, tree.bounds(layer))
     else:
         copy = layer.copy()
-        copy.set_lock_content(False)  # GIMP ends a plug-in that writes to a locked layer
+        copy.set_lock_content(False)  # GIMP kills a plug-in that writes to a locked layer
         return copy
     _dress_like(layer, copy)
     return copy
@@ -39,13 +39,13 @@ def canvas(image: Any, layers: list[Any] | None = None) -> Any:
 
 
 def layers_together(image: Any, layers: list[Any]) -> Any:
-    """What these layers show by themselves, hidden or not, cut to their bounds."""
+    """The composite of these layers alone, even if hidden, cropped to their bounds."""
     wanted = {group for layer in layers for group in tree.lineage(layer)}
     within = set(tree.walk(layers))
     with _scratch(image) as (scratch, twins):
         for layer, twin in twins.items():
             twin.set_visible(layer in wanted or (layer in within and layer.get_visible()))
-            if layer in wanted:  # else one in a mode such as Multiply vanishes with what it lay on
+            if layer in wanted:  # or a layer in a mode such as Multiply vanishes without its backdrop
                 twin.set_composite_mode(Gimp.LayerCompositeMode.UNION)
         area = enclosing([tree.bounds(layer) for layer in layers])
         whole = (0, 0, image.get_width(), image.get_height())
@@ -59,7 +59,7 @@ def layers_together(image: Any, layers: list[Any]) -> Any:
 
 
 def copy_pixels(source: Any, buffer: Any, corner: tuple[int, int]) -> None:
-    """Into a buffer whose top left `corner` is at that place on the canvas, as far as the two overlap."""
+    """Copy the overlapping part of `source` into `buffer`, whose origin is at `corner` on the canvas."""
     left, top, _, _ = bounds = tree.bounds(source)
     extent = buffer.get_extent()
     x, y, width, height = overlap(bounds, (*corner, extent.width, extent.height)) or (0, 0, 0, 0)
@@ -71,7 +71,7 @@ def copy_pixels(source: Any, buffer: Any, corner: tuple[int, int]) -> None:
 
 @contextlib.contextmanager
 def _scratch(image: Any) -> Iterator[tuple[Any, dict[Any, Any]]]:
-    """A copy of the image to change freely, and each layer's twin in it. It shares the pixels' memory."""
+    """A throwaway duplicate of the image, and a dict from each layer to its copy. Pixels are shared."""
     scratch = image.duplicate()
     try:
         scratch.undo_disable()
@@ -92,13 +92,13 @@ def _scratch(image: Any) -> Iterator[tuple[Any, dict[Any, Any]]]:
 
 
 def _render_alone(image: Any, layer: Any) -> Any:
-    """Through the canvas of a scratch image, the one way that is true to the screen.
+    """Render a layer with its filters as the only one of a scratch image, which alone matches the screen.
 
-    `merge_filters` cuts off what a filter draws above or left of a layer, and GIMP ends a plug-in that reads
+    `merge_filters` cuts off what a filter draws above or left of a layer, and GIMP kills a plug-in that reads
     a group's own buffer while a filter reaches beyond the group.
     """
     area = bounds = tree.bounds(layer)
-    is_masked = layer.get_mask() is not None and layer.get_apply_mask()  # which hides all beyond the layer
+    is_masked = layer.get_mask() is not None and layer.get_apply_mask()  # a mask clips filters to the layer
     if not is_masked and any(map(tree.has_filters, tree.walk([layer]))):
         area = enclosing([bounds, (0, 0, image.get_width(), image.get_height())])
     with _scratch(image) as (scratch, twins):

@@ -1,4 +1,4 @@
-"""Recipes and the marks of their sources, as parasites, which XCF keeps and undo covers."""
+"""Stores recipes on results, and ids on their sources, as parasites: XCF saves those and undo covers them."""
 
 import uuid
 from typing import Any
@@ -20,26 +20,26 @@ def remember(result: Any, recipe: Recipe) -> None:
 
 
 def forget(copy: Any) -> None:
-    """A copy of a layer inherits its parasites, but is neither that source nor that result."""
+    """Remove the parasites that a copy inherited, so that it is not taken for the original."""
     for name in {RECIPE, MARK} & set(copy.get_parasite_list()):
         copy.detach_parasite(name)
 
 
 def forget_recipe(layer: Any) -> None:
-    """A result that has been converted in place is no longer what its recipe describes."""
+    """Remove the recipe of a result that was converted in place, since it no longer describes the pixels."""
     if RECIPE in layer.get_parasite_list():
         layer.detach_parasite(RECIPE)
 
 
 def identify(layer: Any) -> str:
-    """A lasting id. A tattoo alone would name another layer once the image is duplicated."""
+    """A persistent id for the layer. Its tattoo alone could name another layer in a duplicated image."""
     if _read(layer, MARK) is None:
         _write(layer, MARK, uuid.uuid4().hex)
     return f"{_read(layer, MARK)}:{layer.get_tattoo()}"
 
 
 def find(image: Any, identity: str, name: str = "") -> Any:
-    """The layer with that id, or None. Among a source and its copies, its name and tattoo decide."""
+    """The layer with that id, or None. If it has been duplicated, the name and then the tattoo decide."""
     mark, _, tattoo = identity.partition(":")
     marked = [layer for layer in tree.every_layer(image) if _read(layer, MARK) == mark]
     return max(

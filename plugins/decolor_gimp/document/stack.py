@@ -1,4 +1,4 @@
-"""Describes an image to the layer rules, and reads what their tasks convert."""
+"""The `LayerStack` of a GIMP image, which also reads the pixels that each task converts."""
 
 import contextlib
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ ANCHOR = "Anchor the floating selection, or make it a layer, to convert the whol
 
 
 class GimpStack(LayerStack):
-    """Everything is checked here, since scripts bypass GIMP's own checks."""
+    """A GIMP image's layers. It validates the image and drawables, since scripts bypass GIMP's checks."""
 
     def __init__(self, image: Any, drawables: list[Any]) -> None:
         if image is None:
@@ -51,7 +51,7 @@ class GimpStack(LayerStack):
 
     @contextlib.contextmanager
     def as_rgb(self) -> Iterator[None]:
-        """Meanwhile the stack and its layers stand for an RGB copy, if the image is indexed."""
+        """If the image is indexed, point the stack and its layers at an RGB copy within the block."""
         if not self.is_indexed:
             yield
             return
@@ -104,7 +104,7 @@ class GimpStack(LayerStack):
                 f"The pass-through group “{name}” blends with the layers below it, so it has no gray of its"
                 f" own. Convert the {WHOLE} instead."
             )
-        may_spread = any(map(tree.has_filters, tree.walk([layer])))  # how far is not known yet
+        may_spread = any(map(tree.has_filters, tree.walk([layer])))  # a filter may draw beyond the bounds
         if task.selection and not may_spread and not overlap(task.selection.area, tree.bounds(layer)):
             raise NothingToConvert(messages.selection_misses(name))
 
@@ -149,7 +149,7 @@ class GimpStack(LayerStack):
                     surface.layer.delete()
 
     def surface(self, task: Task, in_place: bool) -> Surface:
-        """Unless `in_place`, its layer is a detached one, which the caller must insert or delete."""
+        """The task's surface. Unless `in_place`, its layer is detached: the caller inserts or deletes it."""
         if in_place and task.source:
             return Surface(task.source.handle, task.source.name, task.selection)
         return _detached(self._as_shown(task), task)

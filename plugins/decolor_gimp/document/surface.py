@@ -1,4 +1,4 @@
-"""The selected pixels of one layer, on their way to the bridge and back."""
+"""Reads and writes the selected pixels of a layer, through GEGL buffers."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,10 +17,10 @@ BABL_TYPES = {"u8": "u8", "u16": "u16", "f32": "float", "f64": "double"}
 
 
 class Surface:
-    """`area` is the selected part, in the layer's own coordinates.
+    """The selected part of a layer. `area` is in the layer's own coordinates.
 
-    GIMP's own merge cannot reach a layer that `is_detached`, so its results come back already mixed with the
-    original by the selection.
+    GIMP's `merge_shadow` cannot apply the selection to a layer that `is_detached`, so for those the engine
+    blends the result with the original.
     """
 
     def __init__(self, layer: Any, name: str, selection: Selection | None, is_detached: bool = False) -> None:
@@ -39,7 +39,7 @@ class Surface:
         self._format = f"R'G'B'{self._channels[3:]} {BABL_TYPES[self._sample]}"
 
     def read(self, progress: Progress, previewed: Pixels | None = None) -> Pixels:
-        """Returns `previewed` if it is still true, since the engine has its work on that object."""
+        """The pixels. If they equal `previewed`, that very object, so that the engine's cache is reused."""
         width, height = self.area[2:]
         mask = self._selection and self._selection.mask_of(self.on_canvas)
         layout: dict[str, Any] = {
@@ -62,7 +62,7 @@ class Surface:
         return Pixels(data, **layout, straight_toe=True, blend_light=True)
 
     def write(self, row: int, rows: int, data: bytes) -> None:
-        """To a detached layer itself, or else to the layer's shadow. Neither is part of the image."""
+        """Write a strip to the detached layer, or else to the shadow buffer. The image stays unchanged."""
         if self._buffer is None:
             self._buffer = self.layer.get_buffer() if self._is_detached else self.layer.get_shadow_buffer()
         left, top, width, _ = self.area
@@ -92,7 +92,7 @@ def is_translucent(layer: Any) -> bool:
 
 
 def checksum(layer: Any) -> str:
-    """Of 8-bit RGBA, which stays the same when the layer gains an alpha channel."""
+    """A checksum of the layer as 8-bit RGBA, so that adding an alpha channel does not change it."""
     return checksum_of((layer.get_width(), layer.get_height()), _as_bytes(layer))
 
 
@@ -111,7 +111,7 @@ def _lossless_sample(layer: Any) -> str:
 
 
 def _strips(drawable: Any, area: Area, babl_format: str, progress: Progress) -> Iterator[tuple[int, bytes]]:
-    """Strips and their offsets in bytes. One `Gegl.Buffer.get` is limited to 2 GB and reports no progress."""
+    """Yield (byte offset, strip). A single `Gegl.Buffer.get` is limited to 2 GB and reports no progress."""
     left, top, width, height = area
     buffer, start = drawable.get_buffer(), 0
     for row in range(0, height, READ_ROWS):

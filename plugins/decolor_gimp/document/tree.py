@@ -1,4 +1,4 @@
-"""Questions about an image's layers. libgimp keeps one object for each, so they compare by identity."""
+"""Queries on the layer tree. libgimp keeps one object per layer, so layers compare by identity."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -40,7 +40,7 @@ def has_filters(layer: Any) -> bool:
 
 
 def reaches_through(layer: Any) -> bool:
-    """Whether it is a pass-through group whose contents do more than cover what lies below."""
+    """Whether `layer` is a pass-through group whose filters or blend modes act on the layers below it."""
     return layer.get_mode() == Gimp.LayerMode.PASS_THROUGH and (
         has_filters(layer) or any(_mixes(child) for child in layer.get_children() if child.get_visible())
     )
@@ -53,7 +53,7 @@ def _mixes(layer: Any) -> bool:
 
 
 def bounds(layer: Any) -> Area:
-    """On the canvas."""
+    """The layer's rectangle in canvas coordinates."""
     _, left, top = layer.get_offsets()
     return left, top, layer.get_width(), layer.get_height()
 

@@ -9,7 +9,7 @@ from decolor_bridge import BridgeError
 
 
 def add_profile(profile: bytes) -> str:
-    """Put a profile from `proof_profile` in Krita's lists until Krita ends, and return its name there."""
+    """Register an ICC profile with Krita for this session, and return its name there."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "decolor.icc")
         path.write_bytes(profile)

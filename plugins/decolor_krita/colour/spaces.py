@@ -16,7 +16,7 @@ STRIP_PIXELS = 1 << 19  # Krita converts this many in about a quarter of a secon
 STRIP_WIDTH = 1024
 RAMP_STEPS = 2048  # from black to white
 FULL_INK = {"U8": 255, "U16": 65535, "F32": 100.0}
-HDR_RANGE = 4  # encoded gray, where white is 1
+HDR_RANGE = 4  # the RGB ramp's upper end, as an sRGB-encoded value with white at 1
 
 
 class KritaSpace(NamedTuple):
@@ -58,7 +58,7 @@ def describe(
     profile = profiles.describe(space.profile) if space.model == "RGBA" else None
     if profile == profiles.SRGB:
         return pixels()
-    # A measured curve ends at white, and floats go on.
+    # A measured curve stops at white, so it cannot decode floats, which may exceed that.
     if profile is not None and (isinstance(profile["curve"], str) or not space.is_float):
         return pixels(native={**profile, "reversed": space.channels == "BGRA"})
     with scratch_copy(document) as scratch:
@@ -100,7 +100,7 @@ def convert(
 
 
 def _measure_ramp(scratch: Any, space: KritaSpace) -> dict[str, str]:
-    """Grays in the layer's space, and how each looks: a print profile shifts them by up to 15 levels."""
+    """A gray ramp in the layer's space, and its linear sRGB. Print profiles shift grays up to 15 levels."""
     samples = _black_ink_ramp(space.depth) if space.model == "CMYKA" else _converted_ramp(scratch, space)
     return {"samples": samples.hex(), "linear": convert(scratch, samples, space, LINEAR_SRGB).hex()}
 

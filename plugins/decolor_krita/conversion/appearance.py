@@ -35,7 +35,7 @@ def adds_colour(node: Any) -> bool:
 
 
 def _effects(node: Any) -> Iterator[ElementTree.Element]:
-    text = node.layerStyleToAsl() if hasattr(node, "layerStyleToAsl") else ""  # Krita 5.1 does not tell
+    text = node.layerStyleToAsl() if hasattr(node, "layerStyleToAsl") else ""  # not in Krita 5.1
     style = ElementTree.fromstring(text or "<asl/>")
     if style.find(".//node[@key='masterFXSwitch'][@value='0']") is None:
         yield from style.iterfind(".//node[@key='enab'][@value='1']/..")
@@ -53,7 +53,7 @@ def _is_gray(effect: ElementTree.Element) -> bool:
 
 
 def covers_its_twin(layer: Any) -> bool:
-    """Whether this paint layer wholly hides a layer beneath it that differs only in colour."""
+    """Whether this paint layer would fully hide a layer beneath it that has the same shape and alpha."""
     is_plain = layer.opacity() == 255 and layer.blendingMode() == "normal" and not layer.inheritAlpha()
     return is_plain and not masks(layer) and not has_style(layer) and not is_translucent(layer)
 
@@ -69,14 +69,14 @@ def is_translucent(layer: Any) -> bool:
 
 
 def area(document: Any, node: Any) -> Any:
-    """A rectangle around all that a layer shows. Its bounds leave out what masks and styles move or add."""
+    """A rectangle around all that a layer shows. Krita's `bounds()` omits what masks and styles add."""
     members = [node, *tree.descendants(node)]
     spreads = any(masks(member) or has_style(member) for member in members if tree.is_layer(member))
     return node.bounds() | document.bounds() if spreads else node.bounds()
 
 
 def alone(document: Any, node: Any, part: Area) -> tuple[Any, KritaSpace]:
-    """A layer with its masks and style, but before its opacity and blending mode."""
+    """A layer's pixels and their space, with masks and style applied but not opacity or blending mode."""
     # A style is drawn only onto the parent, and a hidden layer's projection is not kept up to date.
     if node.type() == "filterlayer" or (tree.is_shown(node) and not has_style(node)):
         return node.projectionPixelData(*part), KritaSpace.of(node)
@@ -84,12 +84,12 @@ def alone(document: Any, node: Any, part: Area) -> tuple[Any, KritaSpace]:
 
 
 def together(document: Any, nodes: Sequence[Any], part: Area) -> Any:
-    """These layers, from the bottom up, as if there were no others. In the document's space."""
+    """The composite of these layers alone, listed from the bottom up, in the document's space."""
     return _draw(document, nodes, part, bare=False)
 
 
 def only(document: Any, nodes: Sequence[Any], part: Area) -> Any:
-    """The canvas as it would be without the other layers."""
+    """The canvas with all other layers hidden. Unlike in `together`, these stay in their groups."""
     kept = {tree.identity(member) for node in nodes for member in tree.lineage(node)}
     with scratch_copy(document) as scratch:
         for name, twin in tree.by_id(scratch).items():

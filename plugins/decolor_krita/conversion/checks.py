@@ -52,9 +52,9 @@ def check_colour(document: Any, node: Any) -> None:
 
 
 def why_irreplaceable(document: Any, node: Any) -> str:
-    """Why a copy, which has another identity, cannot take this layer's place. Empty if it can."""
+    """Why replacing this layer by a copy would break references to it, or "" if it would not."""
     clones = [other for other in tree.descendants(document.rootNode()) if other.type() == "clonelayer"]
-    # Krita 5.1 does not tell a clone's source, so any clone may be this layer's.
+    # Krita 5.1 has no `sourceNode`, so assume that any clone is of this layer.
     sources = [clone.sourceNode() if hasattr(clone, "sourceNode") else node for clone in clones]
     if tree.identity(node) in [tree.identity(source) for source in sources if source is not None]:
         return HAS_CLONES
@@ -65,7 +65,7 @@ def _has_compositions(document: Any) -> bool:
     listed = dockers.list_in("CompositionDocker", document)
     if listed is not None:
         return bool(listed.model().rowCount())
-    try:  # without a window, they can only have come from the file
+    try:  # without a window there is no docker, so look in the saved file
         with zipfile.ZipFile(document.fileName()) as archive:
             return b"<composition " in archive.read("maindoc.xml")
     except (OSError, KeyError, zipfile.BadZipFile):

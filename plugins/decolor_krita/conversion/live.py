@@ -17,17 +17,17 @@ from decolor_krita.colour import profiles
 from decolor_krita.colour.spaces import KritaSpace
 
 NAME = "Live gray"
-# Saved documents hold these names, by which the filters are told from the user's own layers.
+# Saved documents hold these names, and `is_part` recognises the filters by them, so they must not change.
 FILTER_NAMES = ("1. Sort by hue", "2. Add up the gray", "3. Keep green", "4. Desaturate")
 WHITES = {"U8": 255, "U16": 65535}
 WRONG_SPACE = "A live layer needs an sRGB document of 8 or 16-bit integers that is not linear."
 HAS_SELECTION = "A live layer covers the whole picture. Deselect to make one."
 UNLIKE = "The filters of this version of Krita cannot make a live layer. Use a plain new layer."
-TOLERANCE = 12 / 255  # a tie in rounding, times the steepest curve
+TOLERANCE = 12 / 255  # one level of rounding error, amplified by the steepest curve
 
-ALL, RED, GREEN, BLUE, ALPHA, HUE, SATURATION, VALUE = range(8)  # Krita goes from the last to the first
+ALL, RED, GREEN, BLUE, ALPHA, HUE, SATURATION, VALUE = range(8)  # Krita applies the curves from last to first
 POINTS = [level / 255 for level in range(256)]
-Curves = dict[int, tuple[int, Sequence[float]]]  # for a channel, the one that drives it and what is added
+Curves = dict[int, tuple[int, Sequence[float]]]  # channel to (driver channel, offsets to add)
 
 DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE DOC PUBLIC '-//KDE//DTD krita 2.0//EN' 'http://www.calligra.org/DTD/krita-2.0.dtd'>
@@ -38,12 +38,12 @@ DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
  compositeop="normal" locked="0"><layers>{filters}</layers></layer>
 </layers></IMAGE></DOC>"""
 FILTER = """<layer nodetype="adjustmentlayer" name="{name}" filename="{file}" filtername="{kind}"
- filterversion="1" compositeop="copy" locked="1" {common}/>"""  # else a brush could smear its mask
+ filterversion="1" compositeop="copy" locked="1" {common}/>"""  # locked, or a brush could smear its mask
 COMMON = 'x="0" y="0" opacity="255" visible="1"'
 
 
 def problem(document: Any, selection: Any) -> str:
-    """Why the document cannot have a live layer. The curves were measured in these spaces only."""
+    """Why the document cannot have a live layer, or "". The curves hold only for integer sRGB."""
     space = KritaSpace.of(document)
     if (
         space.model != "RGBA"
@@ -63,7 +63,7 @@ def is_part(layer: Any) -> bool:
 
 
 def make_group(document: Any, curves: dict[str, Any]) -> Any:
-    """A detached group."""
+    """A detached group of the filter layers that apply `curves`."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "decolor-live.kra")
         _write(path, KritaSpace.of(document), _filters(curves))
@@ -110,7 +110,7 @@ def _filters(curves: dict[str, Any]) -> list[tuple[str, str]]:
         ("crosschannel", _cross_channel(sort)),
         ("crosschannel", _cross_channel(add)),
         ("crosschannel", _cross_channel({RED: clear, BLUE: clear})),
-        ("desaturate", _settings({"type": 5})),  # the largest channel
+        ("desaturate", _settings({"type": 5})),  # type 5 takes the largest channel
     ]
 
 
@@ -137,7 +137,7 @@ def _write(path: Path, space: KritaSpace, filters: list[tuple[str, str]]) -> Non
         for index, (kind, settings) in enumerate(filters):
             layers.insert(0, FILTER.format(name=FILTER_NAMES[index], file=index, kind=kind, common=COMMON))
             archive.writestr(f"live/layers/{index}.filterconfig", settings)
-            # A mask without tiles that is white by default, so that it outlasts a change of canvas size.
+            # An empty mask whose default pixel is white, so that it still covers a resized canvas.
             tiles = "VERSION 2\nTILEWIDTH 64\nTILEHEIGHT 64\nPIXELSIZE 1\nDATA 0\n"
             archive.writestr(f"live/layers/{index}.pixelselection", tiles)
             archive.writestr(f"live/layers/{index}.pixelselection.defaultpixel", b"\xff")
@@ -147,7 +147,7 @@ def _write(path: Path, space: KritaSpace, filters: list[tuple[str, str]]) -> Non
 
 
 def _works(holder: Any, checks: list[Any]) -> bool:
-    """Another version of Krita may order or apply its curves differently."""
+    """Whether the group gives the expected grays. Another Krita version may apply curves differently."""
     depth, area = holder.colorDepth(), (0, 0, len(checks), 1)
     white, code = WHITES[depth], "B" if depth == "U8" else "H"
     samples = array(code, [level * white // 255 for colour, _ in checks for level in (*colour[::-1], 255)])

@@ -28,7 +28,7 @@ class RunOptions(NamedTuple):
 
 
 class Conversion:
-    """`read`, `fill` as often as the options change, `fill_keyframes`, then `commit`.
+    """One run. Call `read`, `fill` whenever the options change, `fill_keyframes`, and then `commit`.
 
     Only `commit` changes the document, and only `fill` may run off the UI thread.
     """
@@ -83,7 +83,7 @@ class Conversion:
             target.fill_keyframes(draft, convert, part)
 
     def commit(self, new_layer: bool, keep_active: Any = None) -> tuple[list[Any], str]:
-        """Returns the results, and anything that the user should be told.
+        """Add the results to the document. Returns them, and any notice for the user.
 
         `keep_active` is the layer that the user goes on painting on, if the result is a live layer.
         """
@@ -111,12 +111,12 @@ class Conversion:
                 covered.append(target.node)
             on_new_layers.append((target, result))
         history.change(document, additions, replaced, covered, keep_active)
-        for target, result in on_new_layers:  # only now: a detached layer in Copy mode has infinite bounds
+        for target, result in on_new_layers:  # after adding: a detached Copy-mode layer has infinite bounds
             self._remember(target, result, options)
         return [result for result, _, _ in additions], " ".join(dict.fromkeys(filter(None, notices)))
 
     def _check_unchanged(self) -> None:
-        """A script's progress callback, or another plug-in, may have removed or locked a layer."""
+        """Check the layers again: a script's callback or another plug-in may have removed or locked one."""
         checks.check_document(self._document)
         for target, _ in self._drafts:
             checks.check_layer(self._document, target.node)

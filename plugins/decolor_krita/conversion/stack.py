@@ -16,7 +16,7 @@ ALL_KEYFRAMES = "All {} keyframes of “{}” are converted alike."
 
 
 class KritaStack(LayerStack):
-    """The filters of a live layer are no layers here: they are part of their group."""
+    """A Krita document's layers. A live layer counts as one: its filter layers are not listed."""
 
     def __init__(self, document: Any, nodes: Sequence[Any]) -> None:
         checks.check_document(document)
@@ -38,10 +38,10 @@ class KritaStack(LayerStack):
             self.layers.append(layer)
             self._describe_contents(node, layer)
             if record is not None and is_group and not self.contents(layer):
-                layer.is_group = False  # a live layer draws by itself
+                layer.is_group = False  # a live layer counts as a drawn layer, not as a group
 
     def selected(self) -> list[Layer]:
-        """A mask counts only if no layer is selected."""
+        """The selected layers. Selected masks are ignored, or refused if no layer is selected."""
         nodes = [node for node in self._nodes if node is not None and tree.is_layer(node)] or self._nodes[:1]
         for node in nodes:
             checks.check_layer(self.document, node)
@@ -81,7 +81,7 @@ def position_of(node: Any) -> tuple[int, int]:
 
 
 def checksum(document: Any, task: Task, result: Any) -> str:
-    """Of all that making the result again would replace."""
+    """A checksum of what making the result again would replace: pixels, keyframes and copied masks."""
     times = keyframes.times(document, result)
     area = (document if times else result).bounds().getRect()
     frames = (result.pixelDataAtTime(*area, time) for time in times) if times else [result.pixelData(*area)]

@@ -1,4 +1,4 @@
-"""One task's layer, or the whole picture, on its way through a conversion."""
+"""Reads one task's source, a layer or the whole picture, and builds the detached layer for its gray."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,7 +19,7 @@ from decolor_krita.document.scratch import scratch_copy, set_blending_mode
 NOT_PAINT = "Only a paint layer can be replaced, so the result goes to a new layer."
 HAS_EFFECTS = "To keep this layer's masks and style editable, the result goes to a new layer."
 ONE_FRAME = "The picture is animated. The new layer holds frame {}, and covers all the others too."
-FITTED_PIXELS = 1 << 25  # of all keyframes together; beyond this, bands of rows stand for each
+FITTED_PIXELS = 1 << 25  # the most pixels of all keyframes to fit on; beyond it, rows are sampled
 BAND_ROWS = 8
 
 Write = Callable[[int, int, bytes], None]
@@ -33,7 +33,7 @@ class Draft(NamedTuple):
 
 
 class Target:
-    """Raises `Refusal` if the task cannot be carried out.
+    """The source and result layer of one task. Raises `Refusal` if the task cannot be carried out.
 
     `setPixelData` on a layer of the document cannot be undone, and corrupts earlier undo steps. So the gray
     goes to a detached layer, and nothing here touches the document.
@@ -62,14 +62,17 @@ class Target:
         return Draft(pixels, copy)
 
     def writer(self, draft: Draft) -> Write:
-        """Takes strips of gray, from any thread."""
+        """A callback that writes strips of gray to the draft. It may be called from any thread."""
         left, top, width, _ = self.area
         return lambda row, rows, data: draft.node.setPixelData(data, left, top + row, width, rows)
 
     def fill_keyframes(
         self, draft: Draft, convert: Callable[[Pixels, Write, Progress], object], progress: Progress
     ) -> None:
-        """On the UI thread. Reading from the source keeps a cloned keyframe from being converted twice."""
+        """Convert each keyframe, on the UI thread.
+
+        Frames are read from the source, not the draft, so that a cloned keyframe is not converted twice.
+        """
         count = len(self.keyframes)
         with keyframes.editing(self._document, draft.node) as go_to:
             for index, time in enumerate(self.keyframes):
@@ -91,12 +94,12 @@ class Target:
         """Whether the layer would be seen, or drawn twice, under its result."""
         if (
             not self.task.source or self.node.type() == "filterlayer"
-        ):  # what they show belongs to other layers
+        ):  # the root and filter layers only show other layers' pixels
             return False
         return bool(self.keyframes) or not appearance.covers_its_twin(result)
 
     def overlay(self) -> Overlay | None:
-        """For a task without a selection."""
+        """The source and its earlier result, or None if not comparable. The task must have no selection."""
         earlier, area = self.earlier, self._bounds
         if self.keyframes or earlier.type() != "paintlayer" or earlier.animated():
             return None
@@ -117,7 +120,7 @@ class Target:
         return describe(self._document, data, self.area, self._space, self.task.selection, progress)
 
     def _keyframe_sheet(self, progress: Progress) -> Pixels:
-        """The keyframes, one under another, for the fit."""
+        """The keyframes stacked vertically in one image, for the fit."""
         left, top, width, height = self.area
         step = -(-width * height * len(self.keyframes) // FITTED_PIXELS)
         band, selection = height if step == 1 else BAND_ROWS, self.task.selection
@@ -152,7 +155,7 @@ class Target:
 
     @property
     def _starts_from_earlier(self) -> bool:
-        """So the masks and style that the user gave the result stay, unless the source brings its own."""
+        """Whether the draft is a copy of the earlier result, which keeps the masks and style added to it."""
         earlier = self.earlier
         if earlier is None or earlier.type() != "paintlayer" or earlier.animated():
             return False
@@ -194,13 +197,13 @@ class Target:
 
 def shows_own_pixels(node: Any, selection: Selection | None) -> bool:
     """Whether converting the pixels that a layer stores is enough to make it show gray."""
-    # A selection lies on the canvas, where a transform mask has moved the pixels.
+    # The selection is in canvas coordinates, which a transform mask makes differ from the stored pixels'.
     is_moved = selection is not None and "transformmask" in appearance.masks(node)
     return node.type() == "paintlayer" and not (is_moved or appearance.adds_colour(node))
 
 
 def brings_more(node: Any, selection: Selection | None) -> bool:
-    """Whether a result takes this source's masks, style or keyframes, in place of any of its own."""
+    """Whether the result copies this source's masks, style or keyframes, replacing any of its own."""
     has_more = appearance.masks(node) or appearance.has_style(node) or node.animated()
     return bool(has_more) and shows_own_pixels(node, selection)
 

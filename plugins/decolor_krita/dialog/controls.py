@@ -75,7 +75,7 @@ class _Choice(QtWidgets.QWidget):
 
 
 class _Number(QtWidgets.QWidget):
-    """The slider covers the useful range, and the field all that is allowed."""
+    """A slider over the useful range, and a spin box over the full range."""
 
     def __init__(self, control: Control, take: Take) -> None:
         super().__init__()
@@ -119,7 +119,7 @@ class _Number(QtWidgets.QWidget):
 
 
 def _hue_style(swatch: str) -> str:
-    """From dark through the colour to light, which is what the slider does to its gray."""
+    """A style sheet that shades the slider from dark through the hue to light, as it does that gray."""
     hue = QtGui.QColor(swatch).hslHueF()
     dark, colour, light = (QtGui.QColor.fromHslF(hue, 0.65, level).name() for level in (0.14, 0.5, 0.88))
     return HUE_SLIDER.format(dark=dark, colour=colour, light=light)

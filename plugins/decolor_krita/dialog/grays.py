@@ -11,7 +11,7 @@ from decolor_krita.dialog import messages
 from decolor_krita.dialog.widgets import Changed, attempt, column, row
 from decolor_krita.qt import QtWidgets
 
-AddProfile = Callable[[bytes], str]  # gives Krita an ICC profile, and returns its name there
+AddProfile = Callable[[bytes], str]  # registers an ICC profile with Krita, and returns its name there
 HOW_TO_PROOF = """Krita now has these grays as a profile. To see them while you paint in colour:
 
 1. Cancel the Decolor dialog, and open Image > Properties > Softproofing.

@@ -46,7 +46,7 @@ def show_text(label: Any, text: str) -> None:
 
 
 def tooltip(text: str) -> str:
-    """As markup, because Qt wraps only such tooltips."""
+    """`text` as rich text, because Qt word-wraps only rich-text tooltips."""
     return f"<p>{html.escape(text)}</p>"
 
 
@@ -59,7 +59,7 @@ def inform(parent: Any, text: str) -> None:
 
 
 def confirm(parent: Any, question: str, verb: str) -> bool:
-    """Enter and Escape both decline."""
+    """Ask for confirmation. Enter and Escape both decline."""
     box = QtWidgets.QMessageBox(QtWidgets.QMessageBox.Icon.Question, wording.TITLE, question, parent=parent)
     box.setTextFormat(QtCore.Qt.TextFormat.PlainText)
     agree = box.addButton(verb, QtWidgets.QMessageBox.ButtonRole.AcceptRole)
@@ -77,7 +77,7 @@ def _show(icon: Any, parent: Any, text: str) -> None:
 
 
 def show_help(parent: Any, page: Path) -> None:
-    """In a window of our own, since a sandboxed Krita may not reach a browser."""
+    """Show the help page in a Qt window, since a sandboxed Krita may not reach a browser."""
     window = QtWidgets.QDialog(parent, windowTitle=f"{wording.TITLE} {wording.HELP}")
     window.setAttribute(QtCore.Qt.WidgetAttribute.WA_DeleteOnClose)
     browser = QtWidgets.QTextBrowser(objectName="manual", openExternalLinks=True)

@@ -16,7 +16,7 @@ NOT_GLOBAL = "This method looks at neighbouring pixels, which a live layer canno
 
 
 class LiveOffer(NamedTuple):
-    scope: str = ""  # the one that is the whole picture
+    scope: str = ""  # the scope that covers the whole picture
     options: dict[str, Any] | None = None
     problem: str = ""
 

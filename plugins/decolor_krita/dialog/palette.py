@@ -79,7 +79,7 @@ class _Cell(QtWidgets.QWidget):
                 self._show_lightness()
 
     def _on_text(self, text: str) -> None:
-        """Each digit pins at once. The field keeps its text, though the pin may stop short of that number."""
+        """Pin at each keystroke. The typed text stays, even if other pins force a different value."""
         if text.isdecimal():
             self._is_typing = True
             self._pin(int(text))

@@ -29,7 +29,7 @@ def _pixmap(frame: Frame) -> Any:
 
 
 class Preview(QtWidgets.QWidget):
-    """The model counts device pixels, so that 100% is 100% on a dense screen too."""
+    """The preview area. It gives the model device pixels, so that 100% zoom is exact on HiDPI screens."""
 
     def __init__(self, model: DialogModel, changed: Changed) -> None:
         super().__init__()
@@ -124,7 +124,7 @@ class ThumbnailStrip(QtWidgets.QWidget):
 
 
 def _icon(frame: Frame | None, ratio: float) -> Any:
-    """Always of the full size, so that the labels line up and stay put."""
+    """A thumbnail padded to the full size, so that the labels line up and do not move."""
     pixmap = QtGui.QPixmap(QtCore.QSize(*THUMBNAIL_SIZE) * ratio)
     pixmap.fill(QtCore.Qt.GlobalColor.transparent)
     if frame is not None:

@@ -24,7 +24,7 @@ def confirm_finishing(parent: Any) -> None:
 
 
 def _ask(parent: Any, text: str, default: str, *others: str) -> int:
-    """The place of the chosen answer."""
+    """Ask, and return the index of the chosen answer; `default` is 0."""
     box = Box(Box.Icon.Question, wording.TITLE, text, Box.StandardButton.Cancel, parent)
     box.setTextFormat(QtCore.Qt.TextFormat.PlainText)
     buttons = [box.addButton(default, Box.ButtonRole.AcceptRole)]

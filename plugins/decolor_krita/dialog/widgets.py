@@ -27,7 +27,7 @@ def attempt(parent: Any, change: Callable[[], object], changed: Changed) -> None
 
 
 class NumberKeys(QtCore.QObject):
-    """In a number field, Enter takes the number and does not convert, and Undo is left to the dialog."""
+    """Event filter for number fields: Enter commits the number without pressing OK, and Ctrl+Z passes on."""
 
     def __init__(self, field: Any) -> None:
         super().__init__(field)
@@ -66,7 +66,7 @@ def tool_button(name: str, label: str, clicked: Callable[[], object], help_text:
 
 
 def show_value(widget: Any, value: Any) -> None:
-    """Without a signal, and without disturbing a number that is being typed."""
+    """Set a widget's value without emitting a signal or disturbing a number that is being typed."""
     with QtCore.QSignalBlocker(widget):
         if isinstance(widget, QtWidgets.QComboBox):
             widget.setCurrentIndex(widget.findData(value))
@@ -77,7 +77,7 @@ def show_value(widget: Any, value: Any) -> None:
 
 
 def row(*parts: Any) -> Any:
-    """Widgets side by side. A number gives the widget before it that much of the spare room."""
+    """Widgets side by side. An integer is the stretch factor of the widget before it."""
     return _box(QtWidgets.QHBoxLayout(), parts)
 
 

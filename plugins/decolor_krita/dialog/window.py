@@ -35,7 +35,7 @@ class DecolorDialog(QtWidgets.QDialog):
     ends. If it failed, `error` says why.
     """
 
-    # Emitted on other threads; Qt delivers them on its own.
+    # Emitted on worker threads; Qt delivers them on the UI thread.
     _previewed = QtCore.pyqtSignal()
     _progressed = QtCore.pyqtSignal(int)
     _worked = QtCore.pyqtSignal()
@@ -152,7 +152,7 @@ class DecolorDialog(QtWidgets.QDialog):
         self._refresh()
 
     def _change(self, change: Callable[[], object]) -> None:
-        if self._thread is None:  # shortcuts still come while OK is converting
+        if self._thread is None:  # shortcuts still fire during the conversion
             change()
             self._refresh()
 

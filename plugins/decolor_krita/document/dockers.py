@@ -1,4 +1,4 @@
-"""What Krita's API does not tell, read from its dockers. They describe the active document only."""
+"""Reads from Krita's dockers what its API does not expose. They describe the active document only."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from decolor_krita.qt import QtWidgets
 
 
 def list_in(docker_name: str, document: Any = None) -> Any:
-    """The list in a docker of the active window. None if there is none, or it is not about `document`."""
+    """A docker's list view in the active window. None if there is none, or `document` is not active."""
     krita = Krita.instance()
     window, active = krita.activeWindow(), krita.activeDocument()
     if window is None:

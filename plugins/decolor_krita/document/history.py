@@ -1,11 +1,11 @@
 """Makes Edit > Undo and Redo treat a conversion as one step.
 
 Krita gives Python no undoable way to write pixels or to hide a layer, and no way to group commands. So a
-conversion is a run of commands that add and remove layers. When Undo or Redo stops inside that run, it is
-run again; and layers that were hidden under a result show while that result is undone.
+conversion is a series of commands that add and remove layers. When Undo or Redo stops inside that series, the
+action is triggered again. Layers that were hidden under a result are shown while that result is undone.
 
-Waiting for a document commits an unfinished Transform or Move. So nothing here waits unless Krita has just
-undone or redone one of those commands, which it does only when no stroke is open.
+`waitForDone` commits an unfinished Transform or Move. So nothing here waits unless Krita has just undone or
+redone one of those commands, which it does only when no stroke is open.
 """
 
 import math
@@ -23,12 +23,12 @@ from decolor_krita.qt import QtCore
 DOCKER = "History"
 WATCHED = "decolor_watched"
 RETRY_MS = 100
-IDLE_SECONDS = 1.5  # redrawing ends sooner; an unfinished stroke never does
+IDLE_SECONDS = 1.5  # longer than a redraw takes; an unfinished stroke never ends by itself
 
 
 class Command(NamedTuple):
     name: str | None  # as the Undo History lists it; unknown in a document that is not the active one
-    layers: frozenset[str]  # the identities that it leaves in the document; nodes would keep pixels alive
+    layers: frozenset[str]  # the layers' ids after the command; holding nodes would keep pixels alive
 
 
 @dataclass
@@ -36,10 +36,10 @@ class Step:
     commands: list[Command]
     results: set[str]
     hidden: set[str]
-    has_live_layer: bool  # adding or removing a pass-through group does not run the filters in it
-    keep_active: str  # else Krita makes a live layer, or one of its filters, the layer that is painted on
+    has_live_layer: bool  # needs a redraw: adding or removing a pass-through group skips its filters
+    keep_active: str  # id of the layer to reactivate, or Krita would activate the live layer or a filter
     is_undone: bool = False
-    seen_at: float = math.inf  # the row of the history at which a result was last in the document
+    seen_at: float = math.inf  # the history row at which a result was last seen in the document
     is_gone: bool = False
 
 
@@ -65,7 +65,10 @@ def change(
     hide: Sequence[Any],
     keep_active: Any = None,
 ) -> None:
-    """Each addition is a node, its parent, and the sibling that it goes above or None."""
+    """Add, remove and hide layers, as one undo step.
+
+    Each addition is a node, its parent, and the sibling that it goes above or None.
+    """
     hidden, commands = {tree.identity(node) for node in hide if node.visible()}, []
     for node in hide:
         node.setVisible(False)
@@ -84,7 +87,7 @@ def change(
     steps, removed = _steps.setdefault(tree.key(document), []), set(map(tree.identity, remove))
     for earlier in steps:
         if earlier.results & removed:
-            earlier.seen_at, earlier.is_gone = -1, True  # replaced, which is not undone
+            earlier.seen_at, earlier.is_gone = -1, True  # gone by replacement, not by Undo
     results = {tree.identity(node) for node, _, _ in add}
     step = Step(commands, results, hidden, has_live_layer, tree.identity(keep_active) if keep_active else "")
     if (view := dockers.list_in(DOCKER, document)) is not None:
@@ -106,7 +109,7 @@ class _Watcher(QtCore.QObject):
     def __init__(self, view: Any, undo: Any, redo: Any) -> None:
         super().__init__(view)
         self._view = view
-        self._actions = undo, redo  # else the garbage collector takes their connections
+        self._actions = undo, redo  # keep references, or garbage collection drops their connections
         self._has_moved = False
         self.is_stepping = False
         self._timer = QtCore.QTimer(self)
@@ -121,7 +124,10 @@ class _Watcher(QtCore.QObject):
         self._timer.start(0)
 
     def _finish_step(self, action: Any, passed: int, _checked: bool = False) -> None:
-        """`passed` leads from the history's current row to that of the command just undone or redone."""
+        """Repeat an Undo or Redo until it is no longer in the middle of a conversion.
+
+        `passed` is the offset from the history's current row to the command just undone or redone.
+        """
         if self.is_stepping:
             return
         document, steps = _active_steps()
@@ -139,7 +145,10 @@ class _Watcher(QtCore.QObject):
             self.is_stepping = False
 
     def _is_halfway(self, document: Any, steps: list[Step]) -> bool:
-        """The names tell it from later work that began at a halfway state of the Undo History docker."""
+        """Whether the history stands between two commands of one conversion.
+
+        Command names are compared too, since the user may have clicked such a row and worked on from there.
+        """
         layers, names = _layers(document), tuple(_name(self._view, self._row() + more) for more in (0, 1))
         return any(
             done.layers == layers and (done.name, following.name) in (names, (None, None))
@@ -148,7 +157,7 @@ class _Watcher(QtCore.QObject):
         )
 
     def _follow_when_idle(self) -> None:
-        """For jumps in the Undo History docker."""
+        """Update hidden and live layers after a click in the Undo History docker, once Krita is idle."""
         self._has_moved = False
         document, steps = _active_steps()
         if (
@@ -166,7 +175,8 @@ class _Watcher(QtCore.QObject):
         layers, row = _layers(document), self._row()
         for step in steps:
             is_gone = layers.isdisjoint(step.results)
-            # A result that was deleted or merged is gone too, but further on in the history.
+            # A result that was deleted or merged is gone too, but at a later row, so it does not count as
+            # undone.
             is_undone = is_gone and (step.is_undone or row < step.seen_at)
             step.seen_at = -1 if is_gone else row
             if step.hidden and is_undone != step.is_undone:
@@ -181,11 +191,11 @@ class _Watcher(QtCore.QObject):
         return self._view.currentIndex().row()
 
 
-_watchers: list[_Watcher] = []  # a parent that Krita made does not keep the Python side alive
+_watchers: list[_Watcher] = []  # keeps the Python wrappers alive, which their C++ parents do not
 
 
 def watch_window() -> None:
-    """Each window has its own Undo and Redo. Without a window there are none."""
+    """Start watching the active window's Undo and Redo. Each window has its own."""
     view, undo = dockers.list_in(DOCKER), Krita.instance().action("edit_undo")
     if view is not None and undo is not None and not undo.property(WATCHED):
         undo.setProperty(WATCHED, True)
@@ -207,7 +217,7 @@ def _layers(document: Any) -> frozenset[str]:
 
 
 def _activate_soon(document: Any, identity: str) -> None:
-    """After Krita has chosen an active layer of its own, which it does from its event loop."""
+    """Activate a layer from the event loop, after Krita has made its own choice there."""
 
     def activate() -> None:
         if document.rootNode() is not None and (node := tree.by_id(document).get(identity)):

@@ -1,7 +1,7 @@
 """Reads and writes all keyframes of an animated layer.
 
-Krita tells a layer's bounds, and takes its pixels, for the current frame only. Changing that frame would be
-an undo step in the user's document, so both happen in a scratch copy.
+Krita's `bounds` and `setPixelData` act on the current frame only. Changing that frame would be an undo step
+in the user's document, so both are used in a scratch copy.
 """
 
 import contextlib

@@ -9,18 +9,18 @@ from decolor_krita.document import tree
 
 @contextlib.contextmanager
 def scratch_copy(document: Any) -> Iterator[Any]:
-    """A clone, which shares its pixels. A new document would overwrite what File > New remembers."""
+    """A clone of the document, sharing its pixels. `createDocument` would change File > New's defaults."""
     scratch = document.clone()
     try:
         scratch.setBatchmode(True)
-        scratch.setFileName("decolor-scratch.kra")  # other plug-ins hear this name when it closes
+        scratch.setFileName("decolor-scratch.kra")  # other plug-ins get this name in the close signal
         yield scratch
     finally:
         scratch.close()
 
 
 def set_blending_mode(document: Any, node: Any, mode: str) -> None:
-    """For a detached node. Krita records the change in the document through which the node was reached."""
+    """Set a detached node's blending mode through a scratch copy, which then gets the undo step."""
     if node.blendingMode() == mode:
         return
     with scratch_copy(document) as scratch:

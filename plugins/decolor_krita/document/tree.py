@@ -5,7 +5,7 @@ from typing import Any
 
 
 def descendants(node: Any) -> Iterator[Any]:
-    """From the bottom of the stack to its top."""
+    """All nodes inside `node`, from the bottom of the stack to its top."""
     for child in node.childNodes():
         yield child
         yield from descendants(child)
@@ -23,7 +23,7 @@ def by_id(document: Any) -> dict[str, Any]:
 
 
 def identity(node: Any) -> str:
-    """Krita makes a new Python object for a node each time it is asked; this stays the same."""
+    """The node's UUID. Krita returns a new Python wrapper at each call, so those cannot identify it."""
     return node.uniqueId().toString()
 
 
