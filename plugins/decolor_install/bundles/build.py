@@ -24,7 +24,7 @@ NAMES = (*(bundle.name for bundle in WITH_PACKED_NUMPY), GIMP_MACOS, kinds.GIMP_
 
 
 def build_bundles(folder: Path, python_file: Path | None) -> None:
-    given = windows_python.read(python_file) if python_file else None  # a wrong file stops it early
+    given = windows_python.read(python_file) if python_file else None  # fail early on a bad file
     with NumpyDownloader() as downloader:
         for bundle in WITH_PACKED_NUMPY:
             _write(folder / bundle.name, _with_packed_numpy(bundle, downloader), bundle.steps)
@@ -49,7 +49,7 @@ def build_krita_zip(path: Path, system: System) -> None:
 
 
 def _with_packed_numpy(bundle: Bundle, downloader: NumpyDownloader) -> Files:
-    """The plug-in unpacks these archives at first use."""
+    """A bundle's files, with numpy in archives that the plug-in unpacks at first use."""
     target = Target(bundle.editor, bundle.editor, Path())
     files = payload.plugin(target, None, bundle.repair)
     for processor in bundle.processors:
@@ -67,7 +67,7 @@ def _with_packed_numpy(bundle: Bundle, downloader: NumpyDownloader) -> Files:
             files |= _licences(numpy, target.package / f"licenses/{processor}/python-{python}")
         for release, content in releases.items():
             files[target.vendor / f"{release}-{bundle.system}-{processor}.zip"] = File(_zipped(content))
-    if bundle.editor == "Krita":  # its importer sorts them into pykrita and actions
+    if bundle.editor == "Krita":  # Krita's importer adds the top folders, pykrita and actions
         return {Path(*path.parts[1:]): file for path, file in files.items()}
     return files
 
@@ -82,7 +82,7 @@ def _with_a_worker(bundle: Bundle, python: WindowsPython, downloader: NumpyDownl
 
 
 def _with_the_installer() -> Files:
-    """GIMP on macOS loads no foreign library, so it needs the private environment."""
+    """The macOS bundle, which runs the installer: GIMP there cannot load a third-party numpy."""
     command = payload.script("decolor_install/bundles/macos.command")
     return payload.program(Path("Decolor")) | {Path("Decolor/Install Decolor.command"): command}
 
@@ -91,12 +91,12 @@ def _numpy(bundle: Bundle, processor: str, python: str, downloader: NumpyDownloa
     say(f"Downloading numpy for Python {python} on {kinds.SYSTEM_NAMES[bundle.system]}, {processor}...")
     try:
         return members(downloader.wheel(python, bundle.tags(processor), f"numpy=={bundle.numpy}"))
-    except InstallError:  # a newer Python, or a folder of wheels that has another release
+    except InstallError:  # the pinned release may not exist for this Python or index
         return members(downloader.wheel(python, bundle.tags(processor)))
 
 
 def _licences(carried: dict[str, bytes], folder: Path) -> Files:
-    """Python's and numpy's main ones, where users can find them. numpy's covers its libraries too."""
+    """Copies of Python's and numpy's main licence files. numpy's covers its bundled libraries too."""
     names = [name for name in carried if is_licence(name)]
     main = {
         "python": [name for name in names if "/" not in name],
@@ -129,7 +129,7 @@ def _zipped(files: Files, with_top_folders: bool = False) -> bytes:
 
 
 def _entry(name: str, mode: int) -> zipfile.ZipInfo:
-    # Dated now: by dates, GIMP and Python notice that a newer zip was unpacked over an older one.
+    # Use the current time: GIMP and Python go by file dates to notice an upgrade.
     entry = zipfile.ZipInfo(name, time.localtime()[:6])
     entry.create_system, entry.external_attr = 3, mode << 16  # Unix modes count, even if built on Windows
     return entry

@@ -22,10 +22,11 @@ class Bundle:
     editor: Editor
     system: System
     processors: tuple[str, ...]
-    # One release for all its Pythons: they then share all but the extension modules, and fit in 30 MB.
+    # The numpy version, the same for all Pythons so that they share all but the extension modules, and fit in
+    # 30 MB.
     numpy: str
     pythons: tuple[str, ...]
-    other_pythons: tuple[str, ...] = ()  # served if their wheels are to be had
+    other_pythons: tuple[str, ...] = ()  # included only if their wheels are available
 
     @property
     def name(self) -> str:

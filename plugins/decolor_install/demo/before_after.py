@@ -36,7 +36,7 @@ def before_after(
 def _for_display(path: str) -> Image.Image:
     with Image.open(path) as opened:
         image = ImageOps.exif_transpose(opened)
-    if image.mode.startswith("I;16"):  # Pillow would clip it
+    if image.mode.startswith("I;16"):  # Pillow would clip 16-bit samples, not scale them
         return Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
     if image.mode in ("I", "F"):
         raise ValueError("Pillow does not know this picture's white")

@@ -32,7 +32,7 @@ def show_demo(environment: Environment, image: Path | None) -> None:
             ],
         ]
         if not all(run(step, timeout=None).succeeded for step in steps):
-            # The command reads more kinds of file than Pillow can show, and explains those that it cannot.
+            # Fall back to `decolor compare`, which reads more formats than Pillow and explains its failures.
             outcome = run([*environment.command, "compare", colour, "-o", sheet, "--force"], timeout=None)
             if not outcome.succeeded:
                 raise InstallError(

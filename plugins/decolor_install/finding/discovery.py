@@ -35,7 +35,7 @@ def discover(
 
 
 def possible_copies(machine: Machine, installed: Sequence[Target]) -> list[Target]:
-    """Where an editor may have taken the plug-in: a new GIMP copies its predecessor's whole profile."""
+    """Targets that may hold a copy of the plug-in, since a new GIMP copies its predecessor's profile."""
     return discover(machine).targets + [
         Target("GIMP", f"GIMP {folder.parent.name}", folder)
         for target in installed
@@ -45,7 +45,7 @@ def possible_copies(machine: Machine, installed: Sequence[Target]) -> list[Targe
 
 
 def _given(folder: Path, found: list[Target]) -> list[Target]:
-    """Nothing tells which editor reads an unknown folder, so it is made to suit each one found."""
+    """The targets for a folder that the user named. An unknown one must suit every editor that was found."""
     same = [target for target in found if target.folder.resolve() == folder.resolve()]
     return same or [
         replace(target, label=f"{target.editor} {GIVEN}", folder=folder, first_start=()) for target in found

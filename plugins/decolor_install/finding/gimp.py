@@ -52,7 +52,7 @@ def find_gimp(machine: Machine) -> Findings:
             first_start = (*gimp.command, *START_AND_QUIT) if gimp.command and not profile.exists() else ()
             found.add(Target("GIMP", label, profile / "plug-ins", None, gimp.pythons, first_start))
 
-    # A profile also betrays a GIMP that is kept somewhere unusual.
+    # A profile folder also reveals a GIMP that is installed somewhere unusual.
     if redirected and (machine.home / redirected).is_dir():
         found.add(Target("GIMP", "GIMP 3", machine.home / redirected / "plug-ins"))
     for base, pythons in _profile_bases(machine, installed):
@@ -89,7 +89,7 @@ def _on_linux(machine: Machine) -> Iterator[Gimp]:
         if not is_snap and (version := _version(run([program, "--version"], timeout=60).output, r"\.\d+")):
             yield Gimp(version, profiles, command=(str(program),))
     for image in machine.applications("[Gg][Ii][Mm][Pp]*.[Aa]pp[Ii]mage"):
-        # Never started from here: a file among the downloads is not known to be trusted.
+        # Never run an AppImage: a file in a downloads folder may not be trusted.
         yield Gimp(
             _version(image.name) or max(_profiles(profiles), default=((3, 0),))[0], profiles, "AppImage"
         )

@@ -31,7 +31,7 @@ def find_krita(machine: Machine) -> Findings:
                 f"The resource folder in {target.kritarc} is not UTF-8. Name it with --krita-dir."
             )
             moved = None
-        # Inside the Store's package, Krita sees its private folder under the usual name.
+        # Inside the Microsoft Store package, the usual path is redirected to Krita's private folder.
         if (
             moved
             and moved.is_absolute()
@@ -85,7 +85,7 @@ def _candidates(machine: Machine) -> Iterator[Target]:
     if machine.system == "windows":
         for package in matches(machine.data, "Packages/49800Krita*"):
             private = package / "LocalCache"
-            # Windows redirects only what does not exist yet in the usual place.
+            # Windows redirects a Store app's file only if it does not already exist in the usual place.
             shared = has_settings and not (private / "Local/kritarc").exists()
             settings = machine.data if shared else private / "Local"
             yield _target("Krita (Microsoft Store)", private / "Roaming/krita", settings)

@@ -17,7 +17,7 @@ def read(path: Path) -> bytes:
 
 
 def fault(path: Path) -> str:
-    """Why the file cannot be edited, or nothing."""
+    """Why the file cannot be edited, or "" if it can."""
     return (
         f"{path} is not UTF-8 text, so Krita cannot read it: first move it away"
         if b"\0" in read(path)

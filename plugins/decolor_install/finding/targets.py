@@ -17,10 +17,11 @@ class Target:
     label: str
     folder: Path  # GIMP's plug-ins folder, or Krita's resource folder
     kritarc: Path | None = None
-    # A sandbox cannot reach the private environment: its Pythons ("3.13") each get a numpy.
+    # Python versions, such as "3.13", that get their own numpy: a sandbox cannot reach the private
+    # environment.
     sandbox_pythons: tuple[str, ...] = ()
-    first_start: tuple[str, ...] = ()  # makes a GIMP that was never started set up its own folder
-    kritarunner: Path | None = None  # its resource folder, which is not Krita's
+    first_start: tuple[str, ...] = ()  # a command that makes a never-started GIMP create its profile
+    kritarunner: Path | None = None  # kritarunner's resource folder, which is not Krita's
 
     @property
     def package(self) -> Path:
@@ -32,7 +33,7 @@ class Target:
 
     @property
     def runtime(self) -> Path:
-        """Names the worker's Python."""
+        """The file that names the worker's Python."""
         return self.vendor / "runtime.json"
 
     def shares_folder(self, other: "Target") -> bool:
@@ -45,7 +46,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
 
     def add(self, target: Target) -> None:
-        """Editors that share a folder share one plug-in, which must suit them all."""
+        """Add a target. Editors that share a folder are merged, since one plug-in must suit them all."""
         for index, known in enumerate(self.targets):
             if known.shares_folder(target) and known.kritarc == target.kritarc:
                 pythons = tuple(sorted({*known.sandbox_pythons, *target.sandbox_pythons}))

@@ -38,7 +38,8 @@ for package in importlib.metadata.distributions():
             if actual.rstrip("=") != recorded[7:].rstrip("="):
                 print(name, "is changed")
 """
-# Some packages, such as a distribution's patched pip, differ from their own checksums from the start.
+# Lists the files that failed their checksums right after installing, as those of a distribution's patched pip
+# do. They do not count as damage later.
 AS_DELIVERED = "as-delivered.txt"
 
 
@@ -48,7 +49,7 @@ class Environment:
 
     @classmethod
     def new(cls, parent: Path) -> "Environment":
-        """One with a name of its own: an environment cannot be moved, and the old one must stay usable."""
+        """An environment under a fresh name: a venv cannot be moved, and the old one must stay usable."""
         return cls(parent / f"environment-{secrets.token_hex(4)}")
 
     @property
@@ -78,7 +79,7 @@ class Environment:
             )
 
     def fill(self, requirements: list[str], heic: list[str]) -> None:
-        """Install the dependencies, through a tiny wheel from which pip also makes this system's launcher."""
+        """Install the dependencies through a stub wheel, from which pip also makes the `decolor` launcher."""
         info = "decolor_launcher-1.dist-info"
         needs = "".join(f"Requires-Dist: {requirement}\n" for requirement in requirements)
         members = {
@@ -94,14 +95,14 @@ class Environment:
                 for name, text in members.items():
                     archive.writestr(name, text)
             pip(self.python, ["install", "--no-compile", wheel], "the packages that Decolor needs")
-        try:  # no dependency of the package, because its wheel is under the GPL
+        try:  # HEIC is an extra, not a dependency, because its wheel is under the GPL
             pip(self.python, ["install", "--no-compile", *heic], "HEIC support")
         except InstallError:
             say("HEIC support could not be downloaded. Converting such a file will say how to add it.")
         (self.folder / AS_DELIVERED).write_bytes(self._list_damage().output.encode())
 
     def damage(self, requirements: list[str]) -> str:
-        """What is wrong with it, or nothing."""
+        """The first fault found in the environment, or ""."""
         names = [
             re.split(r"[^\w.-]", requirement)[0] for requirement in requirements if ";" not in requirement
         ]

@@ -20,15 +20,15 @@ UNUSED = re.compile(r"/(tests|include|f2py|distutils|_examples|_pyinstaller)/|/_
 
 
 def linux_tags(processor: str) -> tuple[str, ...]:
-    """Not this machine's: a sandbox has its own C library."""
+    """Fixed manylinux tags. This machine's would not do, since a sandbox has its own C library."""
     return tuple(f"{tag}_{processor}" for tag in ("manylinux_2_28", "manylinux_2_27", "manylinux2014"))
 
 
 class NumpyDownloader(contextlib.ExitStack):
-    """A context, since it may have to make an environment for pip."""
+    """Downloads numpy wheels. A context manager, since pip may need a temporary environment."""
 
     def wheel(self, python: str, tags: Sequence[str] = (), requirement: str = "numpy>=1.24") -> bytes:
-        """Without platform tags, it suits this machine."""
+        """Download the wheel for a Python version. Without platform `tags`, it is for this machine."""
         if not tags and platform.system() == "Linux":
             tags = linux_tags(platform.machine())
         arguments = ["download", "--no-deps", "--python-version", python, requirement]

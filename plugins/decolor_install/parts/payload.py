@@ -12,7 +12,7 @@ from decolor_install.system.messages import InstallError
 from decolor_install.system.transaction import File, Files
 
 PLUGINS = Path(__file__).resolve().parents[2]
-# A download has the core and the licence one level up; a wheel has all its packages side by side.
+# A source tree has the core and the licence one level up; a wheel has all its packages side by side.
 SOURCE = PLUGINS if (PLUGINS / "decolor_core").is_dir() else PLUGINS.parent
 LITTER = re.compile(r"\..*|.*(\.pyc|\.orig|~|\.decolor-(new|old))|Thumbs\.db|desktop\.ini")
 FORWARDER = """# kritarunner does not look among Krita's plug-ins, so this stands in for Decolor's.
@@ -71,7 +71,7 @@ def plugin(target: Target, python: Path | str | None, repair: str) -> Files:
 
 
 def script(relative: str) -> File:
-    # Git on Windows may have made the line ends CRLF, which breaks the first line elsewhere.
+    # Git on Windows may have made the line ends CRLF, which breaks the shebang line elsewhere.
     return File(_read(PLUGINS / relative).replace(b"\r\n", b"\n"), executable=True)
 
 

@@ -27,7 +27,7 @@ CAUSES = (
 
 
 def pip(python: Path, arguments: Command, what: str) -> None:
-    # The user's index and proxy settings count, but not those that send packages elsewhere.
+    # Keep the user's index and proxy settings, but not those that change where pip installs.
     elsewhere = ("PIP_TARGET", "PIP_PREFIX", "PIP_ROOT")
     variables = {name: value for name, value in os.environ.items() if name not in elsewhere}
     variables |= {"PIP_USER": "0", "PIP_DISABLE_PIP_VERSION_CHECK": "1", "PIP_NO_INPUT": "1"}

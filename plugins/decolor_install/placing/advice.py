@@ -72,7 +72,10 @@ def report_install(machine: Machine, installed: Record, notes: list[str]) -> Non
 
 
 def damaged_source(machine: Machine, installed: Record) -> str:
-    """The installed copy of the installer cannot repair itself: it would only copy its own damage."""
+    """An error message if this is the installed installer and its files are damaged, else "".
+
+    It installs by copying itself, so it could not repair them.
+    """
     if machine.program.resolve() != payload.SOURCE or not (damaged := installed.damaged([machine.program])):
         return ""
     return (

@@ -37,7 +37,7 @@ def install(machine: Machine, old: Record, targets: list[Target]) -> Record:
 
 
 def command_is_free(machine: Machine) -> bool:
-    """A link that leads nowhere and an empty file are no one's command."""
+    """Whether we may write the command: it is missing, a dangling link, empty, or our own launcher."""
     command = machine.command
     return not command.exists() or (
         command.is_file() and (not command.stat().st_size or is_launcher(command))
@@ -62,7 +62,10 @@ def _install_all(machine: Machine, old: Record, targets: list[Target]) -> Record
 
 
 def _place(machine: Machine, old: Record, targets: list[Target], environment: Environment | None) -> Record:
-    """Without an environment, the plug-ins use this Python, and any command of install.py's stays."""
+    """Write all files in one transaction, and run the self-check.
+
+    Without an `environment`, the plug-ins use this Python, and any command that install.py wrote is kept.
+    """
     own = machine.own_folder
     new = replace(old, release=payload.release(), targets=targets, files=old.command_files(machine))
     files: Files = {}
@@ -70,7 +73,7 @@ def _place(machine: Machine, old: Record, targets: list[Target], environment: En
         new = replace(new, environment=environment.folder.name, requirements=payload.requirements(), files={})
         files = payload.program(machine.program)
     python = environment.python if environment else Path(sys.executable)
-    for target in reversed(targets):  # kritarunner can serve one folder only: the first
+    for target in reversed(targets):  # reversed, so that the first target wins kritarunner's one stub
         files |= payload.plugin(target, python, _repair(machine))
     unmade = environment if environment and not environment.folder.exists() else None
 
@@ -116,7 +119,7 @@ def _repair(machine: Machine) -> str:
 
 
 def _start_once(target: Target) -> None:
-    """If its profile exists beforehand, GIMP neither takes over older settings nor makes its folders."""
+    """Let a new GIMP create its profile. If we did, it would skip its set-up and settings migration."""
     profile = target.folder.parent
     if target.first_start and not profile.exists():
         say(f"Letting {target.label} set up its folders, as it was never started...")
@@ -145,7 +148,7 @@ def _enabled_kritarcs(old: Record, new: Record) -> Files:
     """Each Krita's settings with the plug-in enabled. Notes in `new` how to undo that."""
     files = {}
     new.kritarcs = dict(old.kritarcs)
-    for path in {target.kritarc.resolve() for target in new.targets if target.kritarc}:  # a link stays a link
+    for path in {target.kritarc.resolve() for target in new.targets if target.kritarc}:  # write through links
         before = kritarc.read(path)
         if fault := kritarc.fault(path):
             raise InstallError(f"{fault}.")

@@ -24,9 +24,9 @@ class Record:
     environment: str = ""  # a folder's name, beside the record; none if only plug-ins were installed
     requirements: list[str] = field(default_factory=list)
     targets: list[Target] = field(default_factory=list)
-    files: dict[Path, str] = field(default_factory=dict)  # with their digests
-    folders: list[Path] = field(default_factory=list)  # only those that did not exist before
-    kritarcs: dict[Path, str] = field(default_factory=dict)  # with the text that was added at their end
+    files: dict[Path, str] = field(default_factory=dict)  # path to SHA-256
+    folders: list[Path] = field(default_factory=list)  # those that the installer created
+    kritarcs: dict[Path, str] = field(default_factory=dict)  # path to the text that was appended
 
     def to_bytes(self) -> bytes:
         targets = [
@@ -63,11 +63,11 @@ class Record:
         return [path for path in self._below(places) if not self.is_intact(path)]
 
     def command_files(self, machine: Machine) -> dict[Path, str]:
-        """Those that belong to no plug-in."""
+        """The installed files of the program and the command, as opposed to the plug-ins."""
         return self._below([machine.program, machine.command])
 
     def adopt_copies(self, candidates: Iterable[Target]) -> None:
-        """Count as installed the copies that an editor made of a plug-in, known by the worker they name."""
+        """Record the copies that an editor made of a plug-in, recognised by an identical runtime.json."""
         for copy in candidates:
             if any(map(copy.shares_folder, self.targets)) or not copy.runtime.is_file():
                 continue

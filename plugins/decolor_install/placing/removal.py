@@ -45,7 +45,7 @@ def uninstall(machine: Machine, installed: Record) -> None:
         environment.remove()
         if environment.folder.exists():
             say(f"Left {environment.folder}, which is in use. Close your editors and delete it.")
-    # After a lost record, the folders that bear our name are not among those it knows to have made.
+    # A rebuilt record does not list the folders made earlier, so also remove the empty ones inside our own.
     named = [machine.own_folder, *(target.package for target in installed.targets)]
     inside = {folder for path in installed.files for folder in path.parents}
     remove_empty(

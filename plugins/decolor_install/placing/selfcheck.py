@@ -12,7 +12,7 @@ from decolor_install.system.messages import last_lines
 from decolor_install.system.processes import Command, run
 
 SIDE = 32
-RED, GREEN = bytes((220, 70, 70)), bytes((40, 146, 40))  # one gray after plain desaturation
+RED, GREEN = bytes((220, 70, 70)), bytes((40, 146, 40))  # the same gray under plain desaturation
 INSPECT_RESULT = """
 import sys, PIL.Image
 gray = PIL.Image.open(sys.argv[1])

@@ -17,7 +17,7 @@ POLL_SECONDS = 0.2
 
 @contextlib.contextmanager
 def only_installer(machine: Machine) -> Iterator[None]:
-    """Waits for any other. The system frees the lock of one that was killed."""
+    """Hold the installer's lock, waiting if need be. The system releases the lock of a killed process."""
     # Not in Decolor's own folder, which the holder may make or remove.
     path = (machine.home if os.access(machine.home, os.W_OK) else machine.data) / ".decolor-install.lock"
     file = _try_to_lock(path)
@@ -30,7 +30,7 @@ def only_installer(machine: Machine) -> Iterator[None]:
         try:
             yield
         finally:
-            if sys.platform == "win32":  # which removes no open file, so neither one that another has locked
+            if sys.platform == "win32":  # Windows cannot delete an open file, ours or a new holder's
                 file.close()
             with contextlib.suppress(OSError):
                 path.unlink()

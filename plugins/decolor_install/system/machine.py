@@ -14,7 +14,7 @@ PROGRAM = "program"  # the copy of the project, beside the environment
 
 @dataclass(frozen=True)
 class Machine:
-    """All that discovery may look at, so that tests can make one up."""
+    """The system, home and variables that the installer may look at. Tests substitute their own."""
 
     system: System
     home: Path
@@ -34,7 +34,7 @@ class Machine:
 
     @property
     def python(self) -> str:
-        """What to type for Python. A bare `py` would obey install.py's first line, and may find none."""
+        """The command for Python. A bare `py` would follow install.py's shebang, and may find no Python."""
         return "py -3" if self.system == "windows" else "python3"
 
     def folder(self, variable: str, default: str) -> Path:

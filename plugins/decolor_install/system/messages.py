@@ -1,4 +1,4 @@
-"""How the installer talks."""
+"""The installer's messages and errors."""
 
 import errno
 import sys
@@ -16,7 +16,7 @@ class InstallError(Exception):
 
 
 def say(text: str = "", stream: TextIO | None = None) -> None:
-    """Print text that may hold file names, whatever they contain and the terminal can show."""
+    """Print `text`, escaping control characters and whatever the terminal's encoding lacks."""
     stream = stream or sys.stdout
     shown = "".join(
         letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in text

@@ -17,7 +17,7 @@ class Outcome(NamedTuple):
 def run(
     command: Command, *, timeout: float | None = 300, variables: Mapping[str, str] | None = None
 ) -> Outcome:
-    """A program that is missing or never ends has failed like any other."""
+    """Run a program and capture its output. One that is missing or times out counts as failed."""
     try:
         process = subprocess.run(
             command,

@@ -60,14 +60,14 @@ class Transaction:
                 self.made_folders.append(step)
 
     def stage(self, files: Mapping[Path, File]) -> None:
-        """Write beside the real files, so that a full disk or a refusal comes before anything has changed."""
+        """Write under temporary names, so that a full disk or denied access fails before anything changes."""
         for path, file in files.items():
             if path.is_dir():
                 raise OSError(errno.EEXIST, "A folder is in the way", str(path))
-            # GIMP looks at a plug-in anew only when its script's date changes, so scripts are always written.
+            # GIMP queries a plug-in again only when its script's date changes, so scripts are always written.
             readable = os.access(path, os.R_OK)
             if readable and not file.executable and path.read_bytes() == file.content:
-                forget_bytecode(path)  # it may be what is damaged
+                forget_bytecode(path)  # the source is intact, but its .pyc may not be
                 continue
             self.make_folder(path.parent)
             self._staged.append(path)
