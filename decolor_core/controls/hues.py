@@ -14,7 +14,7 @@ SWATCHES = {
     "blues": "#0000ff",
     "magentas": "#ff00ff",
 }
-VIVID = 0.8 * 255  # levels between channels, from which a colour follows its slider in full
+VIVID = 0.8 * 255  # the chroma (max - min channel) from which a slider has its full effect
 
 
 def hue_shares(colour: Sequence[float]) -> dict[str, float]:
@@ -23,7 +23,7 @@ def hue_shares(colour: Sequence[float]) -> dict[str, float]:
     >>> hue_shares((255, 51, 0))
     {'reds': 0.8, 'yellows': 0.2}
     """
-    # Skies and leaves are far from pure, so it rises early; any faster would amplify their noise.
+    # A sine rises early, as skies and foliage have low chroma. A steeper curve would amplify their noise.
     vividness = math.sin(math.pi / 2 * min((max(colour) - min(colour)) / VIVID, 1))
     sector, past = divmod(6 * colorsys.rgb_to_hsv(*colour)[0], 1)
     names = list(SWATCHES)

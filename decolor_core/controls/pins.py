@@ -12,9 +12,9 @@ Colour = tuple[int, int, int]
 
 EXAMPLE = "#2ca02c=30"
 MOST_PINS = 64
-NEUTRAL = 10  # levels between channels, under which a colour passes for a gray
-STEEPEST = 2.4  # L* for one level of colour; a steeper map turns noise into speckle
-TOLERANCE = 1.5  # L*
+NEUTRAL = 10  # a chroma (max - min channel) under this counts as gray
+STEEPEST = 2.4  # the most L* per 8-bit level of colour; a steeper map turns noise into speckle
+TOLERANCE = 1.5  # L* by which two pins may exceed that slope
 
 _PIN = re.compile(r"#?([0-9a-f]{6}|[0-9a-f]{3})\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+))", re.ASCII | re.IGNORECASE)
 
@@ -44,9 +44,9 @@ def can_pin(colour: Colour) -> bool:
 
 
 def reach(colour: Colour) -> tuple[int, int]:
-    """The least and greatest L* that a colour can be pinned to, since the grays beside it stay."""
+    """The lowest and highest L* for a pin on `colour`, given that grays are fixed and slopes limited."""
     own = gray_to_lightness(luminance_gray(*(level / 255 for level in colour)))
-    room = STEEPEST * (max(colour) - min(colour)) / 2  # the nearest gray is half its spread away
+    room = STEEPEST * (max(colour) - min(colour)) / 2  # the nearest gray is half the chroma away
     return max(round(own - room), 0), min(round(own + room), 100)
 
 

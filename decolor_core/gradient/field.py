@@ -35,7 +35,7 @@ FLOOR = Parameter(
     help="The paper's floor lets noise around black, and pure colours at full saturation, draw dark halos.",
 )
 PEDESTALS = {"soft": 0.05, "paper": 1e-6}  # added before the logarithm
-FLAT = 1e-5  # log gradients below this are rounding
+FLAT = 1e-5  # log gradients below this are rounding error
 
 
 class Gradient(NamedTuple):
@@ -46,7 +46,7 @@ class Gradient(NamedTuple):
 
 
 class Field(ABC):
-    """The contrast field of an image's log channels, and the place for the gray that is integrated from it.
+    """The contrast field of an image's log channels. Subclasses read the image and store the gray.
 
     It is computed in bands of rows, so that no full-size temporary is needed.
     """
@@ -73,7 +73,7 @@ class Field(ABC):
         """Positive where `field`, an eigenvector of arbitrary sign, points toward the lighter side."""
 
     def to_log(self, values: Array) -> Array:
-        """The logarithm, above a pedestal that keeps black finite."""
+        """The logarithm, after adding an offset that keeps black finite."""
         return np.log(np.maximum(values, 0) + self.pedestal)
 
     def value(self, rows: slice) -> Array:
@@ -81,7 +81,7 @@ class Field(ABC):
         return channel_maximum(self.planes(rows))
 
     def band(self, rows: slice) -> tuple[Gradient, Gradient]:
-        """The field in `rows`, and the largest channel's log gradient, which it equals where all is gray."""
+        """The field in `rows`, and the log gradient of the largest channel. They are equal in gray areas."""
         count = rows.stop - rows.start
         samples = self.planes(slice(rows.start, rows.stop + 1))
         value = channel_maximum(samples)
@@ -106,7 +106,7 @@ class ColourField(Field):
         super().__init__(picture.shape, saturation, floor)
         self._picture = picture
         self.result = picture.new_gray()
-        # Invisible pixels stand in as the mean visible colour, so that their hidden colours draw no edges.
+        # Fill invisible pixels with the mean visible colour, so that their hidden colours draw no edges.
         self._filler = [0.0, 0.0, 0.0]
         if picture.alpha is not None:
             colours, weights = sampling.pixels(picture)

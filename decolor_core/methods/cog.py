@@ -14,7 +14,7 @@ from ..maps.formulas import Formula, Luminance, Mix, triple, unless_blank
 
 THUMBNAIL_PIXELS = 160_000
 AMPLITUDE_FLOOR = 1.0
-MOST_CLIPPED = 0.2  # the share of the pixels, weighted by chroma, whose grays may be clipped
+MOST_CLIPPED = 0.2  # the largest share of pixels, weighted by chroma, whose grays may be clipped
 SINGULAR = 1e-9  # relative size of a singular value that counts as zero
 
 # Nayatani's model of the Helmholtz-Kohlrausch effect, at an adapting luminance of 20 cd/m².
@@ -22,9 +22,9 @@ K_BR = 0.2717 * (6.469 + 6.362 * 20**0.4495) / (6.469 + 20**0.4495)
 Q_CONSTANT = -0.01585
 Q_HARMONICS = ((-0.03017, 0.14592), (-0.04556, 0.05084), (-0.02667, -0.01900), (-0.00295, -0.00764))
 
-# A kernel is rows of whole weights that sum to zero. Each of its places in the picture is one row of D.
+# A kernel is rows of integer weights that sum to zero. Each of its positions gives one row of the matrix D.
 Kernel = tuple[tuple[int, ...], ...]
-# Left and upper neighbours would only repeat these pairs with both signs turned.
+# The left and upper neighbours would only repeat these pairs, negated.
 NEIGHBOURS: tuple[Kernel, ...] = ((-1, 1),), ((-1,), (1,))
 # The paper names its secondary features, but defines none. Each is read here as the usual 3×3 operator.
 SECONDARY: dict[str, tuple[Kernel, ...]] = {
@@ -81,7 +81,7 @@ def responses(planes: Array, opacity: Array, kernel: Kernel) -> tuple[Array, Arr
     # Summing differences from one tap makes a flat area exactly zero, whatever the rounding.
     first = planes[taps[0][1]]
     filtered = reduce(np.add, (weight * (planes[window] - first) for weight, window in taps[1:]))
-    # A pair counts by the product of its opacities, and a larger kernel by the like power of its own.
+    # A pair's weight is the product of its opacities. Larger kernels use the squared geometric mean to match.
     return filtered, reduce(np.multiply, (opacity[window] for _, window in taps)) ** (2 / len(taps))
 
 

@@ -11,7 +11,7 @@ from ..color import luminance_gray, weigh
 from ..declaration import Method, Parameter
 from ..intake import CheckedImage
 
-PAPER_REACH = 7  # the 15×15 kernel
+PAPER_REACH = 7  # the radius of the paper's 15×15 kernel
 TILE_SHAPE = (192, 512)
 
 

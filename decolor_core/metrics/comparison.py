@@ -1,4 +1,4 @@
-"""A colour image beside its gray version, as every measure reads them."""
+"""`Comparison`: a colour image and its gray version, in the form that all metrics read."""
 
 from __future__ import annotations
 

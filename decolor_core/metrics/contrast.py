@@ -13,7 +13,7 @@ WHOLE_PIXELS = 1 << 20  # a larger image is sampled
 SAMPLED_PIXELS = 1 << 17
 LAST_THRESHOLD = 15
 LAST_WIDE_THRESHOLD = 40
-CLEAR_ORDER = 10  # L* between two colours of which one is plainly the lighter
+CLEAR_ORDER = 10  # the L* difference from which one colour is clearly the lighter
 
 
 @dataclass(frozen=True)

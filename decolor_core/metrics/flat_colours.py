@@ -12,8 +12,8 @@ from .._shared.lazy import Array, np
 from ..color import gray_to_lightness, rgb_to_lab
 from .comparison import Comparison
 
-GRAPHIC = 0.4  # the least share of a graphic's 3×3 blocks that have one colour
-FEWEST_BLOCKS, SMALLEST_SHARE = 30, 1 / 2000  # that one flat colour must fill
+GRAPHIC = 0.4  # the share of 3×3 blocks that must be uniform for an image to be a graphic
+FEWEST_BLOCKS, SMALLEST_SHARE = 30, 1 / 2000  # the uniform blocks that a flat colour must fill
 SAME_COLOUR = 6  # ΔE within which a colour is a variant of a commoner one
 MOST_COLOURS = 10
 INVISIBLE = -1

@@ -106,7 +106,7 @@ def _losses_down(lab: Array, opacity: Array) -> Array:
         delta, step = distances(lab[:, reach:] - lab[:, :-reach])
         wanted = np.clip(delta, FAINT_EDGE, CLEAR_EDGE)
         clarity = (wanted - FAINT_EDGE) / (CLEAR_EDGE - FAINT_EDGE)
-        # A gray step of two thirds of the wanted one still reads as the edge.
+        # An edge counts as kept if the gray step is at least two thirds of its clipped ΔE.
         loss = clarity * np.clip(1 - 1.5 * step / wanted, 0, 1) * opacity[reach:] * opacity[:-reach]
         for end in (losses[reach:], losses[:-reach]):
             np.maximum(end, loss, out=end)

@@ -14,14 +14,14 @@ from .flat_colours import flat_colours, median_lightnesses
 
 THUMBNAIL_SIDE = 128
 BORDER_REACH = 3  # thumbnail cells, so that a blurred border counts whole
-UNLIKE = 20  # the distance at which colours differ plainly: in a*b* for borders, in ΔE for flat colours
-EQUALLY_LIGHT = 10  # L*
-VISIBLE_STEP = 8  # L*
+UNLIKE = 20  # colours this far apart are distinct: in a*b* for borders, in ΔE for flat colours
+EQUALLY_LIGHT = 10  # a smaller difference in L* counts as equally light
+VISIBLE_STEP = 8  # the least visible gray step, in L*
 TEXTURE_CHROMA, TEXTURE_STEP = 25, 3
 HIGHLIGHT_CHROMA, HIGHLIGHT_LIGHTNESS, NEAR_WHITE = 10, (80, 94), 97
 MOST_BURNT = 0.1
-SERIES_GAP, SERIES_RANGE = 12, 60  # L* between flat colours, and the range that many of them share
-# A share of fewer cases than these is chance.
+SERIES_GAP, SERIES_RANGE = 12, 60  # the L* gap needed between n flat colours is min(GAP, RANGE / n)
+# Minimum sample sizes. With fewer cases a measure is noise, and is given as NaN.
 FEWEST_BORDERS, FEWEST_TEXTURE_PAIRS, FEWEST_HIGHLIGHTS, FEWEST_SERIES = 40, 200, 500, 3
 
 
@@ -106,7 +106,7 @@ def score_separation(colour: Any, gray: Any) -> Separation:
 
 
 def _tally(cases: Array, holds: Array) -> Array:
-    """How many of the cases hold, and how many there are."""
+    """The number of `cases` for which `holds` is true, and the number of all cases."""
     return np.array([np.count_nonzero(cases & holds), np.count_nonzero(cases)])
 
 

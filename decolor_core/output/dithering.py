@@ -1,7 +1,7 @@
-"""How dithering mixes two neighbouring levels for each gray.
+"""Lookup tables for dithering between two neighbouring gray levels.
 
-Error diffusion among even levels is the same as diffusing, to one bit, the share of the lighter level. Hosts
-do that last step with a compiled routine, since it runs pixel after pixel.
+Error diffusion among evenly spaced levels reduces to one-bit diffusion of the lighter level's share. That
+step is sequential, so hosts do it with a compiled routine.
 """
 
 from __future__ import annotations
@@ -12,10 +12,10 @@ from .levels import Levels
 
 
 def dither_tables(levels: Levels, white: int) -> tuple[Array, Array]:
-    """For each gray from 0 to `white`: the level below it, and the share of the next level, of 255.
+    """For each gray from 0 to `white`: the level below it, and the next level's share, from 0 to 255.
 
-    Dots mix as light does, so half white and half black look like sRGB 188. `levels.linear_light` allows
-    for that. Without it, the mean of the sRGB values is kept, which suits a printer whose dots spread.
+    Dots mix in linear light, so half white and half black look like sRGB 188. `levels.linear_light` allows
+    for that. Without it, the mean of the sRGB values is kept, which suits a printer with dot gain.
     """
     position = levels.positions(white)
     lower, share = np.divmod(np.rint(position * 255).astype(int), 255)

@@ -1,4 +1,4 @@
-"""The patterns and dashes themselves. Each is geometry, so that pictures, PDF and SVG draw the same thing."""
+"""Hatch patterns and dash styles, as geometry, so that pictures, PDF and SVG draw the same thing."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .._shared.lazy import Array, np
 
-REPEAT = 2  # pitches: the side of every pattern's square tile
+REPEAT = 2  # the side of every pattern's square tile, in pitches (line spacings)
 THIN, BOLD = 0.14, 0.36  # line widths, in pitches
 
 Dash = tuple[float, ...]
@@ -23,7 +23,7 @@ class Pattern(NamedTuple):
     radius: float = 0.0
 
     def wrapped(self) -> Pattern:
-        """With those copies from the neighbouring tiles that reach into this one."""
+        """The pattern, plus the parts of neighbouring tiles that overlap this one."""
         shifts = list(itertools.product((-REPEAT, 0, REPEAT), repeat=2))
         reach = max(self.width / 2, self.radius)
 
@@ -63,7 +63,7 @@ PATTERNS = {
     "bold level": Pattern(_LEVEL, BOLD),
     "bold rising": Pattern(_RISING, BOLD),
 }
-# On and off, in line widths.
+# Dash arrays: alternating on and off lengths, in line widths.
 DASHES: tuple[Dash, ...] = (
     (),
     (4, 2),
@@ -79,15 +79,15 @@ DASHES: tuple[Dash, ...] = (
 
 
 def likest_dash(dash: Dash) -> Dash:
-    """The one of `DASHES` that a reader would take another for."""
+    """The entry of `DASHES` that looks most like `dash`."""
     return min(DASHES[1:], key=lambda own: (abs(len(own) - len(dash)) // 2, abs(own[0] - dash[0])))
 
 
 def ink_tile(pattern: Pattern, pitch: int) -> Array:
-    """The share of each pixel of one tile that ink covers.
+    """Rasterise one tile: the ink coverage of each pixel, from 0 to 1.
 
-    A whole number of pixels a pitch leaves no moiré. Every line and dot is centred on pixels and covers them
-    fully, so that all are alike and survive a threshold.
+    `pitch` is a whole number of pixels, which avoids moiré. Lines and dots are centred on pixels and cover
+    them fully, so that all look alike and survive thresholding.
     """
     pattern = pattern.wrapped()
     y, x = np.indices((REPEAT * pitch,) * 2, np.float32)
@@ -103,6 +103,6 @@ def ink_tile(pattern: Pattern, pitch: int) -> Array:
 
 
 def tiled(tile: Array, rows: slice, columns: slice) -> Array:
-    """That part of a plane covered with the tile."""
+    """The given rows and columns of an endless repetition of `tile`."""
     down, across = (np.arange(span.start, span.stop) % len(tile) for span in (rows, columns))
     return tile.take(down, axis=0).take(across, axis=1)

@@ -1,4 +1,4 @@
-"""Few, even gray levels for e-ink and laser printers, on which a chart's series stay apart."""
+"""Quantization to few even gray levels, for e-ink and laser printers, keeping a chart's series apart."""
 
 from __future__ import annotations
 
@@ -14,18 +14,18 @@ from ..color import gray_to_lightness, rgb_to_lab
 from ..controls.pins import Colour
 from ..intake import CheckedImage
 
-_APART_IN_COLOUR, _APART_IN_GRAY = 12.0, 2.0  # ΔE and L*: two such colours are series to keep apart
+_APART_IN_COLOUR, _APART_IN_GRAY = 12.0, 2.0  # the ΔE and L* from which two colours must not merge
 _MERGE_COST = 1000.0  # the cost of merging two series; moving one from black to white costs 1
-_BORDER_WEIGHT = 100.0  # how many times more, if all of the picture's borders lie between the two
-_BLOCK, _CLEAR_MARK = 4, 56  # pixels a side, and the range of 8-bit grays within it that makes a mark
-_LEAST_BLOCKS, _LEAST_SHARE = 8, 0.01  # fewer erased marks than about one letter are not worth a note
+_BORDER_WEIGHT = 100.0  # extra cost factor, reached if all of the picture's borders lie between the two
+_BLOCK, _CLEAR_MARK = 4, 56  # block side in pixels, and the gray range in a block that counts as detail
+_LEAST_BLOCKS, _LEAST_SHARE = 8, 0.01  # fewer erased blocks than about one letter are not worth a note
 _BLACK = (0, 0, 0)
 _SCAN_LINES = 128
-_SAME_COLOUR = 12  # levels
+_SAME_COLOUR = 12  # the largest channel difference, in 8-bit levels, that still matches a palette colour
 
 
 class Series:
-    """The flat colours of graphics, and what it would cost to give two of them one level."""
+    """The pairs of flat colours in some graphics, each with the cost of merging them on one level."""
 
     def __init__(self) -> None:
         self.costs: dict[tuple[Colour, Colour], float] = {}
@@ -39,7 +39,7 @@ class Series:
         """Add the cost of each pair of distinct colours in an image's palette."""
         if not palette:
             return
-        # A palette may leave out black text that is thin. It counts as a series if the scan lines meet it.
+        # A palette may miss thin black text, so add black if the scan lines find it.
         lacks_black = min(map(max, palette)) > 2 * _SAME_COLOUR
         borders = _borders(image, [*palette, _BLACK] if lacks_black else palette)
         if any(len(palette) in pair for pair in borders):
@@ -54,7 +54,7 @@ class Series:
 
 
 def _borders(image: CheckedImage, palette: list[Colour]) -> Counter[tuple[int, int]]:
-    """How often two of the colours meet along some rows and columns, whatever blend lies between them."""
+    """How often each pair of palette colours is adjacent on sampled scan lines, ignoring antialiasing."""
     down, across = (math.ceil(side / _SCAN_LINES) for side in image.shape)
     borders: Counter[tuple[int, int]] = Counter()
     for where, axis in ((np.s_[::down, :], 0), (np.s_[:, ::across], 1)):
@@ -95,11 +95,11 @@ class Levels:
 
     count: int
     dither: bool = False
-    linear_light: bool = False  # whether dithering keeps the mean light, and not the mean sRGB value
-    anchors: tuple[tuple[int, int], ...] = ()  # (8-bit gray, level) of each series, black and white
+    linear_light: bool = False  # whether dithering preserves the mean in linear light, or in sRGB
+    anchors: tuple[tuple[int, int], ...] = ()  # (8-bit gray, level) for each flat colour, black and white
 
     def keeping(self, series: Series, to_gray: Callable[[Array], Array] | None) -> Levels:
-        """Levels on which these series stay apart, as far as there are enough."""
+        """These levels, with anchors that keep the series apart as far as there are enough levels."""
         if not series.costs:
             return self
         pairs = np.sort(series.grays(to_gray), axis=1)
@@ -110,7 +110,7 @@ class Levels:
         np.add.at(costs, (darker, lighter), np.array(list(series.costs.values()))[apart])
         levels = _assign(grays / 255, costs, self.count)
         if self.dither and (levels[darker] == levels[lighter]).any():
-            return self  # too few levels for solid fills, but their patterns of dots will differ
+            return self  # too few levels for solid fills; left alone, their dither patterns will differ
         return replace(self, anchors=tuple(zip(grays.tolist(), levels.tolist(), strict=True)))
 
     def merged(self, series: Series, to_gray: Callable[[Array], Array] | None) -> list[list[Colour]]:
@@ -143,10 +143,10 @@ def apply_gamma(gray: Array, gamma: float) -> Array:
 
 
 def erases_detail(gray: Array, quantized: Array) -> bool:
-    """Whether clear marks in an 8-bit gray, such as text, leave no trace once it is on few levels.
+    """Whether quantizing an 8-bit gray wiped out high-contrast detail, such as text.
 
-    A block's mark is erased if the blocks around it are flat too. The soft rim of a mark that survives is
-    not counted that way, although it may lie in a block of its own.
+    A block counts as erased only if its neighbours became flat too. That excludes a block which held only the
+    antialiased rim of a mark that survives.
     """
     low, high = _block_extremes(gray)
     marked = high - low >= _CLEAR_MARK
@@ -162,15 +162,15 @@ def _block_extremes(gray: Array) -> list[Array]:
 
 
 def _assign(grays: Array, merging: Array, count: int) -> Array:
-    """The level of each rising gray, from black to white, for the least movement and merging.
+    """Assign the sorted grays to levels, minimising squared error plus the costs in `merging`.
 
-    The grays are cut into runs, each on a higher level than the one before.
+    Dynamic programming splits the grays into runs, each on a higher level than the one before.
     """
     moving = (grays[:, None] - np.linspace(0, 1, count)) ** 2
     moving[0, 1:] = moving[-1, :-1] = np.inf
-    below = np.full((len(grays) + 1, count + 1), np.inf)  # the least cost of n grays under each level
+    below = np.full((len(grays) + 1, count + 1), np.inf)  # [n, k]: least cost of n grays on levels below k
     below[0] = 0
-    best = np.full((len(grays) + 1, count), np.inf)  # the same, with the last run on that level
+    best = np.full((len(grays) + 1, count), np.inf)  # the same, but with the last run on level k
     starts = np.zeros(best.shape, int)
     for end in range(1, len(grays) + 1):
         run = np.zeros(count)

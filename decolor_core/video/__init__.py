@@ -15,13 +15,13 @@ from .transitions import Phase, TransitionDetector
 
 FLASH_FRAMES = 8  # a shot that returns within so many frames was only interrupted
 REFIT_FRAMES = 6
-NEW_CONTENT = 0.02  # the share of colour that must have moved since the last fit
-REPLACED = 0.5  # the same, for a method that holds its first fit
-FLICKER = 0.1  # a frame in which more has moved is no guide to its shot
+NEW_CONTENT = 0.02  # the histogram distance from the last fitted frame that triggers a refit
+REPLACED = 0.5  # the same, for a method that otherwise holds its first fit
+FLICKER = 0.1  # no refit on a frame that is this far from the one before
 
 
 class _Shot:
-    """Decides when to fit again."""
+    """The state of one shot. It decides when to refit the map."""
 
     def __init__(self, glide: Glide, signature: FrameSignature, detector: TransitionDetector) -> None:
         self._glide = glide

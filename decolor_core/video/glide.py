@@ -1,4 +1,4 @@
-"""Moving a gray map toward a new fit, a little each frame."""
+"""Temporal smoothing: moves a gray map toward a new fit in rate-limited steps."""
 
 from __future__ import annotations
 
@@ -17,14 +17,14 @@ from ..maps.memory import Memory
 from ..methods import auto
 from .signature import colourfulness
 
-LARGEST_STEP = 0.75  # levels a frame, so that no rounded gray moves by 2
-HURRIED_STEP = 6.0  # toward the fit for a fade or dissolve, at the least
-HURRIED_FRAMES = 3  # in which that fit is reached, however far it is
+LARGEST_STEP = 0.75  # 8-bit levels per frame, so that no rounded gray moves by 2
+HURRIED_STEP = 6.0  # the same in a fade or dissolve, where `step` may allow more still
+HURRIED_FRAMES = 3  # a fade's or dissolve's fit is reached within this many frames
 SETTLED = 1.5  # levels; a mean change under this is not worth following
-EQUAL_LUMINANCE = 12  # levels
-CLEAR_POLARITY = 8  # levels
+EQUAL_LUMINANCE = 12  # levels; two colours closer than this in luminance count as equally light
+CLEAR_POLARITY = 8  # levels; a gray step this large shows which of two colours is the lighter
 REMEMBERED_PAIRS = 4096
-STRAY_FLIPS = 0.01  # the share of remembered pairs that may turn, so that noise cannot stop all adapting
+STRAY_FLIPS = 0.01  # the share of remembered pairs that may swap order, so that noise cannot block adapting
 
 
 def start_glide(frame: CheckedImage, method: str, parameters: dict[str, Any]) -> Glide:
@@ -33,10 +33,10 @@ def start_glide(frame: CheckedImage, method: str, parameters: dict[str, Any]) ->
 
 
 class Glide(ABC):
-    """A map, and the fit that it is heading for."""
+    """The current map, and the target fit that it moves toward frame by frame."""
 
     follows: bool  # whether it adapts within a shot, or holds its fit
-    frames_between_fits: int  # in a transition
+    frames_between_fits: int  # during a fade or dissolve
 
     def __init__(self, frame: CheckedImage, method: str, parameters: dict[str, Any]) -> None:
         self._method = method
@@ -45,20 +45,24 @@ class Glide(ABC):
         self._move(1.0)
 
     def restart(self, frame: CheckedImage) -> None:
-        """Hurry toward what this frame would get as a still."""
+        """Refit on this frame alone, and move there quickly. For fades and dissolves."""
         self._aim_afresh(frame)
         self._moving = self.follows = True
         self._frames_left = HURRIED_FRAMES
 
     def follow(self, frame: CheckedImage, colours: Array) -> None:
-        """Creep toward a map that suits this frame."""
+        """Refit within a shot, and move there slowly."""
         self.follows = True
         if not self._frames_left:
             self._aim_from_here(frame, colours)
             self._moving = bool(self._remaining(None).any())
 
     def step(self, colours: Array, before: Array | None) -> GrayMap:
-        """The next map. In a transition, the change from the colours `before` hides a step as large."""
+        """Advance the map by one frame.
+
+        In a transition, `before` is the previous frame's colours. The picture's own change masks a step of
+        the same size, so that much more is allowed.
+        """
         if self._moving:
             allowed = self._hurried_step(colours, before) if self._frames_left else LARGEST_STEP
             remaining = np.abs(self._remaining(colours.T if self._frames_left else None)).max()
@@ -90,15 +94,15 @@ class Glide(ABC):
 
     @abstractmethod
     def _remaining(self, colours: Array | None) -> Array:
-        """The levels still to go for `(3, N)` colours, or throughout the cube."""
+        """The target's gray minus the current one, in levels, at `(3, N)` colours or over the RGB cube."""
 
     @abstractmethod
     def _blend(self, share: float) -> Formula:
-        """Go this share of the remaining way."""
+        """Move this fraction of the way to the target, and return the formula."""
 
 
 class _FormulaGlide(Glide):
-    """For any global method: blends the numbers of its formula."""
+    """For any global method: interpolates the coefficients of its formula."""
 
     follows = False
     frames_between_fits = 1
@@ -110,7 +114,7 @@ class _FormulaGlide(Glide):
         self._aim_afresh(frame)
 
     def _remaining(self, colours: Array | None) -> Array:
-        if type(self._target) is not type(self._formula):  # one fell back on luminance: nothing to blend
+        if type(self._target) is not type(self._formula):  # one is the luminance fallback: cannot blend
             return np.array([LARGEST_STEP])
         judged = node_colours() if colours is None else colours
         return (self._target.evaluate(*judged) - self._formula.evaluate(*judged)) * 255
@@ -126,7 +130,10 @@ class _FormulaGlide(Glide):
 
 
 class _AutoGlide(Glide):
-    """Blends of `auto` maps keep all its guarantees. Within a shot it also keeps its polarity."""
+    """For `auto`: interpolates lattices, which keeps its guarantees.
+
+    Within a shot it also keeps polarity: which of two equally light colours gets the lighter gray.
+    """
 
     follows = True
     frames_between_fits = 3
@@ -152,7 +159,10 @@ class _AutoGlide(Glide):
             self._guide = replace(guide, lattice=Lattice.from_levels(blend))
 
     def _fit(self, frame: CheckedImage, like: Memory | None) -> tuple[Memory, Array]:
-        """What to fit a later frame like, and this frame's offsets. Nothing counts as seen, so all adapts."""
+        """The memory to pass as `like` to a later fit, and this frame's lattice offsets.
+
+        The memory's `seen` is cleared, so that a later fit may still move every colour.
+        """
         fitted = auto.Analysis([frame]).fit(like, **auto.arrangement(self._parameters))
         memory = replace(fitted.memory, seen=np.zeros_like(fitted.memory.seen))
         return memory, auto.steered(fitted, self._parameters)

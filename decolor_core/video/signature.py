@@ -1,4 +1,4 @@
-"""A few thousand colours of a frame, and the measures by which two frames differ."""
+"""Frame signatures (a colour sample and a thumbnail), and distances between them for cut detection."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from ..intake import CheckedImage
 PIXELS = 2048
 THUMBNAIL_SIDE = 32
 HISTOGRAM_SIDE = 5
-CUT_HISTOGRAM = 0.22  # the share of colour that must move between two frames,
-CUT_PIXELS = 0.03  # and the mean change of a pixel, with white at 1
-BLANK_SPREAD = 0.04  # the deviation under which a frame is nearly black, white or one colour
-BAR_LEVEL = 0.1  # bars are no lighter, which allows for video's black at 16,
-BAR_SHARE = 0.25  # nor more than this share of the frame's highlights
-WIDEST_BAR = 0.35  # of the frame: upright phone video on a wide screen
+CUT_HISTOGRAM = 0.22  # a cut needs a histogram distance above this,
+CUT_PIXELS = 0.03  # and a mean pixel change above this, with white at 1
+BLANK_SPREAD = 0.04  # the standard deviation under which a frame counts as one flat colour
+BAR_LEVEL = 0.1  # letterbox bars are darker than this, which allows for video black at 16,
+BAR_SHARE = 0.25  # and darker than this share of the frame's brightest value
+WIDEST_BAR = 0.35  # as a share of the frame; portrait video on a wide screen needs this much
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class FrameSignature:
 
     @cached_property
     def histogram(self) -> Array:
-        """Bins overlap, so that a fade through a bin's border is no cut."""
+        """A weighted RGB histogram. Binning is trilinear, so that crossing a bin's edge is not a cut."""
         position = self.colours.T[:, None] * (HISTOGRAM_SIDE - 1)
         red, green, blue = np.maximum(1 - np.abs(position - np.arange(HISTOGRAM_SIDE)[:, None]), 0)
         counts = np.einsum("rgn,bn->rgb", (red * self.weights)[:, None] * green, blue)
@@ -77,17 +77,17 @@ class FrameSignature:
         return self.spread < BLANK_SPREAD
 
     def distance(self, other: FrameSignature) -> float:
-        """How far the levels of one frame must move, on average, to become the other's."""
+        """The mean distance between the two frames' channel quantiles: an earth mover's distance."""
         return float(np.abs(self._levels - other._levels).mean())
 
 
 def colourfulness(colours: Array) -> Array:
-    """Weights under which a new chart on the same white page counts as a cut."""
+    """Weights by chroma, so that a new chart on the same white page counts as a cut."""
     return np.ptp(colours.T.copy(), axis=0) + 0.05
 
 
 def histogram_distance(before: FrameSignature, after: FrameSignature) -> float:
-    """The share of colour that differs between two frames."""
+    """The total variation distance between two frames' colour histograms, from 0 to 1."""
     return float(np.abs(before.histogram - after.histogram).sum() / 2)
 
 
@@ -97,11 +97,14 @@ def pixel_change(before: FrameSignature, after: FrameSignature) -> float:
 
 
 def pan_residual(before: FrameSignature, after: FrameSignature) -> float:
-    """The share of the squared difference that remains at the best shift that keeps half the frame."""
+    """The mean squared difference at the best shift, relative to that at no shift. Near 0 for a pan.
+
+    Only shifts that leave over half of the frame overlapping are tried.
+    """
     shape = (2 * THUMBNAIL_SIDE,) * 2
 
     def overlaid(first: Array, second: Array) -> Array:
-        """Their product, summed over the overlap, for every shift."""
+        """Their cross-correlation, by FFT."""
         return np.fft.irfft2(np.fft.rfft2(first, shape) * np.fft.rfft2(second, shape).conj(), shape)
 
     one, other = before.thumbnail.astype(float), after.thumbnail.astype(float)

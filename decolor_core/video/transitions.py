@@ -1,4 +1,4 @@
-"""Telling a fade or a dissolve from motion: its middle frame is a blend of its ends."""
+"""Detects fades and dissolves. Unlike in motion, their middle frame is a linear blend of their ends."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ from enum import Enum, auto
 from .._shared.lazy import Array, np
 from .signature import CUT_PIXELS, FrameSignature, histogram_distance, is_cut, pan_residual
 
-SPANS = (2, 4, 8, 16, 24, 32, 48, 64, 96, 128)  # frames between the ends that are tried
-BLEND_COLOURS = 0.3  # how far the middle's colours may be from a blend's, as a share of the whole change
-BLEND_PIXELS = 0.08  # the same for its pixels, which shows a dissolve between still shots of like colours
-PANNED = 0.3  # a change is a pan where a shift leaves less than this share of it
-SAME_SCENE = 0.36  # the share of a frame's variance that a recolouring of another must explain
-SAME_COLOURS = 0.8  # the correlation of two frames of one fade
-FADED = 1.4  # the ratio of spreads that makes a fade
-FAINT = 0.15  # the contrast that a fade's first frame may have
-STALLED = 0.25  # of the mean speed so far
+SPANS = (2, 4, 8, 16, 24, 32, 48, 64, 96, 128)  # the transition lengths that are tried, in frames
+BLEND_COLOURS = 0.3  # the middle frame's largest histogram distance from a blend, relative to the ends'
+BLEND_PIXELS = 0.08  # the same limit per pixel, which catches dissolves between shots of similar colours
+PANNED = 0.3  # a `pan_residual` under this means a pan
+SAME_SCENE = 0.36  # the R² of a linear colour transform above which two frames show the same scene
+SAME_COLOURS = 0.8  # the least correlation between two frames of one fade
+FADED = 1.4  # the ratio of standard deviations that makes a fade
+FAINT = 0.15  # a contrast under this may be the first frame of a fade
+STALLED = 0.25  # a transition has ended when it slows to this share of its mean speed
 
 
 class Phase(Enum):
@@ -38,7 +38,7 @@ class TransitionDetector:
     """Finds the fades and dissolves of one shot, from the signature of each frame in turn."""
 
     def __init__(self, first: FrameSignature, earlier: TransitionDetector | None) -> None:
-        # A quick fade begins with what look like cuts, so the frames before one still count.
+        # A quick fade begins with what look like cuts, so keep the frames from before the cut.
         self._seen: deque[FrameSignature] = deque(earlier._seen if earlier else (), maxlen=SPANS[-1] + 1)
         self._transition: _Transition | None = None
         self._remember(first)
@@ -66,7 +66,8 @@ class TransitionDetector:
     def _fade_in(self, now: FrameSignature) -> _Transition | None:
         for age, old in enumerate(reversed(self._seen)):
             if old.is_blank and now.spread > FADED * old.spread + 0.25 / 255:
-                # What slides into an empty frame has all its contrast at once.
+                # A fade gains contrast gradually. An object that slides into an empty frame has it all at
+                # once.
                 middle = self._seen[-1 - age // 2]
                 gradual = middle.contrast - old.contrast < 0.8 * (now.contrast - old.contrast)
                 is_fade = (gradual or now.contrast < FAINT) and not _is_pan(old, middle, now)
@@ -89,10 +90,10 @@ class TransitionDetector:
         least = pace * now.distance(origin)
         if now.distance(origin) - before.distance(origin) > least:
             return True
-        # A dissolve loses contrast and regains it, so its levels may turn back toward the origin's.
+        # A dissolve loses contrast and regains it, so its distance from the origin may shrink again.
         if not transition.expected:
             return False
-        # Where they turn, they stand still, and only the pixels keep their course.
+        # At that turning point the quantiles stand still, so test whether the pixels keep their direction.
         course = before.colours - origin.colours
         on_course = _inner(now.colours - before.colours, course) > pace * _inner(course, course)
         if now.distance(before) <= least and not on_course:
@@ -106,7 +107,7 @@ def _inner(first: Array, second: Array) -> float:
 
 
 def _is_pan(old: FrameSignature, middle: FrameSignature, now: FrameSignature) -> bool:
-    """A pan over smooth things, such as a sky, also looks like a blend."""
+    """Whether a camera pan explains the change. Over a smooth area such as sky, a pan looks like a blend."""
     return pan_residual(old, middle) < PANNED and pan_residual(middle, now) < PANNED
 
 
@@ -116,14 +117,14 @@ def _has_faded(old: FrameSignature, now: FrameSignature) -> bool:
     faint, full = (
         signature.pattern.std(axis=0) for signature in sorted((old, now), key=lambda seen: seen.spread)
     )
-    if (faint * FADED**0.5 > full + 1 / 255).any():  # a change of hue, for a fade takes from every channel
+    if (faint * FADED**0.5 > full + 1 / 255).any():  # a fade dims every channel, so this is a hue change
         return False
     sizes = _inner(old.pattern, old.pattern) * _inner(now.pattern, now.pattern)
     return _inner(old.pattern, now.pattern) > SAME_COLOURS * sizes**0.5
 
 
 def _is_recoloured(old: FrameSignature, now: FrameSignature) -> bool:
-    """Whether the same things are in the same places, as when the light changes."""
+    """Whether a linear colour transform explains the change, as when only the lighting changes."""
     explained = old.pattern @ np.linalg.lstsq(old.pattern, now.pattern, rcond=1e-3)[0]
     return _inner(explained, explained) > SAME_SCENE * _inner(now.pattern, now.pattern)
 
