@@ -52,7 +52,7 @@ jobs:
           python install.py --uninstall
       - run: python -m pip install --editable ".[heic]" --requirement tests/requirements.txt
       # With CI set, a test that lacks ../shared or a Debian tool would fail. Here it skips, and says so.
-      - run: CI= python -m pytest --quiet -m "not editor and not wine" --numprocesses logical --dist loadgroup
+      - run: CI='' python -m pytest --quiet -m "not editor and not wine" --numprocesses logical --dist loadgroup
         env:
           OPENBLAS_NUM_THREADS: "1"
           PYTHONUTF8: "1"
