@@ -11,10 +11,10 @@ from ..metadata.resolution import Resolution
 from ..metadata.tags import Metadata
 from ..picture import Admit, Frame, Picture, Pixels, to_depth
 from ._pillow import image_of, open_image, pixels_of, save
-from ._stream import ENDS_EARLY
+from ._stream import ENDS_EARLY, appended
 
 _FILE_HEADER, _OS2_HEADER, _V1_HEADER, _V4_HEADER, _V5_HEADER = 14, 12, 40, 108, 124
-_PLAIN, _BIT_FIELDS, _ALPHA_BIT_FIELDS = 0, 3, 6
+_PLAIN, _RUN_LENGTHS, _BIT_FIELDS, _ALPHA_BIT_FIELDS = 0, (1, 2), 3, 6
 # Many programs keep alpha in the spare byte of plain 32-bit pixels; the others leave it zero.
 _PLAIN_MASKS = {16: (0x7C00, 0x3E0, 0x1F, 0), 32: (0xFF0000, 0xFF00, 0xFF, 0xFF000000)}
 
@@ -23,13 +23,16 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
     data = stream.read()
     if not data.startswith(b"BM"):
         data = struct.pack("<2s8xI", b"BM", _FILE_HEADER + _dib_pixels_at(data)) + data
-    start, size, width, rows, bits, coding, x, y = struct.unpack("<10xIIii2xHI4xii", data[:46].ljust(46))
+    header = data[:46].ljust(46)
+    start, size, width, rows, bits, coding, coded_bytes, x, y = struct.unpack("<10xIIii2xHIIii", header)
+    if size == _OS2_HEADER:
+        (width, rows, bits), coding = struct.unpack_from("<HH2xH", header, 18), _PLAIN
+    stride = (width * bits + 31) // 32 * 4
     if size >= _V1_HEADER and bits in _PLAIN_MASKS and coding in (_PLAIN, _BIT_FIELDS, _ALPHA_BIT_FIELDS):
         admit(width * abs(rows), 1)
         red, green, blue, alpha = struct.unpack("<4I", data[54:70].ljust(16))
         has_alpha = coding == _ALPHA_BIT_FIELDS or size >= _V1_HEADER + 16
         masks = _PLAIN_MASKS[bits] if coding == _PLAIN else (red, green, blue, alpha * has_alpha)
-        stride = (width * bits + 31) // 32 * 4
         if width < 0 or start + stride * (abs(rows) - 1) + width * bits // 8 > len(data):
             raise ValueError(ENDS_EARLY)
         words = np.ndarray((abs(rows), width), f"<u{bits // 8}", data, start, (stride, bits // 8))
@@ -39,11 +42,15 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
         admit(image.width * image.height, 1)
         pixels = pixels_of(image)
     resolution = Resolution.stated(x, y, 0.0254) if size >= _V1_HEADER else None
+    if start == _FILE_HEADER + size and bits <= 8:  # careless writers point at the palette
+        start = _FILE_HEADER + _dib_pixels_at(data[_FILE_HEADER:])
+    end = start + ((coded_bytes or len(data)) if coding in _RUN_LENGTHS else stride * abs(rows))
     profile = b""
-    if size == _V5_HEADER and data[70:74] == b"DEBM":
+    if size == _V5_HEADER and data[70:74] in (b"DEBM", b"KNIL"):  # an embedded profile, or the name of one
         offset, length = struct.unpack_from("<II", data, 126)
-        profile = data[_FILE_HEADER + offset :][:length]
-    return Picture([Frame(pixels, Metadata(resolution), from_profile(profile))])
+        profile = data[_FILE_HEADER + offset :][:length] if data[70:74] == b"DEBM" else b""
+        end = max(end, _FILE_HEADER + offset + length)
+    return Picture([Frame(pixels, Metadata(resolution), from_profile(profile))], notes=appended(data[end:]))
 
 
 def write(picture: Picture, quality: int | None) -> bytes:

@@ -4,7 +4,7 @@ import json
 import math
 import struct
 from contextlib import suppress
-from io import BytesIO
+from io import SEEK_END, BytesIO
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -33,7 +33,7 @@ from ..picture import Admit, Frame, Picture, Pixels, Space, to_depth, unpremulti
 from ..problem import Problem, Remark
 from . import _channels
 from ._pillow import image_of, open_image, pixels_of, save
-from ._stream import ENDS_EARLY, NO_END_MARK, remaining, take
+from ._stream import ENDS_EARLY, NO_END_MARK, appended, remaining, take
 
 _DESCRIPTION, _SOFTWARE, _XMP, _IPTC, _PHOTOSHOP, _PROFILE, _LAYERS = (
     270,
@@ -45,6 +45,7 @@ _DESCRIPTION, _SOFTWARE, _XMP, _IPTC, _PHOTOSHOP, _PROFILE, _LAYERS = (
     37724,
 )
 _NO_DATA, _DNG_VERSION = 42113, 50706
+_OLD_JPEG_PLACE = 513, 514  # offset and length
 _LAYOUT_TAGS = {258, 273, 320, 324, 338, 339, 347}  # whose values may lie beyond the end of the file
 _LARGEST_CLASSIC = 2**32 - 2**25
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
@@ -93,6 +94,8 @@ def read(stream: BinaryIO, admit: Admit) -> Picture:
             picture.frames = [_frame(page, stream, picture.notes) for page in pages]
             if count > len(pages):
                 picture.notes.append(f"only the first of the {count} pictures in this stack was read")
+        if count == len(pages) and not any(page.subifds for page in every):  # else the rest has its note
+            picture.notes += appended(_beyond(every, stream))
     return picture
 
 
@@ -140,6 +143,21 @@ def _is_cut_off(page: TiffPage, size: int) -> bool:
     if page.compression == COMPRESSION.NONE and len(lengths) == 1:  # careless writers overstate it
         lengths = (min(lengths[0], page.nbytes),)
     return any(at + length > size for at, length in zip(page.dataoffsets, lengths, strict=True))
+
+
+def _beyond(pages: list[TiffPage], stream: BinaryIO) -> bytes:
+    """What follows all that the pages point to. The file itself has no end mark."""
+    exif, end = Exif(pages[0].parent.byteorder), 0
+    for page in pages:
+        exif.root = exif.read(stream, page.offset, page.parent.is_bigtiff)
+        ends = [at + length for at, length in zip(page.dataoffsets, page.databytecounts, strict=True)]
+        end = max(end, exif.end, int(sum(map(exif.number, _OLD_JPEG_PLACE))), *ends)
+    stream.seek(min(end, stream.seek(0, SEEK_END)))
+    rest = stream.read()
+    for value in exif.root.values.values():  # tifffile ends a stack with unused copies of its tags' values
+        if len(value.data) > pages[0].parent.tiff.offsetsize:
+            rest = rest.lstrip(b"\0").removeprefix(value.data.strip(b"\0"))
+    return rest
 
 
 def _frame(page: TiffPage, stream: BinaryIO, notes: list[str]) -> Frame:

@@ -51,6 +51,7 @@ class Exif:
     root: Directory = field(default_factory=Directory)
     # Maker notes contain absolute offsets, so they must be written back at their original position.
     maker_note_at: int = 0
+    end: int = field(default=0, compare=False)  # of the last directory or value that was read
 
     @classmethod
     def parse(cls, data: bytes) -> Exif:
@@ -67,9 +68,12 @@ class Exif:
         entry = struct.Struct(self.order + ("HHQ8s" if big else "HHI4s"))
         stream.seek(min(offset, end))
         count = min(self._integer(stream.read(8 if big else 2)), (end - stream.tell()) // entry.size)
-        directory = Directory()
-        for code, kind, length, inline in entry.iter_unpack(stream.read(count * entry.size)):
+        directory, table = Directory(), stream.read(count * entry.size)
+        self.end = max(self.end, stream.tell() + (8 if big else 4))
+        for code, kind, length, inline in entry.iter_unpack(table):
             size, position = _TYPE_BYTES.get(kind, 0) * length, self._integer(inline)
+            if size > len(inline) and position + size <= end:
+                self.end = max(self.end, position + size)
             if code in _CHILDREN.get(tag, ()):
                 directory.children[code] = self.read(stream, self._integer(inline[:size]), big, code)
             elif not size or kind > 12:  # pointers and BigTIFF's own types mean nothing in another file

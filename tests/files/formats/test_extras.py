@@ -10,7 +10,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from cli.helper import as_bytes, save, scene
+from cli.helper import as_bytes, decolor, save, scene
 from decolor_files.problem import Remark
 from files.steps import load
 
@@ -26,11 +26,67 @@ def box(name, body):
     return struct.pack(">I4s", 8 + len(body), name) + body
 
 
-@pytest.mark.parametrize("suffix", ["jpg", "png", "gif", "webp", "qoi", "ppm"])
+@pytest.mark.parametrize("suffix", ["jpg", "png", "gif", "webp", "qoi", "ppm", "tif", "bmp", "dib", "tga"])
 def test_appended_data(suffix):
     data = save(f"a.{suffix}").read_bytes()
     assert losses(data + bytes(9)) == ""
     assert "video appended" in losses(data + VIDEO)
+
+
+def ends_where_it_should(data):
+    return losses(data) == "" and "data appended" in losses(data + b"x")
+
+
+@pytest.mark.parametrize("mode", ["1", "L", "P", "RGB", "RGBA"])
+@pytest.mark.parametrize(
+    ("name", "options"), [("a.bmp", {}), ("a.tga", {}), ("a.tif", {"compression": "tiff_lzw"})]
+)
+def test_the_end_of_a_file_that_has_no_end_mark(name, options, mode):
+    Image.fromarray(PIXELS[:, :37]).convert(mode).save(name, **options)
+    assert ends_where_it_should(Path(name).read_bytes())
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"byteorder": ">"}, {"bigtiff": True}, {"rowsperstrip": 4}, {"tile": (16, 16)}]
+)
+def test_the_end_of_a_tiff_of_several_pages(options):
+    tifffile.imwrite("a.tif", np.stack([PIXELS] * 3), photometric="rgb", metadata=None, **options)
+    assert ends_where_it_should(Path("a.tif").read_bytes())
+
+
+def test_tags_after_the_pixels_of_a_tiff_are_not_appended_data():
+    exif = Image.Exif()
+    exif.get_ifd(0x8769)[0x9003] = "2020:01:02 03:04:05"
+    Image.fromarray(PIXELS).save("a.jpg", exif=exif)
+    decolor("convert", "a.jpg", "-o", "a.tif")
+    assert Path("a.tif").read_bytes().endswith(b"03:04:05\0")
+    assert ends_where_it_should(Path("a.tif").read_bytes())
+
+
+def test_the_end_of_a_run_length_bmp():
+    runs = b"\4\1\0\0\4\0\0\1"
+    header = struct.pack("<IiiHHII8xI4x", 40, 4, 2, 1, 8, 1, len(runs), 2)
+    assert ends_where_it_should(struct.pack("<2s8xI", b"BM", 62) + header + b"\0\0\xff\0\xff\0\0\0" + runs)
+
+
+@pytest.mark.parametrize("rle", [False, True])
+def test_a_tga_footer_is_no_loss_but_a_developer_area_is(rle):
+    Image.fromarray(PIXELS).save("a.tga", rle=rle)
+    data = Path("a.tga").read_bytes()
+    body, signature = data[:-26], data[-18:]
+    extension = struct.pack("<H", 495).ljust(495, b"\0")
+    assert ends_where_it_should(body)
+    assert ends_where_it_should(body + extension + struct.pack("<II", len(body), 0) + signature)
+    assert "appended" in losses(body + b"\1\0layers...." + struct.pack("<II", 0, len(body)) + signature)
+    assert "appended" in losses(body + data)
+
+
+@pytest.mark.parametrize("suffix", ["tif", "bmp", "tga"])
+def test_in_place_leaves_a_file_with_appended_data(suffix):
+    path = save(f"a.{suffix}")
+    path.write_bytes(data := path.read_bytes() + VIDEO)
+    assert "video appended" in decolor("convert", path.name, "--in-place", status=1).stderr
+    assert path.read_bytes() == data
 
 
 @pytest.mark.parametrize(("suffix", "name", "said"), [("avif", b"mpvd", "video"), ("jp2", b"xml ", "(xml)")])
