@@ -16,6 +16,7 @@ SPECK = 1 / 2000  # of the picture
 DARK_TEXT, LIGHT_TEXT = 42.0, 85.0  # L*; what lies between is an outline or a shape
 GRAYISH = 30  # levels between channels
 GRAY_SERIES = 0.35  # a gray stroke with fewer wide pixels is thin text, an axis or a grid
+MID_GRAYS = 105, 200  # the levels of a gray series; darker is text, and lighter a panel
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Swatch:
     is_fill: bool
     is_exact: bool = False  # whether many pixels have just this colour, so that it is no estimate
     is_solid: bool = False  # whether it forms blocks of a strong colour, as a legend's swatch does
+    is_plotted: bool = False  # whether it is a gray that draws a curve or markers, and so is no mere grid
     touches: frozenset[Colour] = frozenset()
     drawn_on: Colour | None = None  # for a stroke, the commonest fill under it
     text: frozenset[float] = field(default_factory=frozenset)  # the L* of what is written on it
@@ -58,6 +60,7 @@ def merged(first: Palette, second: Palette) -> Palette:
             old.is_fill or new.is_fill,
             old.is_exact or new.is_exact,
             old.is_solid or new.is_solid,
+            old.is_plotted or new.is_plotted,
             old.touches | {names.get(other, other) for other in new.touches},
             old.drawn_on or (new.drawn_on and names.get(new.drawn_on)),
             old.text | new.text,
@@ -86,17 +89,21 @@ def find_palette(fills: Fills, is_graphic: bool) -> Palette:
             continue
         known = list(palette)
         index = match(stroke, np.array(known, np.float32), np.array(under, np.float32))
-        if index is not None:
+        is_plotted = _is_plotted_gray(stroke)
+        if index is not None and not (is_plotted and not nearest(_name(stroke.colour), [known[index]])):
             swatch = palette[known[index]]
             # Thick axes and bold text have some flat pixels, but are still no fills.
             is_line = np.ptp(known[index]) < GRAYISH and stroke.share > swatch.share / 4
             palette[known[index]] = replace(
-                swatch, share=swatch.share + stroke.share, is_fill=swatch.is_fill and not is_line
+                swatch,
+                share=swatch.share + stroke.share,
+                is_fill=swatch.is_fill and not is_line,
+                is_plotted=swatch.is_plotted or is_plotted,
             )
         elif sum(not swatch.is_fill for swatch in palette.values()) < MOST_COLOURS:
             is_solid = bool(stroke.wide >= GRAY_SERIES and np.ptp(stroke.colour - under) > 3 * COLOURED)
             palette[_name(stroke.colour)] = Swatch(
-                stroke.share, False, stroke.is_exact, is_solid, frozenset([under]), under
+                stroke.share, False, stroke.is_exact, is_solid, is_plotted, frozenset([under]), under
             )
     return palette
 
@@ -109,7 +116,13 @@ def _is_series(stroke: Stroke, under: Colour) -> bool:
     share = np.clip(tint @ background / (background @ background + 1e-6), 0, 1.1)
     if np.ptp(tint - share * background) >= NEUTRAL + np.ptp(background) / 8:
         return True
-    return not is_coloured(under) and not is_coloured(_name(stroke.colour)) and stroke.wide >= GRAY_SERIES
+    is_wide_gray = not is_coloured(_name(stroke.colour)) and stroke.wide >= GRAY_SERIES
+    return not is_coloured(under) and (is_wide_gray or _is_plotted_gray(stroke))
+
+
+def _is_plotted_gray(stroke: Stroke) -> bool:
+    is_mid_gray = np.ptp(stroke.colour) < NEUTRAL and MID_GRAYS[0] <= stroke.colour[1] <= MID_GRAYS[1]
+    return bool(is_mid_gray and (stroke.is_exact or stroke.wide >= GRAY_SERIES) and not stroke.is_ruled)
 
 
 def _text_tones(pixels: Array, fill: Array) -> frozenset[float]:

@@ -10,7 +10,7 @@ from ....color import gray_to_lightness, luminance_gray, rgb_to_lab
 from ....controls.pins import Colour
 from .. import limits, scales
 from .fills import TOLERANCE
-from .palette import SPECK, Palette, is_coloured
+from .palette import MID_GRAYS, SPECK, Palette, is_coloured
 from .raster import distance
 
 PAPER = ((16.0, 0.08), (28.0, 0.52))  # a background has less than that chroma, and at least that share
@@ -56,6 +56,15 @@ class Roles:
             series = [colour for colour in series if palette[colour].share >= SPECK][: scales.MOST_SERIES]
         self.series = series
         self.minor = [c for c in free if c not in series and palette[c].share >= SPECK / 2][:MOST_MINOR]
+        # Spreadsheets give one series a gray. Several mid grays are a drawing's shading, or furniture.
+        grays = [
+            colour
+            for colour in self.fixed
+            if (palette[colour].is_fill or palette[colour].is_plotted)
+            and MID_GRAYS[0] <= colour[1] <= MID_GRAYS[1]
+            and not (is_coloured(colour) or self.is_panel(colour))
+        ]
+        self.gray_series = grays[0] if len(grays) == 1 else None
 
     def own(self, colour: Colour) -> float:
         """Its L* in plain gray."""

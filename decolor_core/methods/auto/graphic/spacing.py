@@ -85,7 +85,8 @@ def make_way(roles: Roles, tones: Tones, pinned: Mapping[Colour, float]) -> Tone
 
 def _equal_gap(roles: Roles, others: int) -> float:
     grays = sum(
-        roles.palette[colour].is_fill and BLACK_GAP < roles.own(colour) < 100 - BACKGROUND_GAP
+        colour == roles.gray_series
+        or (roles.palette[colour].is_fill and BLACK_GAP < roles.own(colour) < 100 - BACKGROUND_GAP)
         for colour in roles.fixed
         if not is_coloured(colour)
     )
@@ -172,8 +173,9 @@ def _background_costs(roles: Roles, colour: Colour, background: Colour, tone: fl
 def _crowding(roles: Roles, colour: Colour, other: Colour, tone: float, gap: float) -> Array:
     """The shortfall from a colour whose tone is settled."""
     step, swatch = roles.own(colour) - roles.own(other), roles.palette[other]
-    needed = _gap(roles, colour, other, gap if is_coloured(other) else min(gap, GRAY_GAP))
-    if not swatch.is_fill and not is_coloured(other):
+    is_series = is_coloured(other) or other == roles.gray_series
+    needed = _gap(roles, colour, other, gap if is_series else min(gap, GRAY_GAP))
+    if not swatch.is_fill and not is_series:
         needed = min(needed, GRAY_LINE_GAP)
     elif roles.touch(colour, other) and (is_coloured(other) or swatch.share > 0.02):
         needed = max(needed, KEPT_STEP * abs(step))

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from matplotlib import cycler
 from matplotlib.figure import Figure
 
 from decolor_core import decolorize, fit
@@ -40,6 +41,30 @@ def test_a_large_copy_gets_the_same_grays():
     colours = figures.PALETTES["tableau"]
     large = figures.draw("lines", "tableau", dpi=600)
     assert tones(large, colours) == pytest.approx(tones(draw("lines", "tableau"), colours), abs=2)
+
+
+@pytest.mark.parametrize("kind", ["bars", "lines", "markers"])
+def test_a_gray_series_gets_the_gap_of_any_other(kind):
+    colours = np.array([(68, 114, 196), (237, 125, 49), (165, 165, 165)])
+    figure = Figure(figsize=(6, 4))
+    axes = figure.add_subplot()
+    for index, values in enumerate(np.random.default_rng(0).uniform(1, 9, (3, 25))):
+        if kind == "bars":
+            axes.bar(np.arange(4) + index / 4, values[:4], 0.25, color=colours[index] / 255)
+        else:
+            axes.plot(values, "-" if kind == "lines" else "o", color=colours[index] / 255)
+    assert np.diff(np.sort(tones(figures.pixels(figure), colours))).min() >= 15
+
+
+def test_a_gray_grid_is_no_series():
+    colours, shown = figures.PALETTES["tableau"][:3], []
+    for has_grid in False, True:
+        figure = Figure(figsize=(6, 4))
+        axes = figure.add_subplot(prop_cycle=cycler(color=list(colours / 255)))
+        axes.plot(np.random.default_rng(0).normal(size=(30, 3)).cumsum(axis=0))
+        axes.grid(has_grid)
+        shown.append(tones(figures.pixels(figure), colours))
+    assert shown[1] == pytest.approx(shown[0], abs=2)
 
 
 def test_lines_on_a_transparent_background_separate():
