@@ -119,7 +119,7 @@ class Analysis:
         elif like and not continuity.has_palette(like, roles.series):
             offsets = continuity.without_palette(like)
 
-        if rest := [colour for colour in free if colour not in tones]:
+        if rest := [colour for colour in (free if is_solved else free + roles.specks) if colour not in tones]:
             found = (
                 tones_of(offsets, np.array(rest) / 255)
                 if is_solved

@@ -21,7 +21,7 @@ STRAY = 0.015  # of all that is coloured: a smaller stroke whose colour is an es
 FEW_SERIES = 7  # beyond so many, specks have to fit in between the others
 SAME_HUE = 0.3  # radians
 TINTED_GRAY = 10.0  # chroma
-MOST_MINOR = 24
+MOST_MINOR, MOST_SPECKS = 24, 6
 DILUTION = 1.4  # JPEG takes about this much chroma from a thin line
 CLEAR_ORDER = 25.0  # L*; nobody doubts which of two colours so far apart is the lighter
 ROOM_SHARE = 0.92  # of the move that the limits allow
@@ -56,6 +56,8 @@ class Roles:
             series = [colour for colour in series if palette[colour].share >= SPECK][: scales.MOST_SERIES]
         self.series = series
         self.minor = [c for c in free if c not in series and palette[c].share >= SPECK / 2][:MOST_MINOR]
+        # Smaller still. In a flat drawing they are short lines and marks; beside shading, its steps.
+        self.specks = [c for c in free if c not in series and palette[c].share < SPECK / 2][:MOST_SPECKS]
         # Spreadsheets give one series a gray. Several mid grays are a drawing's shading, or furniture.
         grays = [
             colour

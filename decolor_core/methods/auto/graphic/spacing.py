@@ -161,7 +161,8 @@ def _background_costs(roles: Roles, colour: Colour, background: Colour, tone: fl
     has_side = abs(step) > CLEAR_ORDER or not BACKGROUND_GAP < tone < 100 - BACKGROUND_GAP
     side = np.sign(step if abs(step) > (2 if roles.is_panel(colour) else CLEAR_ORDER) else 50 - tone)
     distances = side * (_grid() - tone) if has_side else np.abs(_grid() - tone)
-    costs = FIRM * _shortfall(distances, max(min(wanted, LABELLED_GAP, 1.1 * gap), KEPT_STEP * abs(step)))
+    kept = max(KEPT_STEP * abs(step), min(abs(step), PLAIN_GAP))
+    costs = FIRM * _shortfall(distances, max(min(wanted, LABELLED_GAP, 1.1 * gap), kept))
     if not roles.is_labelled(colour):  # it may be a thin line
         costs += SLIGHT * _shortfall(distances, min(wanted, BACKGROUND_GAP))
     if roles.outward > 0:  # light text on a dark page has little contrast to spare

@@ -67,6 +67,15 @@ def test_a_gray_grid_is_no_series():
     assert shown[1] == pytest.approx(shown[0], abs=2)
 
 
+def test_a_short_yellow_line_among_many_does_not_fade_into_the_page():
+    long = "#3690c0 #6f4e9c #0a3c85 #ff3300 #672f17 #019377 #ff7300".split()
+    figure, yellow = np.full((700, 900, 3), 255, np.uint8), (255, 217, 0)
+    for index, code in enumerate(long):
+        figure[60 + 80 * index : 66 + 80 * index, 100:800] = tuple(bytes.fromhex(code[1:]))
+    figure[640:646, 100:116] = yellow
+    assert tones(figure, [yellow])[0] <= 89
+
+
 def test_lines_on_a_transparent_background_separate():
     figure, colours = draw("bars", "equal-lightness"), figures.PALETTES["equal-lightness"]
     cut_out = np.dstack([figure, 255 * (figure.min(axis=2) < 255)]).astype(np.uint8)
