@@ -19,9 +19,11 @@ from decolor_core.host import PageMap, Paints, fixed_map, pack, unpack, with_opa
 
 from ...picture import Pixels
 from ...problem import Problem, Remark
+from .. import blending
 from ..document import CHECK_SIDE, STILL_IN_COLOUR, Document, Limits, Progress, has_colour
 from ..recipe import FIT_SIDE, Recipe
-from . import blending, sharing
+from . import sharing
+from .blending import keep_edges
 from .file.claims import strip_metadata, withdraw_claims
 from .file.limits import check_streams
 from .file.opening import cause_of_damage, open_pdf
@@ -162,8 +164,8 @@ class PdfDocument(Document):
         # A state that an earlier page has drawn with keeps its mode.
         free = [state for key, state in states.items() if key not in self._settled_states]
         self._settled_states.update(states)
-        if not blending.keep_edges(free, expected, render_gray):
-            self._notes["where colours are blended, some overlaps may not show in gray"].add(page)
+        if not keep_edges(free, expected, render_gray):
+            self._notes[blending.OVERLAPS_LOST].add(page)
 
     def _check_gray(self, saved: BinaryIO, report: Progress) -> None:
         """Look at the result itself, so that no fault of ours or of a library passes for success."""

@@ -19,7 +19,7 @@ from ...problem import Problem, cause_of
 from .embedded import Embedded, UnreadableImage
 from .parsing import colours, css
 from .parsing.cascade import Drawing
-from .parsing.css import PAINTS
+from .parsing.css import BLEND_MODE, PAINTS
 from .parsing.markup import SVG, Element, add_style, elements, name_of, own_text
 
 _PLAIN = re.compile(r"#\w{3}|#\w{6}|none|url\(#[^)]*\)")
@@ -70,6 +70,8 @@ def _copy(drawing: Drawing) -> Element:
             value = declared.get(name)
             if value and not (value == original.get(name) and _PLAIN.fullmatch(value)):
                 add_style(copy, name, _plain(drawing.resolve(original, value)))
+        if (mode := declared.get(BLEND_MODE)) != original.get(BLEND_MODE):  # viewers ignore the attribute
+            add_style(copy, BLEND_MODE, drawing.resolve(original, mode or "").lower() or "normal")
         if name_of(copy) == "style":  # resvg would let it overrule the paints that are spelt out above
             copy.text = own_text(original).replace("!important", "")
         for key in copy.attrib:

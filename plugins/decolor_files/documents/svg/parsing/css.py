@@ -15,6 +15,7 @@ PAINTED = re.compile(
     r"|(background|border|outline|text-decoration|text-emphasis|column-rule|list-style)(-.*)?"
 )
 PAINTS = ("fill", "stroke", "color", "stop-color", "flood-color", "lighting-color")  # those of SVG itself
+BLEND_MODE = "mix-blend-mode"
 
 _CLOSERS = {"function": ")", "() block": ")", "[] block": "]", "{} block": "}"}
 _DEEPEST = 64

@@ -15,6 +15,7 @@ from ..parsing.cascade import Drawing
 from ..parsing.colours import Rgb
 from ..parsing.css import PAINTED
 from ..parsing.markup import HREFS, Element, elements, name_of
+from .blends import Blends
 from .filters import Filter
 from .hue_filters import replace_hue_rotate, source_colours
 from .inline_styles import inline_shared_colours
@@ -45,6 +46,7 @@ class Rewriter:
         self._notes = notes
         self._colourful_filters: set[str] = set()
         self._linked: dict[str, None] = {}
+        self._blends = Blends(drawing, page_map)
         self._visible = self._styles(page_map, drawing.paints)
 
     def run(self, progress: Callable[[float], None] = lambda _: None) -> bytes:
@@ -61,7 +63,7 @@ class Rewriter:
         self._note_what_is_left()
         for metadata in list(elements(drawing.root, "metadata")) if self._encoding.strip else ():
             metadata.clear(keep_tail=True)
-        return drawing.markup.to_bytes()
+        return self._blends.keep_edges(drawing.markup.to_bytes(), self._notes)
 
     def _filters(self, in_masks: dict[Element, Styles]) -> set[Element]:
         """Returns the steps whose colours must stay."""
