@@ -40,6 +40,7 @@ class Analysis:
 
     def __init__(self, pictures: Iterable[CheckedImage]) -> None:
         self._palette: Palette = {}
+        self._cells: Palette = {}
         self._bars: list[ColourBar] = []
         self._rainbow: ColourBar | None = None
         self._is_graphic = self._is_figure = self._is_crowded = self._has_shading = False
@@ -49,6 +50,7 @@ class Analysis:
 
     def _add(self, found: Survey, picture: CheckedImage) -> None:
         self._palette = merged(self._palette, found.palette)
+        self._cells = merged(self._cells, found.cells)
         self._bars = (self._bars + found.bars)[:MOST_BARS]
         self._is_graphic |= found.is_graphic
         self._is_figure |= found.is_figure
@@ -139,6 +141,8 @@ class Analysis:
         if like and not (rainbow and not like.seen.all()):
             points.append(continuity.points_to_keep(like, self._palette, shaded))
         offsets = bend(offsets, Points.joined(points), outranks_limits=rainbow is not None)
+        if self._cells and not (like or rainbow):
+            offsets = self._under_labels(offsets, flat)
         return Fit(
             continuity.remember(offsets, seen, list(filter(is_coloured, tones)), like), roles, list(tones)
         )
@@ -159,6 +163,18 @@ class Analysis:
             pairs, points, start, keep_signs=like is not None, opposite=opposite, is_figure=self._is_figure
         )
         return limits.enforce(offsets) if like is None else continuity.blended(like, offsets)
+
+    def _under_labels(self, offsets: Array, flat: Points) -> Array:
+        """Move a heat map's cells as far as their text needs."""
+        colours = np.array(list(self._cells)) / 255
+        found = tones_of(offsets, colours)
+        wanted = dict(zip(self._cells, found.tolist(), strict=True))
+        legible = np.array(list(spacing.legible_tones(Roles(self._cells), wanted).values()))
+        if not (moves := np.abs(legible - found) > 1).any():
+            return offsets
+        return bend(
+            offsets, Points.joined([flat, Points.at_tones(colours, legible, np.where(moves, EXACT, CLOSE))])
+        )
 
     def _scale_points(self, like: Memory | None, rainbow: ColourBar | None, opposite: bool) -> list[Points]:
         """A sequential scale keeps its order of lightness, and a rainbow becomes one even ramp."""

@@ -75,14 +75,16 @@ class Fills:
         met = counts.reshape(size, size)[1:, 1:]
         return np.argwhere(np.triu(met + met.T) >= FEWEST_PIXELS)
 
-    def text(self) -> dict[int, Array]:
+    def text(self, *, on_a_scale: bool = False) -> dict[int, Array]:
         """For each coloured fill that has text or symbols on it, the `(N, 3)` colours of their pixels."""
         ranks = np.arange(len(self.colours) + 1, dtype=np.uint8)
         ranks[1:] *= np.ptp(self.colours, axis=1) >= TOLERANCE
-        own = ranks.take(self.labels)
+        own, is_rough = ranks.take(self.labels), self.raster.roughness > 4 * FLAT
+        if on_a_scale:  # the soft edge of a letter has the colour of another step
+            own *= ~is_rough
         above, below, left, right = (_nearest_label(own, axis, way) for axis in (0, 1) for way in (1, -1))
         is_enclosed = (above == below) & (above == left) & (above == right) & (above > 0) & (own == 0)
-        marks = np.flatnonzero(is_enclosed & (self.raster.roughness > 4 * FLAT))
+        marks = np.flatnonzero(is_enclosed & is_rough)
         marks = marks[:: 1 + len(marks) // 8000]
         fills, (rows, columns) = above.ravel()[marks], np.divmod(marks, own.shape[1])
         # The paper between a cloud of markers is enclosed too, but has less of the fill around it.

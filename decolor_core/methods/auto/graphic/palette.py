@@ -31,6 +31,7 @@ class Swatch:
     touches: frozenset[Colour] = frozenset()
     drawn_on: Colour | None = None  # for a stroke, the commonest fill under it
     text: frozenset[float] = field(default_factory=frozenset)  # the L* of what is written on it
+    lies_on: frozenset[Colour] = frozenset()  # every fill that it crosses, as a stroke or a translucent paint
 
 
 Palette = dict[Colour, Swatch]
@@ -64,13 +65,14 @@ def merged(first: Palette, second: Palette) -> Palette:
             old.touches | {names.get(other, other) for other in new.touches},
             old.drawn_on or (new.drawn_on and names.get(new.drawn_on)),
             old.text | new.text,
+            old.lies_on | {names.get(other, other) for other in new.lies_on},
         )
     return dict(sorted(palette.items(), key=lambda item: -item[1].share)[: MOST_COLOURS * 2])
 
 
 def find_palette(fills: Fills, is_graphic: bool) -> Palette:
     """Beside a photograph, only what is of one exact colour counts as drawn."""
-    names = [_name(colour) for colour in fills.colours]
+    names = [name_of(colour) for colour in fills.colours]
     touching, text = fills.touching().tolist(), fills.text()
     palette = {
         name: Swatch(
@@ -78,19 +80,24 @@ def find_palette(fills: Fills, is_graphic: bool) -> Palette:
             is_fill=True,
             is_exact=bool(fills.is_exact[index]),
             touches=frozenset(names[sum(pair) - index] for pair in touching if index in pair),
-            text=_text_tones(text[index], fills.colours[index]) if index in text else frozenset(),
+            text=text_tones(text[index], fills.colours[index]) if index in text else frozenset(),
         )
         for index, name in enumerate(names)
         if is_graphic or (fills.is_exact[index] and fills.shares[index] >= SPECK / 4)
     }
-    for stroke in find_strokes(fills):
+    strokes = list(find_strokes(fills))
+    for stroke in strokes:
         under = names[stroke.fill]
-        if under not in palette or not (is_graphic or stroke.is_exact) or not _is_series(stroke, under):
+        is_plotted = not is_coloured(under) and _is_plotted_gray(stroke, strokes)
+        if (
+            under not in palette
+            or not (is_graphic or stroke.is_exact)
+            or not (is_plotted or _is_series(stroke, under))
+        ):
             continue
         known = list(palette)
         index = match(stroke, np.array(known, np.float32), np.array(under, np.float32))
-        is_plotted = _is_plotted_gray(stroke)
-        if index is not None and not (is_plotted and not nearest(_name(stroke.colour), [known[index]])):
+        if index is not None and not (is_plotted and not nearest(name_of(stroke.colour), [known[index]])):
             swatch = palette[known[index]]
             # Thick axes and bold text have some flat pixels, but are still no fills.
             is_line = np.ptp(known[index]) < GRAYISH and stroke.share > swatch.share / 4
@@ -99,11 +106,20 @@ def find_palette(fills: Fills, is_graphic: bool) -> Palette:
                 share=swatch.share + stroke.share,
                 is_fill=swatch.is_fill and not is_line,
                 is_plotted=swatch.is_plotted or is_plotted,
+                touches=swatch.touches | ({under} if not swatch.is_fill else set()),
+                lies_on=swatch.lies_on | {under},
             )
         elif sum(not swatch.is_fill for swatch in palette.values()) < MOST_COLOURS:
             is_solid = bool(stroke.wide >= GRAY_SERIES and np.ptp(stroke.colour - under) > 3 * COLOURED)
-            palette[_name(stroke.colour)] = Swatch(
-                stroke.share, False, stroke.is_exact, is_solid, is_plotted, frozenset([under]), under
+            palette[name_of(stroke.colour)] = Swatch(
+                stroke.share,
+                False,
+                stroke.is_exact,
+                is_solid,
+                is_plotted,
+                frozenset([under]),
+                under,
+                lies_on=frozenset([under]),
             )
     return palette
 
@@ -116,16 +132,21 @@ def _is_series(stroke: Stroke, under: Colour) -> bool:
     share = np.clip(tint @ background / (background @ background + 1e-6), 0, 1.1)
     if np.ptp(tint - share * background) >= NEUTRAL + np.ptp(background) / 8:
         return True
-    is_wide_gray = not is_coloured(_name(stroke.colour)) and stroke.wide >= GRAY_SERIES
-    return not is_coloured(under) and (is_wide_gray or _is_plotted_gray(stroke))
+    return not is_coloured(under) and not is_coloured(name_of(stroke.colour)) and stroke.wide >= GRAY_SERIES
 
 
-def _is_plotted_gray(stroke: Stroke) -> bool:
-    is_mid_gray = np.ptp(stroke.colour) < NEUTRAL and MID_GRAYS[0] <= stroke.colour[1] <= MID_GRAYS[1]
-    return bool(is_mid_gray and (stroke.is_exact or stroke.wide >= GRAY_SERIES) and not stroke.is_ruled)
+def _is_plotted_gray(stroke: Stroke, every: list[Stroke]) -> bool:
+    """Whether it is a mid gray of its own, and neither what thin black text leaves nor a piece of a grid."""
+    if stroke.is_ruled or stroke.share < SPECK / 2 or not (stroke.is_exact or stroke.wide >= GRAY_SERIES):
+        return False
+    colour = name_of(stroke.colour)
+    grids = [name_of(other.colour) for other in every if other.is_ruled and other.share > 2 * stroke.share]
+    return (
+        not is_coloured(colour) and MID_GRAYS[0] <= colour[1] <= MID_GRAYS[1] and not nearest(colour, grids)
+    )
 
 
-def _text_tones(pixels: Array, fill: Array) -> frozenset[float]:
+def text_tones(pixels: Array, fill: Array) -> frozenset[float]:
     """The L* of the darkest and of the lightest text, from pixels that are mostly blends with the fill."""
     lightness = gray_to_lightness(luminance_gray(*planes(np.vstack([fill, pixels]) / np.float32(255))))
     tones = []
@@ -137,6 +158,6 @@ def _text_tones(pixels: Array, fill: Array) -> frozenset[float]:
     return frozenset(tone for tone in tones if not DARK_TEXT < tone < LIGHT_TEXT)
 
 
-def _name(levels: Array) -> Colour:
+def name_of(levels: Array) -> Colour:
     red, green, blue = np.rint(levels).astype(int).tolist()
     return red, green, blue

@@ -50,7 +50,7 @@ class Roles:
             if colour not in free and self._is_sure(colour) and colour not in text
         ]
         free = sorted(filter(self._is_sure, free), key=lambda colour: -palette[colour].share)
-        washes = self._washes()
+        self.washes = washes = self._washes()
         series = [c for c in free if c not in washes and palette[c].drawn_on not in set(free) - washes]
         if len(series) > FEW_SERIES:
             series = [colour for colour in series if palette[colour].share >= SPECK][: scales.MOST_SERIES]

@@ -19,7 +19,7 @@ SAME_DIRECTION = 0.2  # radians
 LUMA_WEIGHT = 0.12  # JPEG dilutes a line's chroma but not its luma, so the hue must decide
 SAME_DEPTH = 40.0  # levels of luma from the fill
 WIDE = 0.2  # with this share of its pixels in blocks of 2 × 2, a stroke shows its full colour
-RULED = 24  # a row or a column with so many of a stroke's pixels holds a rule or a line of text
+RULED = 24  # a row or a column with so many gray pixels of strokes holds a rule or a line of text
 
 
 class Stroke(NamedTuple):
@@ -28,7 +28,7 @@ class Stroke(NamedTuple):
     share: float  # of the picture
     wide: float  # the share of its pixels that lie in blocks of 2 × 2
     is_exact: bool  # whether many of its pixels have one colour to the last bit
-    is_ruled: bool  # whether it mostly runs along rows and columns, as grids, axes and text do
+    is_ruled: bool  # whether it is gray and runs along rows and columns, as grids, axes and text do
 
 
 def find_strokes(fills: Fills) -> Iterator[Stroke]:
@@ -41,13 +41,18 @@ def find_strokes(fills: Fills) -> Iterator[Stroke]:
         # Sub-pixel text is warm on one side and cool on the other; neither is its colour.
         red, _, blue = planes(around[:, :3])
         warmth = np.ascontiguousarray((red - blue).T) - (background[0] - background[2])
-        kept = np.flatnonzero((warmth.max(axis=0) <= FAINTEST) | (warmth.min(axis=0) >= -FAINTEST))
-        found = []
-        for colour, members, wide, is_exact in _clusters(around[kept], background):
-            in_line = np.maximum(*(np.bincount(at)[at] for at in np.divmod(here[kept[members]], width)))
-            is_ruled = 2 * np.count_nonzero(in_line * weight >= RULED) > len(members)
-            share = len(members) * weight / raster.size
-            found.append(Stroke(colour, int(fill), share, wide, is_exact, bool(is_ruled)))
+        kept = (warmth.max(axis=0) <= FAINTEST) | (warmth.min(axis=0) >= -FAINTEST)
+        # A grid has far more pixels than a gray series, and would swallow it.
+        red, green, blue = planes(around[:, 0])
+        is_gray = (np.abs(red - green) <= FLAT) & (np.abs(blue - green) <= FLAT)
+        in_line = np.maximum(*(np.bincount(at, is_gray)[at] for at in np.divmod(here, width)))
+        is_ruled = is_gray & (in_line * weight >= RULED)
+        found = [
+            Stroke(colour, int(fill), count * weight / raster.size, wide, is_exact, ruled)
+            for ruled in (True, False)
+            if len(pixels := around[kept & (is_ruled == ruled)]) >= FEWEST_PIXELS
+            for colour, count, wide, is_exact in _clusters(pixels, background)
+        ]
         yield from sorted(found, key=lambda stroke: -distance(stroke.colour, background))
 
 
@@ -107,7 +112,7 @@ def _directions(colours: Array, background: Array) -> tuple[Array, Array]:
     return vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-6), np.abs(luma)
 
 
-def _clusters(around: Array, background: Array) -> Iterator[tuple[Array, Array, float, bool]]:
+def _clusters(around: Array, background: Array) -> Iterator[tuple[Array, int, float, bool]]:
     """The modes of the density of `(N, 5, 3)` pixels, each given with its four neighbours."""
     colours, lumas = around[:, 0], weigh(REC_601, *planes(around))
     alike = np.abs(lumas[:, 1:] - lumas[:, :1]) <= TOLERANCE
@@ -140,7 +145,7 @@ def _clusters(around: Array, background: Array) -> Iterator[tuple[Array, Array, 
         is_exact = bool(repeats.max() >= max(FEWEST_PIXELS, len(boldest) / 5))
         yield (
             boldest[first[repeats.argmax()]] if is_exact else boldest.mean(axis=0),
-            members,
+            len(members),
             wide_share,
             is_exact,
         )

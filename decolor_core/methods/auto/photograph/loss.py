@@ -24,6 +24,7 @@ UNLIKE = (40, 90)  # the a*b* distances over which two of them come to earn that
 # What plain gray shows stays, in its order. Each has the share of its step that must be left.
 BORDERS, BORDER_LEFT = (160.0, FIRM), 0.62
 TEXTURE, TEXT, DETAIL_LEFT = (650.0, FIRM), (12.0, SOFT), 0.76
+INK = (100.0, FIRM)  # black or white text, which has to outweigh any boldness
 CLIMB, CLIMB_LEFT = (350.0, FIRM), 0.6  # of a gradient, such as a sequential colour map
 
 # Steps follow ΔE, and invent none.
@@ -61,7 +62,7 @@ def scene_penalties(pairs: Pairs, basis: Basis, is_figure: bool) -> tuple[Penalt
     penalties = [
         *_borders(pairs.lost, pairs.kept, basis),
         *_detail(pairs, basis, smoothness),
-        *_text(pairs.text, basis, white=weights @ (one.plain > 90)),
+        *_text(pairs.text, basis, boldness, white=weights @ (one.plain > 90)),
         far.within(
             wanted, wanted + UNBOUNDED * (far.size > WIDE_STEP), REGIONS, boldness * weights, far.sign_prior
         ),
@@ -115,10 +116,12 @@ def _detail(pairs: Pairs, basis: Basis, smoothness: float) -> Iterator[Penalties
     yield step.keep(CLIMB_LEFT * step.rise, CLIMB, weights * climbs)
 
 
-def _text(text: Sample, basis: Basis, white: Array) -> Iterator[Penalties]:
+def _text(text: Sample, basis: Basis, boldness: float, white: Array) -> Iterator[Penalties]:
     one, other = _ends(text, basis)
     step = one - other
     yield step.keep(DETAIL_LEFT * step.rise, TEXT, text.weights)
+    is_ink = [ramp(np.abs(end.plain - 50), 35, 45) * ramp(end.chroma, 20, 10) for end in (one, other)]
+    yield step.keep(DETAIL_LEFT * step.rise, INK, text.weights * np.maximum(*is_ink) * max(boldness - 1, 0))
     background = one - step * (step.plain < 0)
     on_a_page = ramp(background.chroma, 20, 40) * ramp(step.rise, 15, 25) * ramp(white, 0.1, 0.3)
     yield background.keep(np.minimum(background.plain - 5, PAPER), LIGHT_BACKGROUND, text.weights * on_a_page)

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from matplotlib import cycler
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from decolor_core import decolorize, fit
@@ -67,8 +68,55 @@ def test_a_gray_grid_is_no_series():
     assert shown[1] == pytest.approx(shown[0], abs=2)
 
 
+def waves(count, *, bands=False):
+    """Matplotlib's colours as lines on a grid, some of which pass under the legend."""
+    figure, x = Figure(figsize=(6, 4)), np.linspace(0, 10, 60)
+    axes = figure.add_subplot()
+    for index in range(count):
+        y = np.sin(0.6 * x + index) + 0.6 * index
+        axes.plot(x, y, label=f"Series {index}")
+        if bands:
+            axes.fill_between(x, y - 0.4, y + 0.4, color=f"C{index}", alpha=0.25, linewidth=0)
+    axes.grid()
+    axes.legend(loc="center left")
+    return figures.pixels(figure), as_dtype(np.array(figures.colormaps["tab10"].colors[:count]), "u1")
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_confidence_bands_leave_the_grays_of_their_lines_alone(count):
+    assert tones(*waves(count, bands=True)) == pytest.approx(tones(*waves(count)), abs=4)
+
+
+@pytest.mark.parametrize("count", [8, 9])
+def test_many_lines_stay_apart_on_a_grid_and_under_a_legend(count):
+    assert np.diff(np.sort(tones(*waves(count)))).min() >= 5.5
+
+
+@pytest.mark.parametrize("scale", ["coolwarm", "RdYlGn"])
+def test_labels_on_a_diverging_heat_map_keep_their_contrast(scale):
+    values = np.random.default_rng(3).random((6, 7))
+    colours = figures.colormaps[scale](values.ravel(), bytes=True)[:, :3]
+    own = tones(colours[None], colours, method="luminance")
+    figure, inks = Figure(figsize=(6.2, 4)), np.where(own <= 68, 100, 0)
+    axes = figure.add_subplot()
+    axes.imshow(colours.reshape(6, 7, 3))
+    for ((row, column), value), ink in zip(np.ndenumerate(values), inks, strict=True):
+        axes.text(column, row, f"{value:.2f}", ha="center", va="center", color=str(ink / 100))
+    shown = tones(figures.pixels(figure), colours)
+    assert (contrast(shown, inks) >= 0.95 * np.minimum(contrast(own, inks), 3)).all()
+
+
+@pytest.mark.parametrize("ends", [("#ff8000", "#00b3b3"), ("#ff66b3", "#4db3ff")])
+def test_black_text_on_a_gradient_stays_readable(ends):
+    ramp = as_dtype(np.linspace(*map(to_rgb, ends), 900), "u1")
+    figure = Figure(figsize=(9, 4.5))
+    figure.figimage(ramp[None].repeat(450, axis=0))
+    figure.text(0.5, 0.5, "Quarterly results", ha="center", size=64, weight="bold")
+    assert contrast(tones(figures.pixels(figure), ramp[80:820]), 0).min() >= 3
+
+
 def test_a_short_yellow_line_among_many_does_not_fade_into_the_page():
-    long = "#3690c0 #6f4e9c #0a3c85 #ff3300 #672f17 #019377 #ff7300".split()
+    long = ["#3690c0", "#6f4e9c", "#0a3c85", "#ff3300", "#672f17", "#019377", "#ff7300"]
     figure, yellow = np.full((700, 900, 3), 255, np.uint8), (255, 217, 0)
     for index, code in enumerate(long):
         figure[60 + 80 * index : 66 + 80 * index, 100:800] = tuple(bytes.fromhex(code[1:]))
