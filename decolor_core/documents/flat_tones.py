@@ -51,7 +51,7 @@ def spread_translucent(palette: Palette, tones: Tones, opacity: Mapping[Colour, 
     """Wider gaps, in the same order, for series whose tints would be too alike."""
     paper = next(iter(palette))
     series = sorted((c for c in tones if is_coloured(c) and c != paper), key=tones.__getitem__)
-    faint, margin = [c for c in series if opacity.get(c, 1) < _SHEER], 5.0
+    faint, margin = [c for c in series if opacity.get(c, 1) < _SHEER], _MERGED + 1
     if len(faint) < 2:
         series = [c for c in series if abs(own_tone(c) - own_tone(paper)) >= _FAINT]  # the rest are panels
         faint, margin = [c for c in series if opacity.get(c, 1) < _NEARLY_OPAQUE], _UNDER_LABELS
@@ -62,9 +62,15 @@ def spread_translucent(palette: Palette, tones: Tones, opacity: Mapping[Colour, 
         if own_tone(paper) > 50
         else (own_tone(paper) + _FROM_PAPER, 100 - margin)
     )
+    overlap = own_tone(paper) > 50 and any(
+        opacity[c] < _SHEER and palette[c].lies_on for c in faint if c in palette
+    )
+    if overlap:  # the lightest paint must darken the tint of the darkest, by one more gap
+        tint = low + (1 - min(map(opacity.__getitem__, faint))) * (own_tone(paper) - low)
+        high = min(high, tint - (tint - low) / len(faint))
     gap = min(_TINT_GAP / min(map(opacity.__getitem__, faint)), (high - low) / (len(faint) - 1))
     is_clear = all(abs(tones[colour] - own_tone(paper)) >= _FROM_PAPER for colour in faint)
-    if is_clear and np.diff([tones[colour] for colour in faint]).min() >= gap:
+    if is_clear and not overlap and np.diff([tones[colour] for colour in faint]).min() >= gap:
         return {}
     span = gap * (len(faint) - 1)
     start = min(max(sum(map(tones.__getitem__, faint)) / len(faint) - span / 2, low), high - span)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import permutations
 
 from .._shared.lazy import Array, np
 from ..color import gray_to_lightness, luminance_gray
@@ -20,6 +21,8 @@ _MOST_SWATCHES = 250  # `Fills` numbers them in a byte
 _PANEL = 20  # levels between channels
 _LEAST_COVERAGE = 0.3  # of a pixel by a letter
 _OFF_LINE = 8  # levels by which a blend may miss the line from fill to text
+_ROUNDING = 2.5  # levels by which a renderer may miss a blend of two paints
+_MOST_OVERLAPPING = 8
 
 
 def needs_rendering(paints: Paints) -> bool:
@@ -44,6 +47,7 @@ def page_palette(paints: Paints, rendering: Array | None) -> Palette:
             palette[name] = Swatch(max(share, SPECK), is_fill, is_exact=True, drawn_on=under, text=text)
     if rendering is not None:
         _add_neighbours(palette, rendering, sorted(paints.roles["text"] | (paints.colours & {BLACK, WHITE})))
+        _add_overlaps(palette, paints, shares)
     return palette
 
 
@@ -87,6 +91,20 @@ def _add_neighbours(palette: Palette, rendering: Array, inks: list[PackedColour]
                 is_panel = max(name) - min(name) < _PANEL  # which keeps its own tone
                 text = palette[ink].text | ({round(own_tone(name), 1)} if is_panel else set())
                 palette[ink] = replace(palette[ink], drawn_on=name, text=text)
+
+
+def _add_overlaps(palette: Palette, paints: Paints, shares: dict[PackedColour, float]) -> None:
+    """Note which translucent fills lie on which."""
+    sheer = [colour for colour in paints.areas if paints.opacity[colour] < 1 and to_tuple(colour) in palette]
+    shown = unpack([colour for colour, share in shares.items() if share >= 4 * SPECK])
+    paper = np.array(next(iter(palette)), float)
+    for pair in permutations(sheer, 2) if len(sheer) <= _MOST_OVERLAPPING else ():
+        blend = paper
+        for colour in pair:
+            blend = blend + paints.opacity[colour] * (to_tuple(colour) - blend)
+        if distance(shown, blend).min(initial=255) <= _ROUNDING:
+            under, over = map(to_tuple, pair)
+            palette[over] = replace(palette[over], lies_on=palette[over].lies_on | {under})
 
 
 def _enclosed(labels: Array, pixels: Array) -> dict[int, Array]:

@@ -16,21 +16,30 @@ _ROUNDING = 1.5  # levels
 
 
 def with_opaque_paints(page: Array, paints: Array) -> Array:
-    """The page with each common tint of one of the `(N, 3)` 8-bit `paints` replaced by that paint."""
+    """The page with each common tint of one of the `(N, 3)` 8-bit `paints` replaced by that paint.
+
+    Where two tints overlap, the page stays as it is, which tells the fit that they do.
+    """
     codes = pack(page)
     found, counts = np.unique(codes, return_counts=True)
     order = np.argsort(-counts)[:_MOST_TINTS]
     common = found[order[counts[order] >= _LEAST_SHARE * codes.size]]
     colours = unpack(common).astype(float)
     inks, result = paints[np.ptp(paints, axis=1) > 0], page.copy()
+    tints = {}  # the paint and the ground of each
     for code, tint in zip(common, colours, strict=True):
         if np.ptp(tint) <= 4 * _ROUNDING or not len(inks) or (np.abs(inks - tint).max(axis=1) <= 1).any():
             continue
-        for ground in colours[:_MOST_GROUNDS]:  # the paper, a panel, or another series
+        for under, ground in zip(
+            common[:_MOST_GROUNDS], colours, strict=False
+        ):  # the paper, a panel, or another series
             towards = inks - ground
             opacity = (towards @ (tint - ground) / (towards**2).sum(axis=1).clip(1)).clip(_FAINTEST, 1)
             misses = np.abs(ground + opacity[:, None] * towards - tint).max(axis=1)
             if misses.min() <= _ROUNDING and np.abs(tint - ground).max() > 4 * _ROUNDING:
-                result[codes == code] = inks[misses.argmin()]
+                tints[code] = inks[misses.argmin()], under
                 break
+    for code, (paint, under) in tints.items():
+        if under not in tints or (tints[under][0] == paint).all():
+            result[codes == code] = paint
     return result

@@ -268,3 +268,12 @@ def test_no_ink_stays_invisible():
 def test_a_local_method_is_refused_with_the_reason():
     with pytest.raises(Problem, match=r"poisson is a local method.*one gray for each colour.*auto"):
         Recipe("poisson")
+
+
+@pytest.mark.parametrize("opacity", [0.3, 0.5])
+def test_the_overlap_of_translucent_series_differs_from_both(opacity):
+    b = Builder()
+    content = f"/A gs {fill('#1f77b4')}10 10 60 60 re f {fill('#ff7f0e')}50 10 60 60 re f"
+    b.page(content, ExtGState={"A": b.object(f"<< /ca {opacity} >>")})
+    page = gray_pages(b.save())[0]
+    assert least_gap(page[len(page) * 2 // 3, np.array([1, 2, 3]) * page.shape[1] // 4, 0]) >= 6
