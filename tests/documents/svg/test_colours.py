@@ -276,14 +276,14 @@ def test_the_fit_sees_the_colours(body):
     assert abs(red - green) > 20
 
 
-def test_the_fit_is_shown_the_paints_of_translucent_series():
+def test_the_fit_is_shown_the_paints_of_translucent_series_and_their_overlap():
     body = "".join(
         f'<rect x="{left}" y="5" width="20" height="20" fill="{colour}" opacity=".4"/>'
         for left, colour in ((2, RED), (16, GREEN))
     )
     (page,) = opened(svg(body)).pages()
     assert [bytes(each).hex() for each in page[300, [20, 200, 420, 700]]] == [
-        "ffffff", RED[1:], GREEN[1:], GREEN[1:],
+        "ffffff", RED[1:], "92935c", GREEN[1:],
     ]  # fmt: skip
 
 
