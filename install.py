@@ -13,14 +13,12 @@ if __name__ == "__main__":
         )
     plugins = os.path.join(os.path.dirname(os.path.realpath(__file__)), "plugins")  # noqa: PTH118, PTH120
     if not os.path.isdir(os.path.join(plugins, "decolor_install")):  # noqa: PTH112, PTH118
-        sys.exit(
-            "install.py needs the rest of Decolor beside it. Unpack the whole download and run it there."
-        )
+        sys.exit("install.py needs the rest of Decolor beside it. Run it in a whole copy of Decolor.")
     sys.dont_write_bytecode = True
     sys.path.insert(0, plugins)
     try:
         from decolor_install.main import main
     except (ImportError, SyntaxError, ValueError) as error:
-        sys.exit("This copy of Decolor is damaged (" + str(error) + "). Download Decolor again.")
+        sys.exit("This copy of Decolor is damaged (" + str(error) + "). Get a fresh copy of Decolor.")
 
     sys.exit(main())

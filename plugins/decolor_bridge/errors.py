@@ -53,7 +53,7 @@ def explain(error: BaseException) -> str:
         path.write_bytes(((path.read_bytes() if path.exists() else b"") + entry)[-LOG_BYTES:])
     except OSError as failure:
         return f"{text} The details could not be written to {path} ({failure.strerror})."
-    return f"{text} Please report it, with the file {path}."
+    return f"{text} The details are in {path}."
 
 
 def is_own_fault(error: BaseException) -> bool:

@@ -42,7 +42,7 @@ def test_a_fault_of_decolors_own_goes_to_a_log(gimp):
     module.write_text(f"{original}\n_fill = lambda *arguments: int('bug')\n")
     try:
         open_picture(gimp, SOURCE)
-        assert_refused(gimp, f"Please report it, with the file {log}", "picture")
+        assert_refused(gimp, f"The details are in {log}", "picture")
     finally:
         module.write_text(original)
     for expected in ("GIMP 3.", "numpy ", "buffers.py", "ValueError: invalid literal"):

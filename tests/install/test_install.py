@@ -147,9 +147,9 @@ def test_an_old_python_gets_a_plain_message(newcomer):
 
 def test_an_incomplete_download_is_named(newcomer):
     shutil.rmtree(newcomer.project / "plugins/decolor_cli")
-    assert "Download it again" in newcomer.install(status=1)
+    assert "Get a fresh copy" in newcomer.install(status=1)
     write(newcomer.project / "plugins/decolor_install/main.py", "def cut_off(")
-    assert "Download Decolor again" in newcomer.install(status=1)
+    assert "Get a fresh copy of Decolor" in newcomer.install(status=1)
     shutil.rmtree(newcomer.project / "plugins")
     assert "needs the rest of Decolor" in newcomer.install(status=1)
 

@@ -79,7 +79,7 @@ def test_the_installed_installer_does_not_copy_its_own_damage(user):
     before = contents(user.home)
     for options in (["--check"], []):
         output = user.run(sys.executable, user.own / "program/install.py", *options, status=1)
-        assert "Download Decolor again" in output
+        assert "Get a fresh copy of Decolor" in output
     assert contents(user.home) == before
 
 

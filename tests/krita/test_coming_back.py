@@ -196,7 +196,7 @@ def test_a_fault_of_decolors_own_goes_to_a_log(window):
     )
     try:
         window.open_dialog().button("OK").click()
-        assert f"Please report it, with the file {log}" in window.message()
+        assert f"The details are in {log}" in window.message()
     finally:
         window.remote.execute("run._place = place")
     assert state(document.rootNode()) == before

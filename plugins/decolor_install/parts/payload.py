@@ -89,11 +89,11 @@ def _read(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except FileNotFoundError:
-        raise InstallError(f"This copy of Decolor lacks {path}. Download it again.") from None
+        raise InstallError(f"This copy of Decolor lacks {path}. Get a fresh copy.") from None
 
 
 def _assigned(relative: str, pattern: str) -> Any:
     match = re.search(pattern, _read(SOURCE / relative).decode(errors="replace"), re.MULTILINE | re.DOTALL)
     if not match:
-        raise InstallError(f"{SOURCE / relative} is damaged. Download Decolor again.")
+        raise InstallError(f"{SOURCE / relative} is damaged. Get a fresh copy of Decolor.")
     return ast.literal_eval(match[1])

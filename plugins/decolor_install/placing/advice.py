@@ -80,7 +80,7 @@ def damaged_source(machine: Machine, installed: Record) -> str:
         return ""
     return (
         f"{damaged[0]} is damaged, and this installer copies from it. "
-        "Download Decolor again, and run the install.py of that download."
+        "Get a fresh copy of Decolor, and run its install.py."
     )
 
 
