@@ -2,11 +2,11 @@ import cv2
 import numpy as np
 import pytest
 from PIL import Image
+from skimage import data
 from skimage.color import rgb2lab
 
 import decolor_cv
 from decolor_core import METHODS, decolorize, fit
-from support.needs import shared
 from support.pictures import as_dtype, as_unit, fills, scenery
 
 RGB = as_dtype(scenery(), "u1")
@@ -14,8 +14,8 @@ BGR = RGB[..., ::-1].copy()
 
 
 @pytest.mark.slow
-def test_returns_what_opencv_does_on_a_real_file():
-    source = cv2.imread(str(shared("data/cadik/20.png")))
+def test_returns_what_opencv_does_on_a_photograph():
+    source = np.ascontiguousarray(data.coffee()[..., ::-1])
     for ours, theirs in zip(decolor_cv.decolor(source), cv2.decolor(source), strict=True):
         assert (type(ours), ours.shape, ours.dtype) == (type(theirs), theirs.shape, theirs.dtype)
         assert ours.flags.c_contiguous
