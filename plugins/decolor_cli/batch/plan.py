@@ -132,7 +132,7 @@ class Planner:
                     target = place / (_stem(path) + mark + _suffix(path, kind))
                     key = os.path.normcase(os.path.realpath(target))
                     if sources.fingerprint(target) in taken:
-                        raise Problem(f"its output {target} is also an input")
+                        raise Problem(f"its output {target} is also an input; write elsewhere with -o FOLDER")
                     if claimed.setdefault(key, source) is not source:
                         raise Problem(f"its output {target} is already that of {claimed[key]}")
                     result.jobs.append(Job(source, target, kind))

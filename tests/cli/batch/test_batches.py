@@ -130,7 +130,10 @@ def test_an_output_never_replaces_another_input():
     save("x/a.png")
     original = save("out/a.png").read_bytes()
     done = decolor("convert", "x/a.png", "out/a.png", "-o", "out", "--force", status=1)
-    assert done.lines[0] == "error: x/a.png: its output out/a.png is also an input"
+    assert (
+        done.lines[0]
+        == "error: x/a.png: its output out/a.png is also an input; write elsewhere with -o FOLDER"
+    )
     assert Path("out/a.png").read_bytes() == original
 
 
