@@ -18,7 +18,6 @@ from decolor_files.raster.quantization import add_series, adjust_gamma, describe
 from decolor_files.raster.reading import Loaded, read
 from decolor_files.raster.to_gray import convert_frames, fit_input
 from decolor_files.raster.writing import Encoding, encode
-from decolor_files.source import Source
 
 from ..options import MethodChoice
 from . import replacing
@@ -29,6 +28,17 @@ from .saving import Saver
 Progress = Callable[[float], None]
 
 _PATTERNS = "patterns"  # the method whose tones are meant to turn white, leaving its hatching
+NO_COLOUR = "no colour to convert"
+
+
+@dataclass(frozen=True)
+class Untouched:
+    """An original in which there is nothing to convert."""
+
+    reason: str
+
+
+Outcome = list[str] | Untouched  # the notes, if the file was converted
 
 
 @dataclass(frozen=True)
@@ -57,8 +67,7 @@ class Conversion:
             return problem.cause
         return ""
 
-    def run(self, job: Job, admit: Admit, progress: Progress) -> list[str] | None:
-        """Returns the notes, or None for an original that has no colour and was left as it is."""
+    def run(self, job: Job, admit: Admit, progress: Progress) -> Outcome:
         if not (original := job.original):  # for an original, a loss is the more important thing to say
             self.saver.check(job.target)
         if isinstance(job.kind, str):
@@ -66,7 +75,7 @@ class Conversion:
         loaded = read(job.source, admit, white_level=self.reader.white_level, defer_colour=True)
         if original and job.kind is loaded.format and self._changes_nothing(loaded.picture):
             self.saver.check(job.target)
-            return None
+            return Untouched(NO_COLOUR)
         if protected := None if self.force else original:
             replacing.check_original(protected)
 
@@ -96,17 +105,18 @@ class Conversion:
             like=self.choice.like,
         )
 
-    def _document(self, job: Job, kind: str, progress: Progress) -> list[str] | None:
-        if job.original and not self.encoding.strip and self._is_colourless(job.source):
-            self.saver.check(job.target)
-            return None
-        if protected := None if self.force else job.original:
-            replacing.check_original(protected)
+    def _document(self, job: Job, kind: str, progress: Progress) -> Outcome:
         notes: list[str] = []
         with ExitStack() as reading:
             opened = reading.enter_context(
                 self.reader.open(job.source, kind, job.target.suffix if job.target else "")
             )
+            if job.original and not self.encoding.strip and not opened.has_colour():
+                self.saver.check(job.target)
+                return Untouched("; ".join(dict.fromkeys(opened.beyond_reach())) or NO_COLOUR)
+            # Only now: that a file cannot be opened is the thing to say, and no error among pictures.
+            if protected := None if self.force else job.original:
+                replacing.check_original(protected)
             with self.saver.writing(job.target, job.source.path, notes) as out:
                 notes += opened.convert(self._recipe(), out, progress)
                 reading.close()  # Windows cannot replace an open file
@@ -140,12 +150,6 @@ class Conversion:
         if lost := describe_merges(levels.merged(series, self.grays_under(gray_map)), erased):
             remedy = "--dither" if method.name == _PATTERNS else "-m patterns or --dither"
             picture.notes.append(Remark(f"--grays {levels.count} {lost}; try {remedy}"))
-
-    def _is_colourless(self, document: Source) -> bool:
-        try:
-            return not self.reader.has_colour(document)
-        except Problem:
-            return False  # converting it will say what is wrong
 
     def _changes_nothing(self, picture: Picture) -> bool:
         """Whether the picture is gray already, and no flag asks for more than that."""

@@ -9,7 +9,7 @@ from typing import Any
 from decolor_core.host import CheckedImage
 from decolor_files.documents import document, opening
 from decolor_files.documents.recipe import FIT_SIDE
-from decolor_files.picture import Frame, Picture, Pixels
+from decolor_files.picture import Pixels
 from decolor_files.problem import Problem, about
 from decolor_files.raster import inspection, to_gray
 from decolor_files.raster.reading import read
@@ -70,12 +70,11 @@ class Reader:
                 yield to_gray.fit_input(loaded.picture.frames.pop(0))
 
     def has_colour(self, source: Source, pages: int | None = None) -> bool:
-        """Whether a picture, or any of a document's first `pages`, shows colour."""
+        """Whether a picture, or any of a document's first `pages`, has colour."""
         with about(source):
             if kind := document_kind(source):
                 with self.open(source, kind) as opened:
-                    shown = map(opened.render, range(opened.page_count)[:pages])
-                    return any(inspection.has_colour(Picture([Frame(page)])) for page in shown)
+                    return opened.has_colour(pages)
             if inspection.is_stored_as_gray(source):
                 return False
             return inspection.has_colour(read(source, self.limits.admit, defer_colour=True).picture)

@@ -13,7 +13,7 @@ from decolor_files.source import Source
 from ..limits import MemoryGate, cores
 from ..terminal import Reporter, count
 from . import maps
-from .conversion import Conversion
+from .conversion import NO_COLOUR, Conversion, Outcome, Untouched
 from .plan import Job, Plan
 
 _REFRESH_SECONDS = 0.1
@@ -29,7 +29,7 @@ class Batch:
         self._stopping = threading.Event()
         self._underway: dict[int, float] = {}
         self._converted = self._skipped = 0
-        self._colourless: list[Source] = []
+        self._untouched: dict[str, list[Source]] = {}  # by reason
 
     def run(self, plan: Plan, skip_existing: bool, workers: int | None) -> None:
         reporter = self._reporter
@@ -45,10 +45,11 @@ class Batch:
             self._convert_all(jobs, workers or cores())
         finally:
             reporter.tell_notes()
-        if skip_existing:
-            self._skipped += len(self._colourless)
-        else:
-            reporter.pass_over(self._colourless, "no colour to convert")
+        for reason, files in self._untouched.items():
+            if skip_existing and reason == NO_COLOUR:
+                self._skipped += len(files)
+            else:
+                reporter.pass_over(files, reason)
         self._sum_up(plan)
 
     def _share_a_map(self, jobs: list[Job]) -> set[int]:
@@ -81,7 +82,7 @@ class Batch:
             reporter.say(f"Wrote {plan.jobs[0].target}")
 
     def _convert_all(self, jobs: list[Job], workers: int) -> None:
-        finished: SimpleQueue[Future[list[str] | None]] = SimpleQueue()
+        finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
         pool = ThreadPoolExecutor(workers)
         try:
             with self._reporter.progress("Converting", len(jobs)) as show:
@@ -100,21 +101,21 @@ class Batch:
             pool.shutdown(wait=False, cancel_futures=True)
             self._conversion.saver.close()
 
-    def _finish(self, job: Job, future: Future[list[str] | None]) -> None:
+    def _finish(self, job: Job, future: Future[Outcome]) -> None:
         try:
-            notes = future.result()
+            outcome = future.result()
         except Problem as problem:
             self._reporter.fail(problem)
             # Drop the traceback, whose stack frames keep the pixel arrays alive.
             problem.__traceback__ = problem.__cause__ = problem.__context__ = None
             return
-        if notes is None:
-            self._colourless.append(job.source)
+        if isinstance(outcome, Untouched):
+            self._untouched.setdefault(outcome.reason, []).append(job.source)
         else:
-            self._reporter.collect(job.source, notes)
+            self._reporter.collect(job.source, outcome)
             self._converted += 1
 
-    def _convert(self, job: Job) -> list[str] | None:
+    def _convert(self, job: Job) -> Outcome:
         def advance(fraction: float) -> None:
             if self._stopping.is_set():
                 raise Cancelled

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import BinaryIO
 
@@ -16,6 +17,10 @@ Progress = Callable[[float], None]  # takes the fraction done, and may raise to 
 CHECK_SIDE = 200  # pixels at which a result is searched for colour; a coloured word still tints some
 STILL_IN_COLOUR = Remark("the result still shows some colour")
 _ROUNDING = 3  # levels
+
+
+class CannotRender(Problem):
+    """The file can still be converted."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class Limits:
 
 
 def has_colour(page: Pixels) -> bool:
-    """Whether a rendered `(H, W, 3)` page is anything but gray, beyond rounding."""
+    """Whether 8-bit `(..., 3)` colours are anything but gray, beyond rounding."""
     green = page[..., 1].astype(np.int16)
     return any(np.abs(page[..., channel] - green).max(initial=0) > _ROUNDING for channel in (0, 2))
 
@@ -63,8 +68,24 @@ class Document(ABC):
     def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
         """Write the gray document to the seekable `out`, and return notes for the user. Call it once."""
 
+    @abstractmethod
+    def names_colour(self, pages: int | None = None) -> bool:
+        """Whether the first `pages` hold a colour to convert, even one that `render` does not show."""
+
+    @abstractmethod
+    def beyond_reach(self) -> list[str]:
+        """Notes on what may show colour that no conversion changes, such as a linked picture."""
+
     def close(self) -> None:  # noqa: B027 (not every kind holds anything)
         """Let go of the file."""
+
+    def has_colour(self, pages: int | None = None) -> bool:
+        """Whether a viewer or a printer could show colour on the first `pages`."""
+        if self.names_colour(pages):
+            return True
+        with suppress(CannotRender):  # then it shows nothing
+            return any(np.ptp(self.render(page), axis=2).any() for page in range(self.page_count)[:pages])
+        return False
 
     def pages(self) -> Iterator[Pixels]:
         """Every page as a fit should see it, one at a time."""

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -131,7 +132,10 @@ def test_a_colour_picture_is_no_earlier_output():
     save("shirt.png")
     original = save("shirt-gray.png").read_bytes()
     done = decolor("convert", ".", "--force", status=1)
-    assert done.lines[0] == "error: shirt.png: its output shirt-gray.png is also an input"
+    assert (
+        done.lines[0]
+        == "error: shirt.png: its output shirt-gray.png is also an input; write elsewhere with -o FOLDER"
+    )
     assert Path("shirt-gray.png").read_bytes() == original
     assert load("shirt-gray-gray.png").ndim == 2
 
@@ -148,3 +152,37 @@ def test_a_document_that_would_lose_a_claim_takes_force():
     assert contents() == before
     decolor("convert", "a.pdf", "--in-place", "--force")
     assert np.ptp(halves("a.pdf")) > 0
+
+
+@pytest.mark.slow
+def test_colour_that_no_rendering_shows_is_converted_or_named():
+    Path("icons.svg").write_bytes(svg('<symbol id="a"><path d="M0 0h9v9" fill="red"/></symbol>'))
+    Path("linked.svg").write_bytes(svg('<image href="a.png" width="9" height="9"/>'))
+    before = contents()
+    assert decolor("convert", ".", "--in-place").notes == [
+        "note: passed over linked.svg: linked files are not loaded, and stay in colour: a.png"
+    ]
+    assert changed(before) == ["icons.svg"]
+    decolor("convert", ".")
+    assert decolor("convert", ".", "--force").lines[-1].endswith("passed over 2 earlier outputs.")
+
+
+@pytest.mark.slow
+@on_posix
+@pytest.mark.parametrize("words", [[], ["--strip"]])
+def test_a_locked_document_among_pictures_gets_a_note_even_if_read_only(words):
+    Path(write_pdf("a.pdf", [GREEN], encryption=pikepdf.Encryption(user="a", owner="b"))).chmod(0o444)
+    save("b.png")
+    assert decolor("convert", ".", "--in-place", *words).notes == [
+        "note: passed over a.pdf: the PDF is encrypted; give its --password"
+    ]
+
+
+@pytest.mark.slow
+def test_a_pdf_with_an_archive_appended_takes_force():
+    with zipfile.ZipFile(write_pdf("a.pdf", [GREEN]), "a") as archive:
+        archive.writestr("data.csv", "1,2")
+    before = contents()
+    assert "appended" in decolor("convert", "a.pdf", "--in-place", status=1).lines[0]
+    assert contents() == before
+    assert "appended" in decolor("convert", "a.pdf", "--in-place", "--force").notes[0]

@@ -21,7 +21,6 @@ HIDDEN = {
     "darken": blended("mix-blend-mode:darken", "#080", "#f00"),
     "lighten": blended("mix-blend-mode:lighten", "#0a0", "#00f"),
     "sheet": blended("", sheet="<style>#a { mix-blend-mode: hue !important }</style>"),
-    "variable": blended("--mode:hue;mix-blend-mode:var(--mode)"),
     "embedded": svg(f'<image {BOX} href="{address("image/svg+xml", blended("mix-blend-mode:hue"))}"/>'),
     "filter": svg(
         '<filter id="f" x="-.5" y="-.5" width="2" height="2"><feFlood flood-color="#c44"/>'
@@ -64,3 +63,10 @@ def test_a_mode_that_works_on_grays_stays():
 )
 def test_an_overlap_that_cannot_be_kept_or_seen_is_a_loss(data):
     assert [(note, type(note)) for note in convert(data)[1]] == [(OVERLAPS_LOST, str)]
+
+
+@pytest.mark.slow
+def test_a_mode_in_a_variable_is_replaced_too():
+    """Browsers follow the variable, though librsvg does not."""
+    gray, notes = convert(blended("--mode:hue;mix-blend-mode:var(--mode)"), Recipe())
+    assert (notes, b"var(--mode)" in gray) == ([], False)

@@ -303,3 +303,8 @@ def test_what_is_seen_decides():
     seen = HALVES.format(f'fill="{RED}"', f'fill="{GREEN}"')
     hidden = "".join(f'<rect {BOX} fill="{each}"/>' for each in ("teal", "#b0b", "olive"))
     assert np.array_equal(*(drawn(convert(svg(body), Recipe())[0]) for body in (seen, hidden + seen)))
+
+
+def test_a_variable_in_a_style_does_not_hide_what_follows_it():
+    page = opened(svg(f'<rect {BOX} style="--a:1; --ink:lime;fill:var(--ink)"/>')).render(0, 20)
+    assert page[10, 10].tolist() == [0, 255, 0]

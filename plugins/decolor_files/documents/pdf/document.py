@@ -24,9 +24,9 @@ from ..document import CHECK_SIDE, STILL_IN_COLOUR, Document, Limits, Progress, 
 from ..recipe import FIT_SIDE, Recipe
 from . import sharing
 from .blending import keep_edges
-from .file.claims import strip_metadata, withdraw_claims
+from .file.claims import left_in_colour, strip_metadata, withdraw_claims
 from .file.limits import check_streams
-from .file.opening import cause_of_damage, open_pdf
+from .file.opening import cause_of_damage, open_pdf, own_length
 from .file.saving import StreamStore
 from .objects import entry
 from .parts.part import DamagedPart, Inventory, Part
@@ -47,6 +47,11 @@ class PdfDocument(Document):
             stream: BinaryIO = io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
             opened.enter_context(stream)
             size = stream.seek(0, os.SEEK_END)
+            if (length := own_length(stream)) < size:
+                self._notes["only the PDF was kept, not the data appended to it"] = set()
+                stream.seek(0)  # qpdf and PDFium look for the index near the end
+                source, size = stream.read(length), length
+                stream = io.BytesIO(source)
             self._pdf, is_damaged = open_pdf(source, stream, password)
             opened.enter_context(self._pdf)
             self._pages = [page.obj for page in self._pdf.pages]
@@ -70,6 +75,23 @@ class PdfDocument(Document):
 
     def pages(self) -> Iterator[Pixels]:
         return map(self._to_fit, range(self.page_count))
+
+    def names_colour(self, pages: int | None = None) -> bool:
+        inventories = map(self._inventory, range(self.page_count)[:pages])
+        parts = dict.fromkeys(part for inventory in inventories for part in inventory.parts)
+        for part in sorted(parts, key=lambda part: part.is_continuous_tone):  # pictures take longest
+            with suppress(DamagedPart):
+                if part.names_colour():
+                    return True
+        return False
+
+    def beyond_reach(self) -> list[str]:
+        pages: dict[str, set[int]] = defaultdict(set)
+        for page in range(self.page_count):
+            for note in self._inventory(page).notes:
+                pages[note].add(page)
+        remarks = [_on_pages(numbers) + note for note, numbers in pages.items() if isinstance(note, Remark)]
+        return remarks + left_in_colour(self._pdf)
 
     def convert(self, recipe: Recipe, out: BinaryIO, progress: Progress | None = None) -> list[str]:
         done = 0.0

@@ -12,12 +12,13 @@ from decolor_core.host import Page, with_opaque_paints
 
 from ...picture import Pixels
 from ...raster.writing import Encoding
-from ..document import CHECK_SIDE, STILL_IN_COLOUR, Document, Limits, Progress, has_colour
+from ..document import CHECK_SIDE, STILL_IN_COLOUR, CannotRender, Document, Limits, Progress, has_colour
 from ..recipe import FIT_SIDE, Recipe
 from .paints import shown_paints
 from .parsing.cascade import Drawing
 from .patterning.writing import add_patterns
-from .rendering import CannotRender, render
+from .rendering import render
+from .rewriting.probing import Findings, probe
 from .rewriting.rewriter import Rewriter
 
 _NESTING = 250  # about what XML libraries allow; converters from PDF nest a group for every clip
@@ -36,6 +37,16 @@ class SvgDocument(Document):
 
     def render(self, page: int, side: int = FIT_SIDE) -> Pixels:
         return render(self._drawing, side)
+
+    def names_colour(self, pages: int | None = None) -> bool:
+        return self._findings.has_colour
+
+    def beyond_reach(self) -> list[str]:
+        return self._findings.remarks
+
+    @cached_property
+    def _findings(self) -> Findings:
+        return probe(self._drawing)
 
     def pages(self) -> Iterator[Pixels]:
         yield self._to_fit

@@ -15,7 +15,8 @@ from lxml import etree
 from PIL import Image, ImageFont
 
 from ...picture import Pixels
-from ...problem import Problem, cause_of
+from ...problem import cause_of
+from ..document import CannotRender
 from .embedded import Embedded, UnreadableImage
 from .parsing import colours, css
 from .parsing.cascade import Drawing
@@ -24,14 +25,11 @@ from .parsing.markup import SVG, Element, add_style, elements, name_of, own_text
 
 _PLAIN = re.compile(r"#\w{3}|#\w{6}|none|url\(#[^)]*\)")
 _SAFE_FRAGMENT = re.compile(r"#[^/\\]*")
+_VARIABLE = re.compile(r"(?<![^;])\s*--[^;]*;?")
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _STEEP = 20  # the slope that cuts a blurred edge at about two standard deviations
 _LARGEST_KERNEL, _OCTAVES = 81, 8  # further octaves of noise are below one level
 _LINE = 16  # pixels, of HTML text
-
-
-class CannotRender(Problem):
-    pass
 
 
 def render(drawing: Drawing, side: int, system_fonts: bool = True) -> Pixels:
@@ -66,6 +64,8 @@ def _copy(drawing: Drawing) -> Element:
     root = deepcopy(drawing.root)
     for original, copy in list(zip(elements(drawing.root), elements(root), strict=True)):
         declared = drawing.declared(original)
+        if "--" in (style := original.get("style", "")):  # resvg reads no further than a variable
+            copy.set("style", _VARIABLE.sub("", style))
         for name in PAINTS:
             value = declared.get(name)
             if value and not (value == original.get(name) and _PLAIN.fullmatch(value)):

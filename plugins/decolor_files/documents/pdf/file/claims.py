@@ -20,10 +20,7 @@ def withdraw_claims(pdf: pikepdf.Pdf) -> list[str]:
     notes = []
     if any(isinstance(item, Dictionary) and _is_signed(item) for item in pdf.objects) or "/Perms" in pdf.Root:
         notes.append("the file was signed; the signature does not hold for the gray copy")
-    if entry(pdf.Root, "/AcroForm", "/XFA") is not None:
-        notes.append(Remark("its XFA form is left as it is, so Adobe Reader may draw the fields in colour"))
-    if "/Collection" in pdf.Root:
-        notes.append(Remark("it is a portfolio; the files within are attachments, and stay in colour"))
+    notes += left_in_colour(pdf)
     claims = _withdraw_from_metadata(pdf)
     if entry(pdf.trailer, "/Info", "/GTS_PDFXVersion") is not None:
         claims.add("PDF/X")
@@ -31,6 +28,15 @@ def withdraw_claims(pdf: pikepdf.Pdf) -> list[str]:
     for holder in (pdf.Root, *(page.obj for page in pdf.pages)):
         discard(holder, "/OutputIntents")  # a printer would mix the grays from the inks of that profile
     return notes + [f"the {claim} claim no longer holds, and was removed" for claim in sorted(claims)]
+
+
+def left_in_colour(pdf: pikepdf.Pdf) -> list[str]:
+    notes: list[str] = []
+    if entry(pdf.Root, "/AcroForm", "/XFA") is not None:
+        notes.append(Remark("its XFA form is left as it is, so Adobe Reader may draw the fields in colour"))
+    if "/Collection" in pdf.Root:
+        notes.append(Remark("it is a portfolio; the files within are attachments, and stay in colour"))
+    return notes
 
 
 def strip_metadata(pdf: pikepdf.Pdf) -> None:

@@ -17,6 +17,10 @@ from ..objects import numbers
 _END = 1 << 18  # bytes at either end in which the marks are looked for
 _OBJECT = re.compile(rb"(?<!\d)(\d{1,7})\s+\d+\s+obj\b")
 _BYTES_PER_NUMBER = 4  # qpdf ignores an object whose number exceeds a third of the file's length
+_END_MARK = b"%%EOF"
+_GOES_ON = re.compile(rb"(?:[\0\s]|%[^\r\n]*[\r\n])*(?:\d+\s+\d+\s+obj|xref|endstream)")
+_PADDING = b"\0\xff\t\f\r\n "
+_STRAY = 32  # bytes
 _REPAIRS = ("reconstruct", "Pages tree")  # words in qpdf's warnings
 
 
@@ -46,6 +50,21 @@ def open_pdf(source: Path | bytes, stream: BinaryIO, password: str | None) -> tu
             if len(pdf.pages):
                 return pdf, repair is not repairs[0] or any(word in warnings for word in _REPAIRS)
     raise failure
+
+
+def own_length(stream: BinaryIO) -> int:
+    """The length without appended data. Padding and a few stray bytes count as the file's own."""
+    size = stream.seek(0, os.SEEK_END)
+    for start in reversed(range(0, size, _END)):
+        stream.seek(start)
+        if (at := stream.read(_END + len(_END_MARK) - 1).rfind(_END_MARK)) >= 0:
+            stream.seek(end := start + at + len(_END_MARK))
+            if _GOES_ON.match(stream.read(_END)):  # an update that lacks its own mark, or is cut short
+                return size
+            stream.seek(end)
+            pieces = iter(lambda: stream.read(_END), b"")
+            return end if sum(len(piece.translate(None, _PADDING)) for piece in pieces) > _STRAY else size
+    return size
 
 
 def cause_of_damage(error: Exception) -> str:

@@ -73,6 +73,11 @@ class AnnotationColours(Part):
         for _, _, colour in self._arrays:
             self.paints.add(colour, "line" if self._is_link else "fill")
 
+    def names_colour(self) -> bool:
+        # LaTeX hides the frames of links by their width, and leaves their colours.
+        widths = numbers(entry(self._holder, "/BS", "/W")) or numbers(self._holder.get("/Border"))[2:3]
+        return not (self._is_link and widths == [0]) and super().names_colour()
+
     def rewrite(self, page_map: PageMap, store: StreamStore) -> None:
         levels = page_map.levels(self.paints.colours)
         for owner, key, colour in self._arrays:

@@ -9,6 +9,8 @@ from pikepdf import Name, Stream
 
 from decolor_core.host import PageMap
 
+from ....problem import Remark
+from ...document import has_colour
 from ..file.saving import StreamStore
 from ..objects import listed
 from .inline_images import InlineImage
@@ -43,16 +45,22 @@ class Content(Part):
                 return b"", False
             return _inflate_start(self._stream.read_raw_bytes()), False
 
-    def rewrite(self, page_map: PageMap, store: StreamStore) -> None:
-        if self.edits or self.images:
-            content, whole = self.edited(page_map)
-            store.put(self._stream, zlib.compress(content))
-            if not whole:
-                raise DamagedPart("an inline picture")
+    def names_colour(self) -> bool:
+        if self.paints.chromatic or not self.is_continuous_tone:
+            return bool(self.paints.chromatic)
+        content = self.read()[0]
+        return any(has_colour(image.pixels(content)) for image in self.images)
 
-    def edited(self, page_map: PageMap) -> tuple[bytes, bool]:
-        """The gray content, and whether all its pictures could be read."""
-        content, whole = self.read()[0], True
+    def rewrite(self, page_map: PageMap, store: StreamStore) -> str | None:
+        if not (self.edits or self.images):
+            return None
+        content, note = self.edited(page_map)
+        store.put(self._stream, zlib.compress(content))
+        return note
+
+    def edited(self, page_map: PageMap) -> tuple[bytes, str | None]:
+        """The gray content, and a note on its pictures: a loss, if there is one."""
+        content, note = self.read()[0], None
         levels, templates = page_map.levels(set(self.edits[3::4])), list(self._templates)
         changes = [
             (start, end, templates[template] % _NUMBERS[levels[colour]])
@@ -60,14 +68,16 @@ class Content(Part):
         ]
         for image in self.images:
             try:
-                changes.append((image.start, image.data.stop, image.to_gray(content, page_map)))
+                text, loss = image.to_gray(content, page_map)
+                changes.append((image.start, image.data.stop, text))
+                note = loss or note
             except DamagedPart:
-                whole = False
+                note = note or Remark("an inline picture is damaged, and is left as it is")
         edited, done = bytearray(), 0
         for start, end, text in sorted(changes, key=itemgetter(0, 1)):  # insertions keep their order
             edited += content[done:start] + text
             done = end
-        return bytes(edited + content[done:]), whole
+        return bytes(edited + content[done:]), note
 
 
 def _inflate_start(data: bytes) -> bytes:

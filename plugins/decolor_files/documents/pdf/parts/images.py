@@ -1,6 +1,7 @@
 """Images, whether objects or inline."""
 
 import io
+import re
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,6 +18,7 @@ from PIL.JpegImagePlugin import JpegImageFile
 from decolor_core.host import PageMap
 
 from ....picture import Pixels, strips
+from ...document import has_colour
 from .. import pdfium
 from ..colour_spaces import ColourSpace
 from ..file.saving import StreamStore
@@ -29,6 +31,7 @@ _QUALITIES = (92, 85, 75, 60, 45, 30, 15)
 _LARGEST_JPEG = 65500
 _STRAIGHT = 3  # levels by which a ramp may bend, and still be told by its ends
 _SAMPLE = 1 << 14
+_JPX_DEPTH = re.compile(rb"\xff\x4f\xff\x51.{38}(.)", re.DOTALL)  # Ssiz, in ISO 15444-1, A.5.1
 
 
 @dataclass
@@ -36,6 +39,7 @@ class ImageChange:
     entries: dict[str, Any]  # None removes one
     data: bytes | None = None  # None where the samples stay as they are
     masks: dict[str, Pixels] = field(default_factory=dict)
+    loss: str | None = None
 
 
 @dataclass
@@ -59,7 +63,20 @@ class EncodedImage:
             entries["/Mask"] = None
         data, encoding = self._encode(gray, quality)
         size = {"/Height": gray.shape[0], "/Width": gray.shape[1], "/BitsPerComponent": 8}
-        return ImageChange(entries | encoding | size | {"/ColorSpace": Name.DeviceGray}, data, masks)
+        loss = "a picture of more than 8 bits now has 8" if self._is_deep() else None
+        return ImageChange(entries | encoding | size | {"/ColorSpace": Name.DeviceGray}, data, masks, loss)
+
+    def _is_deep(self) -> bool:
+        """Whether 8 bits cannot hold the samples."""
+        if Name.JPXDecode in self._filters:
+            with suppress(DamagedPart):
+                found = _JPX_DEPTH.search(self._unpacked(self._filters[:-1]))
+                return found is not None and (found[1][0] & 0x7F) + 1 > 8
+        elif self.space and numbers(self.entries.get("/BitsPerComponent")) == [16]:
+            with suppress(DamagedPart):
+                return bool((self._samples(self.space.channels) % 257).any())  # 8 bits, merely widened
+            return True
+        return False
 
     def pixels(self) -> Pixels:
         """`(H, W, 3)` sRGB."""
@@ -235,7 +252,7 @@ class ImageObject(Part):
         self._stream, self._space, self.digest = stream, space, digest
         self.is_continuous_tone = space is None or not space.is_gray
 
-    def rewrite(self, grays: PageMap, store: StreamStore) -> None:
+    def rewrite(self, grays: PageMap, store: StreamStore) -> str | None:
         stream = self._stream
         change = self._raster().to_gray(grays, store.quality)
         for key, value in change.entries.items():
@@ -250,6 +267,10 @@ class ImageObject(Part):
                 del stream.SMask["/Matte"]
         for key, pixels in change.masks.items():
             stream[key] = _mask(pixels, store)
+        return change.loss
+
+    def names_colour(self) -> bool:
+        return self.is_continuous_tone and has_colour(self._raster().pixels())
 
     def sample(self) -> Pixels:
         colours = self._raster().pixels().reshape(-1, 3)

@@ -11,6 +11,7 @@ from pikepdf import Dictionary, Name
 
 from decolor_core.host import PageMap
 
+from ....picture import Pixels
 from ..colour_spaces import ColourSpace
 from ..objects import listed, members, numbers
 from .images import EncodedImage
@@ -44,8 +45,11 @@ class InlineImage:
     header: bytes
     space: ColourSpace
 
-    def to_gray(self, content: bytes, page_map: PageMap) -> bytes:
-        """What stands between BI and EI in the gray file."""
+    def pixels(self, content: bytes) -> Pixels:
+        return EncodedImage(parse_header(self.header), content[self.data], self.space).pixels()
+
+    def to_gray(self, content: bytes, page_map: PageMap) -> tuple[bytes, str | None]:
+        """What stands between BI and EI in the gray file, and what was lost, if anything."""
         entries, data = parse_header(self.header), content[self.data]
         change = EncodedImage(entries, data, self.space).to_gray(page_map)
         entries |= change.entries
@@ -58,7 +62,7 @@ class InlineImage:
             data += b"\n"
         short = {long: key for key, long in _LONG_KEYS.items()}
         header = Dictionary({short.get(key, key): item for key, item in entries.items() if item is not None})
-        return header.unparse()[2:-2] + b"ID " + data
+        return header.unparse()[2:-2] + b"ID " + data, change.loss
 
 
 def parse_header(header: bytes) -> dict[str, Any]:

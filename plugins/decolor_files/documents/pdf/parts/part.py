@@ -11,6 +11,7 @@ from decolor_core.host import PageMap, Paints
 
 from ....picture import Pixels
 from ....problem import Problem
+from ...document import has_colour
 from ..file.saving import StreamStore
 
 MOST_DRAWS = 5_000_000  # of forms and pictures on a page: a few nested forms can ask for billions
@@ -37,6 +38,10 @@ class Part(ABC):
     @abstractmethod
     def rewrite(self, page_map: PageMap, store: StreamStore) -> str | None:
         """Change the file, and say what was lost, if anything."""
+
+    def names_colour(self) -> bool:
+        """Whether anything in it is not gray. A picture or gradient in a colour space may still be."""
+        return bool(self.paints.chromatic) or (self.is_continuous_tone and has_colour(self.sample()))
 
     def sample(self) -> Pixels:
         """`(N, 3)` uint8: a fair sample of the continuous tones."""

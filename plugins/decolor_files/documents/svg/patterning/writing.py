@@ -8,12 +8,13 @@ from lxml import etree
 
 from decolor_core.host import INK, REPEAT, Pattern, Shape, Styler, Treatment, ink_on
 
+from ...document import CannotRender
 from ...geometry import Matrix, as_text
 from ...recipe import Recipe
 from ..parsing.cascade import Drawing
 from ..parsing.colours import CssColour
 from ..parsing.markup import Element, add_style
-from ..rendering import CannotRender, render
+from ..rendering import render
 from .outlines import length, numbers, viewport
 from .scanning import Place, Scanner
 

@@ -8,10 +8,11 @@ from decolor_core.host import PageMap
 
 from ....picture import Pixels
 from ...blending import OVERLAPS_LOST, SIDE, choose_modes
+from ...document import CannotRender
 from ..parsing.cascade import Drawing
 from ..parsing.css import BLEND_MODE
 from ..parsing.markup import Element, add_style, elements, is_html, name_of
-from ..rendering import CannotRender, render
+from ..rendering import render
 
 _DECLARATION = re.compile(rf"(?<![\w-]){BLEND_MODE}\s*:[^;]*;?", re.IGNORECASE)
 _ALWAYS_SHOW = ("normal", "multiply", "screen")

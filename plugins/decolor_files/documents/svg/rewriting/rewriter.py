@@ -100,11 +100,12 @@ class Rewriter:
             self._notes.append(Remark("its script was left as it is, and may paint in colour"))
 
     def _styles(self, page_map: PageMap, expected: Sequence[Rgb] = ()) -> Styles:
-        known = dict(zip(expected, page_map.of_colours(expected).tolist(), strict=True))  # faster together
+        known: dict[Rgb, float] = {}
 
         def gray(rgb: Rgb) -> float:
             if rgb not in known:
-                known[rgb] = float(page_map.of_colours([rgb])[0])
+                wanted = [rgb] if known else [rgb, *expected]  # faster together
+                known.update(zip(wanted, page_map.of_colours(wanted).tolist(), strict=True))
             return known[rgb]
 
         link = cache(partial(self._link, page_map))

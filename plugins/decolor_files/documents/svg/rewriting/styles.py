@@ -10,6 +10,8 @@ from ..parsing.css import PAINTED
 from .hue_filters import Grays
 
 TO_GRAY = "grayscale(1)"
+_NO_CHROMA = " l 0 0)"
+LEFT_TO_VIEWER = (TO_GRAY, _NO_CHROMA)  # what is written where the map cannot give the gray
 
 _PRINT_COLOURS = {
     "icc-color",
@@ -20,7 +22,7 @@ _PRINT_COLOURS = {
     "device-cmyk",
     "device-nchannel",
 }
-_LIGHTNESS_OF = "lab(from {} l 0 0)"
+_LIGHTNESS_OF = "lab(from {}" + _NO_CHROMA
 _NAMING = re.compile(r"(font|animation|grid|counter)(-.*)?")
 
 
@@ -114,7 +116,7 @@ class Styles:
         """A colour made of variables is worked out here; one that takes arithmetic is left to the viewer."""
         if colour := colours.from_text(css.substitute(source, self.variables.get)):
             return self._format(colour, "")
-        return source if source.endswith(" l 0 0)") else _LIGHTNESS_OF.format(source)
+        return source if source.endswith(_NO_CHROMA) else _LIGHTNESS_OF.format(source)
 
     def _format(self, colour: CssColour, was: str) -> str:
         gray = colour.rgb[1] if colour.is_gray else self.gray(colour.rgb)
