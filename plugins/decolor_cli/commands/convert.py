@@ -68,7 +68,7 @@ _FORMAT_NAMES = {**formats.BY_NAME, "jpg": formats.JPEG, "tif": formats.TIFF, "p
 @click.option("--keep-times", is_flag=True, help="Give each output the date of its input.")
 @click.option("--strip", is_flag=True, help="Leave out metadata such as camera, place and author.")
 @options.recursive_option
-@options.force_option
+@click.option("-f", "--force", is_flag=True, help="Replace existing files, even if more than colour is lost.")
 @click.option("--skip-existing", is_flag=True, help="Pass over what is already done, to resume a batch.")
 @click.option("-j", "--jobs", type=options.Amount(), help="Files to work on at once. [default: one a core]")
 @options.quiet_option
