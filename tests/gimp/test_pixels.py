@@ -32,7 +32,7 @@ def unusual_value(parameter):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_and_parameter(gimp, method):
     source = stored(with_alpha(colours()))
-    levels = int(method == DEFAULT_METHOD)  # its fit rounds differently in GIMP's build of numpy
+    levels = int(method in (DEFAULT_METHOD, "patterns"))  # their fit rounds differently in GIMP's numpy
     for parameters in [{}, *({p.name: unusual_value(p)} for p in METHODS[method].parameters)]:
         open_picture(gimp, source)
         assert gimp.decolor("picture", method=method, **parameters) is None
