@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...._shared.lazy import Array, np
 from ...._shared.products import product
 from ....color import REC_601, planes, weigh
+from ....controls.pins import NEUTRAL
 from .fills import TOLERANCE, Fills, cross, shifted
 from .raster import FLAT, distance, magnitude, pack
 
@@ -49,7 +50,9 @@ def find_strokes(fills: Fills) -> Iterator[Stroke]:
         is_ruled = is_gray & (in_line * weight >= RULED)
         found = [
             Stroke(colour, int(fill), count * weight / raster.size, wide, is_exact, ruled)
-            for ruled in (True, False)
+            for ruled in (
+                (False,) if np.ptp(background) >= NEUTRAL else (True, False)
+            )  # on a colour it is text
             if len(pixels := around[kept & (is_ruled == ruled)]) >= FEWEST_PIXELS
             for colour, count, wide, is_exact in _clusters(pixels, background)
         ]
