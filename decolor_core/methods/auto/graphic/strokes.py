@@ -48,11 +48,11 @@ def find_strokes(fills: Fills) -> Iterator[Stroke]:
         is_gray = (np.abs(red - green) <= FLAT) & (np.abs(blue - green) <= FLAT)
         in_line = np.maximum(*(np.bincount(at, is_gray)[at] for at in np.divmod(here, width)))
         is_ruled = is_gray & (in_line * weight >= RULED)
+        is_paper = np.ptp(background) < NEUTRAL
         found = [
             Stroke(colour, int(fill), count * weight / raster.size, wide, is_exact, ruled)
-            for ruled in (
-                (False,) if np.ptp(background) >= NEUTRAL else (True, False)
-            )  # on a colour it is text
+            for ruled in (True, False)
+            if is_paper or not ruled  # on a colour, ruled gray is text
             if len(pixels := around[kept & (is_ruled == ruled)]) >= FEWEST_PIXELS
             for colour, count, wide, is_exact in _clusters(pixels, background)
         ]
