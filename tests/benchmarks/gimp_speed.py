@@ -64,8 +64,8 @@ def wait_until(condition):
         Gtk.main_iteration()
 
 with Engine() as engine:
-    window = Window(engine, Output(settings, Scope(lambda: pixels), None), settings)
-    model, controls, preview = window._model, window._parts[1], window._parts[3]
+    window = Window(engine, Output(settings, Scope(lambda: pixels), None), settings, image)
+    model, controls, preview = window._model, window._parts[1], window._parts[4]
     window._dialog.show()
     window._dialog.get_frame_clock().connect("after-paint", lambda clock: painted.append(preview._frame))
     wait_until(lambda: painted[-1] and painted[-1].exact)
