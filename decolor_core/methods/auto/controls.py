@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ..._shared.lazy import Array, np
@@ -11,7 +11,7 @@ from ..._shared.products import product
 from ...color import gray_to_lightness, lightness_to_gray
 from ...controls import pins
 from ...controls.hues import SWATCHES, hue_shares
-from ...maps.lattice import node_colours, node_luminance, tones_of
+from ...maps.lattice import Lattice, node_colours, node_luminance, tones_of
 from . import limits
 from .fitting import Fit
 from .graphic.blends import palette_points
@@ -27,7 +27,7 @@ STRENGTH_ROUNDS = 2
 
 def steered(fitted: Fit, settings: Mapping[str, Any]) -> Array:
     """A fit's offsets under all of `auto`'s parameters."""
-    offsets = _at_strength(fitted.memory.lattice.levels, settings["strength"])
+    offsets = _at_strength(fitted.memory.lattice, settings["strength"])
     if any(amounts := [settings[name] for name in SWATCHES]):
         offsets = limits.like(offsets)(_lightened(offsets, product(_node_shares(), np.array(amounts))))
     wanted = pins.parse(settings["pins"])
@@ -40,15 +40,22 @@ def unsteered(offsets: Array, settings: Mapping[str, Any]) -> Array:
     return limits.enforce(_lightened(offsets, -product(_node_shares(), amounts)) / settings["strength"])
 
 
-def _at_strength(offsets: Array, strength: float) -> Array:
+def _at_strength(lattice: Lattice, strength: float) -> Array:
+    offsets = lattice.levels
     if strength <= 1:
         return offsets * strength
     # Blends of two fields that keep the guarantees keep them too, and move evenly with the slider.
+    return offsets + (strength - 1) * (_doubled(lattice) - offsets)
+
+
+@lru_cache(1)  # a slider asks again at every move
+def _doubled(lattice: Lattice) -> Array:
+    offsets = lattice.levels
     enforce = limits.like(offsets)
     stronger = limits.ease(offsets * (1 + np.minimum(node_colours().max(axis=0) / SHADOWS, 1)))
     for _ in range(STRENGTH_ROUNDS):  # the limits can take more than the doubling gave
         stronger = enforce(np.where(np.abs(stronger) > np.abs(offsets), stronger, offsets))
-    return offsets + (strength - 1) * (stronger - offsets)
+    return stronger
 
 
 @cache

@@ -17,6 +17,7 @@ from decolor_core import METHODS
 from decolor_core.host import Colour
 
 PAUSE_BEFORE_REFINING = 0.25  # seconds; a slider in motion should not start slow work
+PAUSE_FOR_PAINTING = 0.03  # thumbnails would take the interpreter from the thread that paints the frame
 
 Prepare = Callable[[str, dict[str, Any], Progress], object]
 
@@ -111,7 +112,7 @@ class Scheduler:
             self._fetch_colours(request)
         frame = self._engine.render(*request.choice, request.scene, self._stop_if_closing, request.like)
         self._show(frame, request)
-        if len(request.parameters) > 1:
+        if len(request.parameters) > 1 and not self._wake.wait(PAUSE_FOR_PAINTING):
             self._draw_thumbnails(request)
         if not frame.exact and not self._wake.wait(PAUSE_BEFORE_REFINING):
             exact = replace(request.scene, draft=False)

@@ -8,7 +8,7 @@ import numpy as np
 from decolor_bridge.engine.buffers import Array, DecodedPixels
 from decolor_bridge.scene import Scene
 from decolor_core.color import REC_709, linear_to_srgb, srgb_to_linear
-from decolor_core.host import white_level
+from decolor_core.host import pack, unpack, white_level
 from decolor_core.metrics import mark_lost_contrast
 
 CHECK_SIZE = 8
@@ -72,6 +72,12 @@ class View:
     def averaged(self) -> Array:
         """The selected colour at each pixel of the screen, in bytes; black where there is none."""
         return _to_bytes(self.miniature[..., :3])
+
+    @cached_property
+    def distinct(self) -> tuple[Array, Array]:
+        """`averaged`, to 7 bits, as one row of its distinct colours; and each pixel's place in that row."""
+        codes, places = np.unique(pack(self.averaged | 1).ravel(), return_inverse=True)
+        return unpack(codes)[None], places.reshape(self.averaged.shape[:2])
 
     def show(self, gray: Array, lost_contrast: bool) -> Array:
         """The layer with `gray` in its selected part: (height, width, 3) uint8.

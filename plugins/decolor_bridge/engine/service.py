@@ -93,6 +93,7 @@ class Job:
         self._view: Callable[..., View] = lru_cache(maxsize=2)(partial(View, picture))
         self._shown: dict[View, tuple[object, bool, Array]] = {}
         self._whole: tuple[FitOptions, Array] | None = None
+        self._drafted: View | None = None
 
     def convert(self, options: FitOptions, maps: Maps, deliver: Deliver, progress: Progress) -> None:
         picture, whole, share = self._picture, None, 0.0
@@ -156,6 +157,10 @@ class Job:
 
     def _draft(self, options: FitOptions, view: View, progress: Progress) -> Array:
         """A quick approximate gray at screen size, converted from a subsample of the view."""
+        if options.is_global and view is self._drafted:  # a slider is moving, and the view is not
+            colours, places = view.distinct
+            return self.maps.of(options).apply(colours).take(places)
+        self._drafted = view
         height, width = view.miniature.shape[:2]
         step = math.ceil(
             math.sqrt(height * width / (2 * QUICK_SAMPLES if options.is_global else QUICK_PIXELS))
