@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 from typing import Any
 
@@ -29,7 +29,8 @@ def steered(fitted: Fit, settings: Mapping[str, Any]) -> Array:
     """A fit's offsets under all of `auto`'s parameters."""
     offsets = _at_strength(fitted.memory.lattice, settings["strength"])
     if any(amounts := [settings[name] for name in SWATCHES]):
-        offsets = limits.like(offsets)(_lightened(offsets, product(_node_shares(), np.array(amounts))))
+        restore = _limits_at(fitted.memory.lattice, settings["strength"])
+        offsets = restore(_lightened(offsets, product(_node_shares(), np.array(amounts))))
     wanted = pins.parse(settings["pins"])
     return _pinned(offsets, fitted, wanted) if wanted else offsets
 
@@ -56,6 +57,11 @@ def _doubled(lattice: Lattice) -> Array:
     for _ in range(STRENGTH_ROUNDS):  # the limits can take more than the doubling gave
         stronger = enforce(np.where(np.abs(stronger) > np.abs(offsets), stronger, offsets))
     return stronger
+
+
+@lru_cache(1)
+def _limits_at(lattice: Lattice, strength: float) -> Callable[[Array], Array]:
+    return limits.like(_at_strength(lattice, strength))
 
 
 @cache

@@ -44,8 +44,11 @@ def test_a_reduced_view_of_patterns_shows_their_mean_and_no_moire(engine):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("size", [(601, 401), (1201, 801)])
-def test_a_large_view_gets_a_close_draft_and_then_keeps_the_exact_frame(engine, size):
+@pytest.mark.parametrize("is_dragged", [False, True])
+def test_a_large_view_gets_a_close_draft_and_then_keeps_the_exact_frame(engine, size, is_dragged):
     pixels, scene = as_pixels(stored(colours(1000, 1500))), Scene((0, 0, 1500, 1000), size)
+    if is_dragged:
+        engine.render(pixels, "auto", {"blues": 20}, scene)
     draft = engine.render(pixels, "auto", {"blues": -20}, scene)
     exact = engine.render(pixels, "auto", {"blues": -20}, replace(scene, draft=False))
     assert (draft.exact, exact.exact) == (False, True)
