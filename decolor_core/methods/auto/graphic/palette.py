@@ -136,8 +136,8 @@ def _is_series(stroke: Stroke, under: Colour) -> bool:
 
 
 def _is_plotted_gray(stroke: Stroke, every: list[Stroke]) -> bool:
-    """Whether it is a mid gray of its own, and neither what thin black text leaves nor a piece of a grid."""
-    if stroke.is_ruled or stroke.share < SPECK / 2 or not (stroke.is_exact or stroke.wide >= GRAY_SERIES):
+    """Whether it is a mid gray of its own, and no blend of thin text, tick mark or piece of a grid."""
+    if stroke.is_ruled or stroke.share < 2 * SPECK or not (stroke.is_exact or stroke.wide >= GRAY_SERIES):
         return False
     colour = name_of(stroke.colour)
     grids = [name_of(other.colour) for other in every if other.is_ruled and other.share > 2 * stroke.share]
@@ -154,8 +154,10 @@ def text_tones(pixels: Array, fill: Array) -> frozenset[float]:
         depths = way * (lightness[1:] - lightness[0])
         deep = np.sort(depths[depths >= 8])
         if len(deep) >= max(6, len(pixels) / 8):
-            tones.append(round(float(lightness[0] + way * deep[len(deep) * 9 // 10]), 1))
-    return frozenset(tone for tone in tones if not DARK_TEXT < tone < LIGHT_TEXT)
+            tone = round(float(lightness[0] + way * deep[len(deep) * 9 // 10]), 1)
+            if tone >= LIGHT_TEXT if way > 0 else tone <= DARK_TEXT:
+                tones.append(tone)
+    return frozenset(tones)
 
 
 def name_of(levels: Array) -> Colour:

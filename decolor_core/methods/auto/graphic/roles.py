@@ -105,6 +105,9 @@ class Roles:
 
     def resting_tone(self, colour: Colour) -> float:
         """Where a series goes if nothing is in its way: a little further from the background."""
+        swatch = self.palette[colour]
+        if swatch.drawn_on and swatch.text:  # coloured words would only move toward the black ones
+            return self.own(colour)
         tone = float(scales.clear_of_gray(np.array(self._lab[colour]), self.outward))
         return (tone + self.own(colour)) / 2 if self.is_labelled(colour) else tone
 

@@ -115,6 +115,13 @@ def test_black_text_on_a_gradient_stays_readable(ends):
     assert contrast(tones(figures.pixels(figure), ramp[80:820]), 0).min() >= 3
 
 
+def test_specks_on_a_pale_fill_are_not_taken_for_text_that_keeps_it_pale():
+    figure = np.full((400, 600, 3), 255, np.uint8)
+    figure[100:300, 100:500] = yellow = 255, 255, 191
+    figure[110:290:20, 110:490:20] = 255, 212, 128
+    assert tones(figure, [yellow])[0] <= 92
+
+
 def test_a_short_yellow_line_among_many_does_not_fade_into_the_page():
     long = ["#3690c0", "#6f4e9c", "#0a3c85", "#ff3300", "#672f17", "#019377", "#ff7300"]
     figure, yellow = np.full((700, 900, 3), 255, np.uint8), (255, 217, 0)
