@@ -24,24 +24,27 @@ class ColourTable:
         self._values, self._compute = values, compute
 
     @classmethod
-    def on_demand(cls, compute: Callable[[Array], Array], dtype: Any) -> ColourTable:
-        return cls(np.zeros(COLOURS, dtype), compute)
+    def of_colours_in(cls, pixels: Array, compute: Callable[[Array], Array], dtype: Any) -> ColourTable:
+        """A table of just the colours in `(H, W, 3)` bytes. Photographs repeat their colours."""
+        occurs, values = np.zeros(COLOURS, bool), np.empty(COLOURS, dtype)
+        _run_on_codes(pixels, lambda _, codes: occurs.__setitem__(codes, True))
+        codes = np.flatnonzero(occurs)
+
+        def fill(some: slice) -> None:
+            values[codes[some]] = compute(_colours(codes[some])).ravel()
+
+        tiling.run(fill, tiling.spans(len(codes), tiling.TILE_PIXELS))
+        return cls(values)
 
     def look_up(
         self, pixels: Array, store: Callable[[tiling.Tile, Array], None], progress: Progress | None = None
     ) -> None:
         """Call `store` with each tile of `(H, W, 3)` bytes and the values of its pixels."""
-        scratch = threading.local()
 
-        def look_up_tile(tile: tiling.Tile) -> None:
-            if not hasattr(scratch, "codes"):
-                scratch.codes = np.empty(LOOK_UP_PIXELS, np.intp)
-            part = pixels[tile]
-            codes = scratch.codes[: part.size // 3]
-            _pack(part, codes)
-            store(tile, self._values_of(codes).reshape(part.shape[:2]))
+        def look_up_tile(tile: tiling.Tile, codes: Array) -> None:
+            store(tile, self._values_of(codes).reshape(pixels[tile].shape[:2]))
 
-        tiling.run(look_up_tile, tiling.tiles(pixels.shape, pixels=LOOK_UP_PIXELS), progress)
+        _run_on_codes(pixels, look_up_tile, progress)
 
     def _values_of(self, codes: Array) -> Array:
         # Codes are always in range; "wrap" is the mode that checks least.
@@ -51,9 +54,30 @@ class ColourTable:
             wanted = codes.take(unknown)
             new = np.sort(wanted.astype("<u4"))
             new = new[np.append(True, new[1:] != new[:-1])]
-            self._values[new] = self._compute(new.view(np.uint8).reshape(1, -1, 4)[..., :3]).ravel()
+            self._values[new] = self._compute(_colours(new)).ravel()
             values[unknown] = self._values.take(wanted)
         return values
+
+
+def _colours(codes: Array) -> Array:
+    return codes.astype("<u4").view(np.uint8).reshape(1, -1, 4)[..., :3]
+
+
+def _run_on_codes(
+    pixels: Array, work: Callable[[tiling.Tile, Array], None], progress: Progress | None = None
+) -> None:
+    """Call `work` with each tile and its pixels' places in a table."""
+    scratch = threading.local()
+
+    def pack_tile(tile: tiling.Tile) -> None:
+        if not hasattr(scratch, "codes"):
+            scratch.codes = np.empty(LOOK_UP_PIXELS, np.intp)
+        part = pixels[tile]
+        codes = scratch.codes[: part.size // 3]
+        _pack(part, codes)
+        work(tile, codes)
+
+    tiling.run(pack_tile, tiling.tiles(pixels.shape, pixels=LOOK_UP_PIXELS), progress)
 
 
 def _pack(pixels: Array, codes: Array) -> None:

@@ -36,7 +36,7 @@ def gray_and_boost(source: Any, picture: CheckedImage, gray_map: GrayMap) -> tup
                 boost[tile][..., channel] = found[..., channel]
             gray[tile] = found[..., 3]
 
-        ColourTable.on_demand(boost_and_gray, np.uint32).look_up(pixels[..., :3], store)
+        ColourTable.of_colours_in(pixels[..., :3], boost_and_gray, np.uint32).look_up(pixels[..., :3], store)
     else:
         _relight(picture, gray_map.apply(picture, out=gray), boost[order])
     boost[..., 3:] = pixels[..., 3:]

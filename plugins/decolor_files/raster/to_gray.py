@@ -70,7 +70,7 @@ def _apply(gray_map: GrayMap, frame: Frame, progress: Progress) -> Pixels:
     is_8_bit_rgb = pixels.dtype == np.uint8 and frame.colours == 3
     # The lookup table decodes in many small calls, which is too slow with Little CMS.
     if is_8_bit_rgb and gray.size >= _TABLE_PAYS_FROM and size == STRIP_PIXELS:
-        ColourTable.on_demand(gray_of, np.uint8).look_up(pixels, gray.__setitem__, progress)
+        ColourTable.of_colours_in(pixels, gray_of, np.uint8).look_up(pixels, gray.__setitem__, progress)
     else:
         tiling.run(convert, list(strips(pixels, size)), progress)
     return gray
