@@ -15,7 +15,7 @@ LARGEST_COEFFICIENT = 1e12
 ONE_LEVEL = 1 / 255
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)  # or every lattice would inherit being equal to every other
 class Formula:
     """A frozen dataclass of `float` and `Triple` fields. `kind` and the field names are a file format."""
 
