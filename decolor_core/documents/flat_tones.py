@@ -62,13 +62,14 @@ def spread_translucent(palette: Palette, tones: Tones, opacity: Mapping[Colour, 
         if own_tone(paper) > 50
         else (own_tone(paper) + _FROM_PAPER, 100 - margin)
     )
+    faintest = min(map(opacity.__getitem__, faint))
     overlap = own_tone(paper) > 50 and any(
         opacity[c] < _SHEER and palette[c].lies_on for c in faint if c in palette
     )
     if overlap:  # the lightest paint must darken the tint of the darkest, by one more gap
-        tint = low + (1 - min(map(opacity.__getitem__, faint))) * (own_tone(paper) - low)
+        tint = low + (1 - faintest) * (own_tone(paper) - low)
         high = min(high, tint - (tint - low) / len(faint))
-    gap = min(_TINT_GAP / min(map(opacity.__getitem__, faint)), (high - low) / (len(faint) - 1))
+    gap = min(_TINT_GAP / faintest, (high - low) / (len(faint) - 1))
     is_clear = all(abs(tones[colour] - own_tone(paper)) >= _FROM_PAPER for colour in faint)
     if is_clear and not overlap and np.diff([tones[colour] for colour in faint]).min() >= gap:
         return {}

@@ -30,9 +30,8 @@ def with_opaque_paints(page: Array, paints: Array) -> Array:
     for code, tint in zip(common, colours, strict=True):
         if np.ptp(tint) <= 4 * _ROUNDING or not len(inks) or (np.abs(inks - tint).max(axis=1) <= 1).any():
             continue
-        for under, ground in zip(
-            common[:_MOST_GROUNDS], colours, strict=False
-        ):  # the paper, a panel, or another series
+        # The ground is the paper, a panel, or another series.
+        for under, ground in zip(common[:_MOST_GROUNDS], colours, strict=False):
             towards = inks - ground
             opacity = (towards @ (tint - ground) / (towards**2).sum(axis=1).clip(1)).clip(_FAINTEST, 1)
             misses = np.abs(ground + opacity[:, None] * towards - tint).max(axis=1)

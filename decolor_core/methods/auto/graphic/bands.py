@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...._shared.lazy import Array, np
 from ....controls.pins import Colour
 from .fills import TOLERANCE
-from .palette import Palette, is_coloured
+from .palette import Palette, as_tints, is_coloured
 from .raster import distance
 
 BAND_OPACITY = 0.5  # a stronger tint is a series in its own right
@@ -19,9 +19,7 @@ def band_colours(palette: Palette) -> set[Colour]:
     coloured = list(filter(is_coloured, palette))
     levels = np.reshape(coloured, (-1, 3))
     for paper in [c for c, swatch in palette.items() if swatch.is_fill and not is_coloured(c)][:2]:
-        from_paper = levels - np.array(paper, float)
-        opacities = (from_paper[:, None] * from_paper).sum(axis=2) / np.square(from_paper).sum(axis=1)
-        misses = distance(from_paper[:, None], opacities[..., None] * from_paper)
+        opacities, misses = as_tints(levels, paper)
         is_tint = (misses <= TOLERANCE / 2) & (opacities > 0) & (opacities < BAND_OPACITY)
         bands = {
             coloured[line]: opacities[tint, line]

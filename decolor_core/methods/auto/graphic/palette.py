@@ -9,6 +9,7 @@ from ...._shared.lazy import Array, np
 from ....color import REC_601, gray_to_lightness, luminance_gray, planes, weigh
 from ....controls.pins import NEUTRAL, Colour
 from .fills import COLOURED, TOLERANCE, Fills
+from .raster import distance
 from .strokes import Stroke, find_strokes, match
 
 MOST_COLOURS = 32  # more could not be told apart anyway
@@ -39,6 +40,17 @@ Palette = dict[Colour, Swatch]
 
 def is_coloured(colour: Colour) -> bool:
     return max(colour) - min(colour) >= NEUTRAL
+
+
+def is_mid_gray(colour: Colour) -> bool:
+    return not is_coloured(colour) and MID_GRAYS[0] <= colour[1] <= MID_GRAYS[1]
+
+
+def as_tints(levels: Array, paper: Colour) -> tuple[Array, Array]:
+    """Each of `(N, 3)` colours, by row, as a tint of each, by column: the opacity and the miss."""
+    from_paper = levels - np.array(paper, float)
+    opacities = (from_paper[:, None] * from_paper).sum(axis=2) / np.square(from_paper).sum(axis=1).clip(1)
+    return opacities, distance(from_paper[:, None], opacities[..., None] * from_paper)
 
 
 def nearest(colour: Colour, among: Iterable[Colour]) -> Colour | None:
@@ -97,7 +109,8 @@ def find_palette(fills: Fills, is_graphic: bool) -> Palette:
             continue
         known = list(palette)
         index = match(stroke, np.array(known, np.float32), np.array(under, np.float32))
-        if index is not None and not (is_plotted and not nearest(name_of(stroke.colour), [known[index]])):
+        # A plotted gray is no thinned copy of the axes' black or white.
+        if index is not None and (not is_plotted or nearest(name_of(stroke.colour), [known[index]])):
             swatch = palette[known[index]]
             # Thick axes and bold text have some flat pixels, but are still no fills.
             is_line = np.ptp(known[index]) < GRAYISH and stroke.share > swatch.share / 4
@@ -113,12 +126,12 @@ def find_palette(fills: Fills, is_graphic: bool) -> Palette:
             is_solid = bool(stroke.wide >= GRAY_SERIES and np.ptp(stroke.colour - under) > 3 * COLOURED)
             palette[name_of(stroke.colour)] = Swatch(
                 stroke.share,
-                False,
-                stroke.is_exact,
-                is_solid,
-                is_plotted,
-                frozenset([under]),
-                under,
+                is_fill=False,
+                is_exact=stroke.is_exact,
+                is_solid=is_solid,
+                is_plotted=is_plotted,
+                touches=frozenset([under]),
+                drawn_on=under,
                 lies_on=frozenset([under]),
             )
     return palette
@@ -141,9 +154,7 @@ def _is_plotted_gray(stroke: Stroke, every: list[Stroke]) -> bool:
         return False
     colour = name_of(stroke.colour)
     grids = [name_of(other.colour) for other in every if other.is_ruled and other.share > 2 * stroke.share]
-    return (
-        not is_coloured(colour) and MID_GRAYS[0] <= colour[1] <= MID_GRAYS[1] and not nearest(colour, grids)
-    )
+    return is_mid_gray(colour) and not nearest(colour, grids)
 
 
 def text_tones(pixels: Array, fill: Array) -> frozenset[float]:

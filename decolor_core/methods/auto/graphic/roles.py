@@ -10,8 +10,7 @@ from ....color import gray_to_lightness, luminance_gray, rgb_to_lab
 from ....controls.pins import Colour
 from .. import limits, scales
 from .fills import TOLERANCE
-from .palette import MID_GRAYS, SPECK, Palette, is_coloured
-from .raster import distance
+from .palette import SPECK, Palette, as_tints, is_coloured, is_mid_gray
 
 PAPER = ((16.0, 0.08), (28.0, 0.52))  # a background has less than that chroma, and at least that share
 DARK_PAPER = 45.0  # L*
@@ -63,8 +62,8 @@ class Roles:
             colour
             for colour in self.fixed
             if (palette[colour].is_fill or palette[colour].is_plotted)
-            and MID_GRAYS[0] <= colour[1] <= MID_GRAYS[1]
-            and not (is_coloured(colour) or self.is_panel(colour))
+            and is_mid_gray(colour)
+            and not self.is_panel(colour)
         ]
         self.gray_series = grays[0] if len(grays) == 1 else None
 
@@ -142,11 +141,10 @@ class Roles:
         """Panels, and faint tints of a commoner colour over the background."""
         if self.background is None:
             return set()
-        from_paper = self._levels - self.background
-        opacity = (from_paper[:, None] * from_paper).sum(axis=2) / np.square(from_paper).sum(axis=1).clip(1)
+        opacity, misses = as_tints(self._levels, self.background)
         shares = np.array([swatch.share * self._is_sure(colour) for colour, swatch in self.palette.items()])
         is_tint = (opacity > 0) & (opacity < FAINT_TINT) & (shares[:, None] < shares / 2)
         is_tint &= np.ptp(self._levels, axis=1) > 3 * TOLERANCE
-        is_tint &= distance(from_paper[:, None], opacity[..., None] * from_paper) <= TOLERANCE
+        is_tint &= misses <= TOLERANCE
         found = zip(self.palette, is_tint.any(axis=1), strict=True)
         return {colour for colour, is_wash in found if is_wash or self.is_panel(colour)}
