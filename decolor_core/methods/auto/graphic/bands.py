@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 from ...._shared.lazy import Array, np
 from ....controls.pins import Colour
 from .fills import TOLERANCE
@@ -10,37 +12,45 @@ from .raster import distance
 
 BAND_OPACITY = 0.5  # a stronger tint is a series in its own right
 SAME_OPACITY = 0.05  # a figure's bands have one opacity; an icon may match its panel by chance
-MOST_OVERLAPS = 500  # that are worked out; more would match any pale colour by chance
+UNSEEN_DEPTH = 2  # a stack of more bands is built on only if the picture shows it
+MOST_STACKS = 200  # that are built on at one depth
 
 
 def band_colours(palette: Palette) -> set[Colour]:
     """They are no series. Left to follow their lines, they look as if the figure had been drawn in gray."""
     found: set[Colour] = set()
-    coloured = list(filter(is_coloured, palette))
-    levels = np.reshape(coloured, (-1, 3))
     for paper in [c for c, swatch in palette.items() if swatch.is_fill and not is_coloured(c)][:2]:
+        # A faint band is nearly gray, and so is the overlap of unlike ones.
+        others = [c for c, swatch in palette.items() if c != paper and (swatch.is_fill or is_coloured(c))]
+        levels = np.reshape(others, (-1, 3))
         opacities, misses = as_tints(levels, paper)
         is_tint = (misses <= TOLERANCE / 2) & (opacities > 0) & (opacities < BAND_OPACITY)
-        bands = {
-            coloured[line]: opacities[tint, line]
+        tinted = [
+            (others[line], others[tint], opacities[tint, line])
             for tint, line in np.argwhere(is_tint & ~is_tint.any(axis=1))  # a legend's box veils both
-            if coloured[tint] in palette[coloured[line]].lies_on
-        }
-        if len(bands) > 1 and np.ptp(list(bands.values())) < SAME_OPACITY:
-            apart = distance(levels[:, None], _overlaps(paper, bands)).min(axis=1)
-            found |= {
-                c for c, miss in zip(coloured, apart, strict=True) if miss <= TOLERANCE / 2 and c not in bands
-            }
+            if is_coloured(others[line]) and palette[others[line]].lies_on
+        ]
+        crossed = np.array([opacity for line, tint, opacity in tinted if tint in palette[line].lies_on])
+        votes = (np.abs(crossed[:, None] - crossed) < SAME_OPACITY / 2).sum(axis=1)
+        if votes.max(initial=0) > 1:  # then the other lines have bands too, even if they never run alone
+            usual = crossed[votes.argmax()]
+            bands = {line: own for line, _, own in tinted if abs(own - usual) < SAME_OPACITY / 2}
+            found |= set(itertools.compress(others, _are_overlaps(levels, paper, bands))) - bands.keys()
     return found
 
 
-def _overlaps(paper: Colour, bands: dict[Colour, float]) -> Array:
-    """The `(N, 3)` levels of the bands over the paper: alone, and on each other in any order."""
+def _are_overlaps(levels: Array, paper: Colour, bands: dict[Colour, float]) -> Array:
+    """Which `(N, 3)` levels are the bands over the paper: alone, or on each other in any order."""
     stacks = [(np.array(paper, float), frozenset(bands))]  # a colour, and the bands that it lacks
-    colours: list[Array] = []
-    while stacks and len(colours) + sum(len(rest) for _, rest in stacks) <= MOST_OVERLAPS:
-        stacks = [
-            (under + bands[line] * (line - under), rest - {line}) for under, rest in stacks for line in rest
-        ]
-        colours += [colour for colour, _ in stacks]
-    return np.array(colours)
+    found, depth = np.zeros(len(levels), bool), 0
+    while stacks := [
+        (under + bands[line] * (line - under), rest - {line})
+        for under, rest in stacks
+        for line in sorted(rest)
+    ]:
+        matches = distance(levels[:, None], np.array([colour for colour, _ in stacks])) <= TOLERANCE / 2
+        found |= matches.any(axis=1)
+        if (depth := depth + 1) > UNSEEN_DEPTH:
+            stacks = [stacks[index] for index in np.flatnonzero(matches.any(axis=0))]
+        del stacks[MOST_STACKS:]
+    return found

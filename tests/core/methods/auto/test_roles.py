@@ -87,6 +87,19 @@ def test_confidence_bands_leave_the_grays_of_their_lines_alone(count):
     assert tones(*waves(count, bands=True)) == pytest.approx(tones(*waves(count)), abs=4)
 
 
+@pytest.mark.parametrize("opacity", [0.15, 0.3])
+def test_lines_stay_apart_when_one_never_runs_alone_in_its_band(opacity):
+    figure, x = Figure(figsize=(6, 4), layout="constrained"), np.linspace(0, 10, 60)
+    axes, width = figure.add_subplot(), 0.3 + x / 30
+    for index in range(5):
+        y = np.sin(x / 2 + 0.8 * index) + 0.2 * index
+        axes.plot(x, y, label=f"s{index}")
+        axes.fill_between(x, y - width, y + width, color=f"C{index}", alpha=opacity, linewidth=0)
+    axes.legend()
+    colours = as_dtype(np.array(figures.colormaps["tab10"].colors[:5]), "u1")
+    assert np.diff(np.sort(tones(figures.pixels(figure), colours))).min() >= 8
+
+
 @pytest.mark.parametrize("count", [8, 9])
 def test_many_lines_stay_apart_on_a_grid_and_under_a_legend(count):
     assert np.diff(np.sort(tones(*waves(count)))).min() >= 5.5
