@@ -23,6 +23,7 @@ from .interpolation import EXACT, Points, bend
 HUE_REACH = 0.76  # of the way to black or white: a slider at its end still leaves texture
 SHADOWS = 0.4  # darker colours gain less from a strength above 1, which would reverse their shading
 STRENGTH_ROUNDS = 2
+PALETTE_ROUNDS, PIN_ROUNDS = 3, 6
 
 
 def steered(fitted: Fit, settings: Mapping[str, Any]) -> Array:
@@ -89,8 +90,10 @@ def _pinned(offsets: Array, fitted: Fit, wanted: Mapping[pins.Colour, float]) ->
         points = palette_points(fitted.roles.palette, make_way(fitted.roles, before, pinned))
         is_other = np.abs(points.colours[:, None] - colours).max(axis=2).min(axis=1) > TOLERANCE / 255
         parts.append(Points(*(column[is_other] for column in points)))
-    offsets = bend(offsets, Points.joined(parts), outranks_limits=True)
-    if (misses := np.abs(tones_of(offsets, colours) - lightness)).max() > pins.TOLERANCE / 2:
-        rivals = np.argsort(np.abs(colours - colours[misses.argmax()]).max(axis=1))
-        raise pins.conflict(*(dict([list(wanted.items())[index]]) for index in rivals[:2]))
-    return offsets
+    # A bend is capped, so it can fall short and need repeating. In the last rounds only the pins count.
+    for points in [Points.joined(parts)] * PALETTE_ROUNDS + [parts[0]] * PIN_ROUNDS:
+        offsets = bend(offsets, points, outranks_limits=True)
+        if (misses := np.abs(tones_of(offsets, colours) - lightness)).max() <= pins.TOLERANCE / 2:
+            return offsets
+    rivals = np.argsort(np.abs(colours - colours[misses.argmax()]).max(axis=1))
+    raise pins.conflict(*(dict([list(wanted.items())[index]]) for index in rivals[:2]))

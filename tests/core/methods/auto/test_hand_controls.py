@@ -96,6 +96,19 @@ def test_a_vivid_colour_can_be_pinned_anywhere(tone):
     assert tones(PHOTO, [(31, 119, 180)], pins=f"#1f77b4={tone}") == pytest.approx([tone], abs=1.5)
 
 
+@pytest.mark.parametrize("others", [{}, {"strength": 1.6}, {"reds": 30}])
+@pytest.mark.parametrize("palette", [[(69, 114, 167), (147, 169, 207)], [(252, 141, 98), (231, 138, 195)]])
+def test_a_series_takes_any_pin_within_reach_and_a_similar_one_makes_way(palette, others):
+    chart = np.full((120, 200, 3), 255, np.uint8)
+    chart[20:60, 20:180], chart[60:100, 20:180] = palette
+    steering = Steering([chart])
+    for tone in np.linspace(*pins.reach(palette[1]), 7).round():
+        gray_map = steering.gray_map(pins=pins.to_text({palette[1]: tone}), **others)
+        similar, pinned = lightness(grays_of(gray_map, palette))
+        assert pinned == pytest.approx(tone, abs=1.5)
+        assert abs(similar - pinned) >= 7
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
