@@ -22,6 +22,7 @@ for _ in range(2 if has_shapes else 0):  # one timer starts the drawing, and ano
     QtCore.QTimer.singleShot(150, loop.quit)
     loop.exec()
     document.waitForDone()
+document.waitForDone()  # a refresh can overtake a queued change, such as a mask's transform
 document.refreshProjection()
 document.waitForDone()
 """
